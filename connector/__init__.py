@@ -1,0 +1,1 @@
+"""The store, host, client and jobs that exchange footprints with partners."""

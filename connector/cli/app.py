@@ -1,0 +1,72 @@
+"""Joins the commands, and turns failures into a message and exit code 2."""
+
+import importlib
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from connector.cli import commands, terminal
+from connector.errors import ConnectorError
+from mapping.errors import InputError
+
+app = typer.Typer(
+    name="pact-connector",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        terminal.out(version("pact-connector"))
+        raise typer.Exit
+
+
+@app.callback()
+def _choose_home(
+    context: typer.Context,
+    home: Annotated[
+        Path,
+        typer.Option(
+            envvar="PACT_CONNECTOR_HOME",
+            metavar="DIR",
+            help="The folder with the settings, keys and database.",
+        ),
+    ] = Path(".pact-connector"),
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    """Exchange product carbon footprints between CDM tables and PACT partners."""
+    context.obj = home
+
+
+for _module in pkgutil.iter_modules(commands.__path__):
+    app.add_typer(importlib.import_module(f"{commands.__name__}.{_module.name}").app)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    try:
+        app(arguments, prog_name="pact-connector")
+    except BrokenPipeError:
+        # The reader has gone, as `| head` does. Keep Python from flushing to it again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+    except (ConnectorError, InputError) as error:
+        terminal.fail(str(error))
+        sys.exit(2)
+    except OSError as error:
+        terminal.fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""Translation between CDM tables and PACT documents. No network and no database."""

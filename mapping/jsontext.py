@@ -1,0 +1,96 @@
+"""JSON with exact numbers: every fraction is a `Decimal`, and is written without an exponent."""
+
+import json
+from collections import Counter
+from decimal import Decimal
+from typing import Any, NoReturn
+
+import msgspec
+
+from mapping.decimals import MAX_DIGITS, MAX_EXPONENT, plain, within_limits
+
+MAX_DEPTH = 64
+"""How deeply arrays and objects may nest."""
+
+
+class JsonError(ValueError):
+    """The text is not JSON that can be used. The message says why, and where if that is known."""
+
+
+def loads(text: bytes | str) -> Any:
+    """Reads JSON from outside. A property given twice with different values is refused."""
+    try:
+        if isinstance(text, bytes):
+            text = text.decode("utf-8-sig")
+        value = _DECODER.decode(text)
+        if text.count("{") + text.count("[") > MAX_DEPTH and _too_deep(value):
+            raise RecursionError
+        if "\\ud" in text or "\\uD" in text:
+            dumps(value)
+    except json.JSONDecodeError as error:
+        raise JsonError(f"line {error.lineno}, column {error.colno}: {error.msg}") from None
+    except UnicodeDecodeError as error:
+        raise JsonError(f"byte {error.start} is not UTF-8") from None
+    except UnicodeEncodeError:
+        raise JsonError("a \\u escape is half of a character") from None
+    except RecursionError:
+        raise JsonError(f"it nests more than {MAX_DEPTH} levels deep") from None
+    return value
+
+
+def dumps(value: Any, *, indent: int = 0, sort: bool = False) -> bytes:
+    """Writes plain values, dataclasses, dates and times (UTC as `Z`), and `msgspec.Raw` as it is."""
+    text = (_SORTING_ENCODER if sort else _ENCODER).encode(value)
+    return msgspec.json.format(text, indent=indent) if indent else text
+
+
+def _decimal(literal: str) -> Decimal:
+    try:
+        number = Decimal(literal)
+    except ArithmeticError:
+        number = Decimal("NaN")
+    if not within_limits(number):
+        raise JsonError(
+            f"the number {literal[:20]} has more than {MAX_DIGITS} digits "
+            f"or an exponent beyond {MAX_EXPONENT}"
+        )
+    return number
+
+
+def _integer(literal: str) -> int:
+    return int(literal if len(literal) <= MAX_DIGITS else _decimal(literal))
+
+
+def _constant(literal: str) -> NoReturn:
+    raise JsonError(f"{literal} is not a JSON number")
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result = dict(pairs)
+    if len(result) != len(pairs):
+        counts = Counter(name for name, _ in pairs)
+        for name, value in pairs:
+            if counts[name] > 1 and result[name] != value:
+                raise JsonError(f"the property {name[:60]!r} is given twice, with different values")
+    return result
+
+
+def _too_deep(value: Any) -> bool:
+    level = [value]
+    for _ in range(MAX_DEPTH + 1):
+        nested = [item for item in level if isinstance(item, dict | list)]
+        if not nested:
+            return False
+        level = [x for item in nested for x in (item.values() if isinstance(item, dict) else item)]
+    return True
+
+
+def _number(number: Decimal) -> msgspec.Raw:
+    return msgspec.Raw(plain(number))
+
+
+_DECODER = json.JSONDecoder(
+    parse_float=_decimal, parse_int=_integer, parse_constant=_constant, object_pairs_hook=_object
+)
+_ENCODER = msgspec.json.Encoder(decimal_format=_number)
+_SORTING_ENCODER = msgspec.json.Encoder(decimal_format=_number, order="sorted")

@@ -1,0 +1,1 @@
+"""PACT v2 and v3 documents."""

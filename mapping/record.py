@@ -1,0 +1,27 @@
+"""One record of an input, with what was made of it."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from mapping.findings import Finding
+from mapping.footprint import Footprint
+
+
+@dataclass(slots=True, kw_only=True)
+class Record:
+    source: str
+    """The file and its row or index."""
+    footprint: Footprint | None
+    """None if, and only if, one of the findings is an error."""
+    findings: list[Finding] = field(default_factory=list)
+    document: bytes = b""
+    """As it came: a PACT document's own bytes, or the JSON of a CDM row and the rows it uses."""
+    name: str | None = None
+    """A CDM row's `name`."""
+    keyed: bool = True
+    """False for a CDM row with no primary key, whose id was derived."""
+    company: Literal["named", "unit", "absent", "blank"] = "named"
+    """`unit`: an organizational unit. `absent`: the table has no company column. `blank`: it has
+    one, and this row leaves it empty."""
+    received: bool = False
+    """The row carries the mark of a footprint that was received from a partner."""

@@ -1,0 +1,41 @@
+"""The choices that a user can make about translation: `[mapping]` in `connector.toml`."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+
+class MappingSettings(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    company_name: str | None = Field(None, description="Our name. Taken from `[company]`.")
+    company_ids: tuple[str, ...] = Field((), description="Our URNs. Taken from `[company]`.")
+    domain: str | None = Field(
+        None, description="Turns a bare product code into `urn:pact:<domain>:supplier-id:<code>`."
+    )
+    dqr: Literal["rescale", "keep", "drop"] = Field(
+        "rescale", description="How data quality ratings cross between the 1-3 and 1-5 scales."
+    )
+    carbon_content_unit: Literal["kgC", "kgCO2e"] | None = Field(
+        None, description="What CDM's carbon content columns hold. `kgCO2e` converts by 12/44."
+    )
+    prefix: str = Field("pact_", description="What the names of extra columns start with.")
+    encoding: str | None = Field(
+        None, description="The encoding of text files that have no byte-order mark."
+    )
+    decimal_mark: Literal["point", "comma"] | None = Field(
+        None, description="Settles `1,234` where the file itself does not."
+    )
+    date_order: Literal["dmy", "mdy"] | None = Field(
+        None, description="Settles `03/04/2024` where the file itself does not."
+    )
+    defaults: dict[str, Any] = Field(
+        {}, description="Values for what a record leaves out, by CDM column or PACT property."
+    )
+    companies: dict[str, str | tuple[str, ...]] = Field({}, description="URNs by company name.")
+    units: dict[str, str] = Field(
+        {}, description='What other unit names mean: `ton = "tonne"`, `sack = "25 kg"`.'
+    )
+    columns: dict[str, str] = Field(
+        {}, description='What other headers mean: `"CO2 je kg" = "pcfexcludingbiogenic"`.'
+    )
