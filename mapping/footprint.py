@@ -98,7 +98,7 @@ K = Kind
 
 
 # fmt: off
-# ruff: noqa: E501
+# ruff: noqa: E501, RUF009
 @dataclass(slots=True, kw_only=True)
 class Footprint:
     """A product footprint. `None` is a missing value. Times are in UTC.

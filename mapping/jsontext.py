@@ -39,7 +39,7 @@ def loads(text: bytes | str) -> Any:
 
 
 def dumps(value: Any, *, indent: int = 0, sort: bool = False) -> bytes:
-    """Writes plain values, dataclasses, dates and times (UTC as `Z`), and `msgspec.Raw` as it is."""
+    """Writes plain values, dataclasses, dates, times (UTC as `Z`), and `msgspec.Raw` as it is."""
     text = (_SORTING_ENCODER if sort else _ENCODER).encode(value)
     return msgspec.json.format(text, indent=indent) if indent else text
 
