@@ -20,6 +20,12 @@ STANDARDS = {
     700610001: "ISO Standard 14067",
     700610002: "ISO Standard 14044",
 }
+DATA_QUALITY = {
+    700610000: "Actual",
+    700610001: "Estimated",
+    700610002: "Metered",
+    700610003: "Other",
+}
 
 # fmt: off
 _TABLES = (
@@ -294,7 +300,7 @@ _TABLES = (
         Column("cost", "Cost", Type.DECIMAL, low=-MOST, high=MOST),
         Column("costunit", "Cost unit", Type.LOOKUP, targets=("Unit",)),
         Column("customdimension", "Custom Dimension", Type.TEXT, length=1048576),
-        Column("dataqualitytype", "Data Quality Type", Type.OPTION, options={700610000: "Actual", 700610001: "Estimated", 700610002: "Metered", 700610003: "Other"}),
+        Column("dataqualitytype", "Data Quality Type", Type.OPTION, options=DATA_QUALITY),
         Column("description", "Description", Type.TEXT, length=250),
         Column("evidence", "Evidence", Type.TEXT, length=255),
         Column("facilityid", "Facility", Type.LOOKUP, targets=("Facility",)),
@@ -323,6 +329,36 @@ _TABLES = (
         Column("category", "Category", Type.OPTION, options={700610000: "Scope 3 category 8", 700610001: "Scope 3 category 13", 700610002: "Scope 3 category 10", 700610003: "Scope 3 category 11", 700610004: "Scope 3 category 14"}),
         Column("reportingdate", "Reporting date", Type.TIME),
     )),
+    Table("PurchasedGoodAndService", "Purchased good and service", "msdyn_purchasedgoodandservice", "msdyn_purchasedgoodandservices", (
+        Column("purchasedgoodandserviceId", "Purchased good and service", Type.KEY, key=True),
+        Column("name", "Name", Type.TEXT, required=True),
+        Column("accountid", "Account", Type.LOOKUP, targets=("Account",)),
+        Column("consumptionenddate", "Consumption end date", Type.DATE),
+        Column("consumptionstartdate", "Consumption start date", Type.DATE),
+        Column("dataqualitytype", "Data Quality Type", Type.OPTION, options=DATA_QUALITY),
+        Column("description", "Description", Type.TEXT),
+        Column("goodsquantity", "Goods quantity", Type.DECIMAL, low=-MOST, high=MOST),
+        Column("goodsunit", "Goods quantity unit", Type.LOOKUP, targets=("Unit",)),
+        Column("organizationalunitid", "Organizational Unit", Type.LOOKUP, targets=("OrganizationalUnit",)),
+        ORIGIN,
+        Column("productfootprint", "Product footprint (Deprecated)", Type.LOOKUP, deprecated=True, targets=("ProductFootprint",)),
+        Column("productfootprintreporting", "Product footprint", Type.LOOKUP, targets=("ProductFootprint",)),
+        Column("quantity", "Quantity", Type.DECIMAL, low=-MOST, high=MOST),
+        Column("quantityunit", "Quantity unit", Type.LOOKUP, targets=("Unit",)),
+        Column("sustainabilityproductitem", "Product or item", Type.LOOKUP, targets=("ProductSustainability",)),
+        Column("transactiondate", "Transaction date", Type.DATE),
+    )),
+    # Not a CDM table: the plain list of purchases that a buyer can take from any ledger.
+    Table("Purchases", "Purchases", None, None, (
+        Column("purchaseId", "Purchase ID", Type.TEXT, logical="", key=True),
+        Column("productid", "Product ID", Type.TEXT, logical="", required=True),
+        Column("quantity", "Quantity", Type.DECIMAL, logical="", required=True, low=-MOST, high=MOST),
+        Column("unit", "Unit", Type.TEXT, logical="", required=True),
+        Column("date", "Date", Type.DATE, logical="", required=True),
+        Column("supplier", "Supplier", Type.TEXT, logical=""),
+        Column("description", "Description", Type.TEXT, logical=""),
+        Column("dataqualitytype", "Data Quality Type", Type.OPTION, logical="", options=DATA_QUALITY),
+    )),
     Table("FuelType", "Fuel type", "msdyn_fueltype", "msdyn_fueltypes", (
         Column("fueltypeId", "Fuel type", Type.KEY, key=True),
         STATE,
@@ -348,11 +384,16 @@ _TABLES = (
         Column("FuelTypeId", "Fuel Type ID", Type.INTEGER, key=True),
         Column("FuelTypeName", "Fuel Type Name", Type.TEXT, length=256),
         Column("FuelTypeDescription", "Fuel Type Description", Type.TEXT, length=2048),
-        Column("FuelEmissionFactorUnits", "Fuel Emission Factor Units", Type.INTEGER),
+        # The model says integer, but real factors have fractions.
+        Column("FuelEmissionFactorUnits", "Fuel Emission Factor Units", Type.DECIMAL),
         Column("FuelEmissionFactorUomId", "Fuel Emission Factor UOM ID", Type.INTEGER),
         Column("BiogenicEmissionIndicator", "Biogenic Emission Indicator", Type.BOOLEAN),
         Column("BiogenicEmissionFactor", "Biogenic Emission Factor", Type.DECIMAL, places=8),
         Column("FuelCategoryId", "Fuel Category ID", Type.INTEGER),
+    )),
+    Table("ESG.UnitOfMeasure", "UnitOfMeasure", None, None, (
+        Column("UnitOfMeasureId", "Unit Of Measure ID", Type.INTEGER, key=True),
+        Column("UnitOfMeasureName", "Unit Of Measure Name", Type.TEXT),
     )),
 )
 # fmt: on

@@ -1,0 +1,53 @@
+"""Extra columns, which hold what CDM has no column for, and the mark of a received footprint."""
+
+from mapping.cdm.columns import Column, Type
+from mapping.cdm.schema import MOST
+from mapping.footprint import FIELDS, Field, Kind
+from mapping.identifiers import derived_id
+
+PREFIX = "pact_"
+"""Of an extra column in a `Row`, whatever prefix its file or its Dataverse table uses."""
+
+RECEIVED_MARK = "pact-received:"
+"""What a received footprint's `origincorrelationid` starts with. The rest makes it unique."""
+
+_TYPES = {
+    Kind.INTEGER: Type.INTEGER,
+    Kind.BOOLEAN: Type.BOOLEAN,
+    Kind.TIME: Type.TIME,
+    Kind.NUMBER: Type.DECIMAL,
+    Kind.FIGURE: Type.DECIMAL,
+    Kind.PERCENT: Type.DECIMAL,
+    Kind.RATING: Type.DECIMAL,
+}
+
+
+def _names(field: Field) -> tuple[str, ...]:
+    paths = filter(None, (field.v3, field.v2))
+    return tuple(dict.fromkeys(PREFIX + path.rpartition(".")[2].lower() for path in paths))
+
+
+def _column(name: str, field: Field) -> Column:
+    type_ = _TYPES.get(field.kind, Type.TEXT)
+    if type_ is Type.DECIMAL:
+        return Column(name, name, type_, logical=name, low=-MOST, high=MOST)
+    return Column(name, name, type_, logical=name)
+
+
+EXTRA_NAMES = {field.name: _names(field) for field in FIELDS}
+"""By the neutral field. v3's name, which is the one written, comes before v2's."""
+
+EXTRA_FIELDS = {name: field for field in FIELDS for name in EXTRA_NAMES[field.name]}
+
+EXTRA_COLUMNS = {name: _column(name, field) for name, field in EXTRA_FIELDS.items()}
+"""Every extra column that a ProductFootprint row may have. Lists and structures are text."""
+
+
+def received_key(partner: str, id: str) -> str:
+    """The primary key of a partner's footprint. No partner can choose it."""
+    return derived_id("received", partner, id.lower())
+
+
+def received_mark(partner: str, id: str) -> str:
+    """Unique for each row, because Dataverse has a key on `origincorrelationid`."""
+    return f"{RECEIVED_MARK}{received_key(partner, id)}:{partner}"[:100]
