@@ -1,0 +1,199 @@
+"""`connector.toml`. A variable such as `PACT_CONNECTOR_DATABASE__URL` overrides a setting."""
+
+import difflib
+import re
+import tomllib
+from datetime import timedelta
+from pathlib import Path
+from typing import Annotated, Any, Literal
+from urllib.parse import urlsplit
+
+import pydantic_settings
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    model_validator,
+)
+from pydantic_core import ErrorDetails
+from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, SettingsConfigDict
+
+from connector.durations import Duration
+from connector.errors import SettingsError
+from mapping.errors import InputError
+from mapping.files import decode_text
+from mapping.settings import MappingSettings
+
+FILE_NAME = "connector.toml"
+DEFAULT_URL = "https://localhost:8443"
+
+
+def check_urn(text: str) -> str:
+    if not re.fullmatch(r"urn:[^\s:]+:\S.*", text.strip(), re.IGNORECASE):
+        raise ValueError(f"{text!r} is not a URN, such as urn:gtin:4012345678901")
+    return text.strip()
+
+
+def _check_base_url(text: str) -> str:
+    parts = urlsplit(text.strip())
+    if parts.scheme not in ("https", "http") or not parts.hostname or parts.port == 0:
+        raise ValueError(f"{text!r} is not an address such as https://pact.example.com")
+    if parts.query or parts.fragment or parts.username or not re.fullmatch("[!-~]+", text.strip()):
+        raise ValueError("the address must be ASCII, with no space, user, query or fragment")
+    return parts.geturl().rstrip("/")
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, str_strip_whitespace=True)
+
+
+class CompanySettings(Section):
+    name: str = Field(min_length=1, description="Our name, as footprints give it.")
+    ids: tuple[Annotated[str, AfterValidator(check_urn)], ...] = Field(
+        min_length=1, description="Our URNs."
+    )
+
+
+class HostSettings(Section):
+    url: Annotated[str, AfterValidator(_check_base_url)] = Field(
+        DEFAULT_URL, description="Where partners call us. It may have a path."
+    )
+    aliases: tuple[str, ...] = Field(
+        (), description="Other names of this host, as `name` or `name:port`, that links may use."
+    )
+    token_lifetime: Duration = Field(
+        timedelta(hours=1), gt=timedelta(), description="How long an access token works."
+    )
+
+
+class DatabaseSettings(Section):
+    url: str = Field(
+        "sqlite:///connector.db",
+        description="`sqlite:///FILE`, from the home folder, or `postgresql://USER@HOST/NAME`.",
+    )
+
+
+class Destination(Section):
+    path: str = Field(min_length=1)
+    to: Literal["cdm", "pact2", "pact3"] = "cdm"
+    partner: str = Field("all", alias="from")
+    plain: bool = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_path(cls, value: Any) -> Any:
+        return {"path": value} if isinstance(value, str) else value
+
+
+class SyncSettings(Section):
+    sources: tuple[str, ...] = Field(
+        (), description="Files, folders or patterns that `sync` imports, from the home folder."
+    )
+    destinations: tuple[Destination, ...] = Field(
+        (),
+        description="Where `sync` writes received footprints: paths for CDM, or tables with "
+        "`path`, `to`, `from` and `plain`.",
+    )
+    any_company: bool = Field(False, description="Import as `import --any-company` does.")
+
+
+class RequestSettings(Section):
+    hold: Duration = Field(
+        timedelta(), description="How long an unmatched request waits. `0` rejects it at once."
+    )
+
+
+class Limits(Section):
+    body_bytes: int = Field(32 * 2**20, gt=0, description="The largest event that the host takes.")
+    query_bytes: int = Field(16_384, gt=0, description="The longest query, filters included.")
+    open_requests: int = Field(
+        10_000, gt=0, description="A partner's requests that wait, or whose answer is unsent."
+    )
+    answer_footprints: int = Field(1000, gt=0, description="The footprints in one answer.")
+    failed_sign_ins: int = Field(
+        30, gt=0, description="Failed sign-ins a minute, for one client id from one address."
+    )
+    reply_bytes: int = Field(
+        128 * 2**20, gt=0, description="A partner's largest reply, after decompression."
+    )
+    pages: int = Field(100_000, gt=0, description="The pages of one pull in one version.")
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix="PACT_CONNECTOR_", env_nested_delimiter="__", extra="forbid"
+    )
+
+    company: CompanySettings
+    host: HostSettings = HostSettings()
+    database: DatabaseSettings = DatabaseSettings()
+    mapping: MappingSettings = MappingSettings()
+    sync: SyncSettings = SyncSettings()
+    requests: RequestSettings = RequestSettings()
+    limits: Limits = Limits()
+
+    @classmethod
+    def settings_customise_sources(
+        cls, settings_cls: type[BaseSettings], *_: Any, **sources: PydanticBaseSettingsSource
+    ) -> tuple[PydanticBaseSettingsSource, ...]:
+        return sources["env_settings"], sources["init_settings"]
+
+    @model_validator(mode="after")
+    def _tell_the_mapping_who_we_are(self) -> "Settings":
+        ours = {"company_name": self.company.name, "company_ids": self.company.ids}
+        self.mapping = self.mapping.model_copy(update=ours)
+        return self
+
+
+def parse_settings(text: str, source: str) -> Settings:
+    try:
+        values = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        hint = ""
+        if "escape" in str(error).lower() or "hex value" in str(error):
+            hint = " Write a Windows path in single quotes, or with forward slashes."
+        raise SettingsError(f"{source}: {error}.{hint}") from None
+    for name in values:
+        if name.startswith("_"):  # pydantic-settings would take it as an option of its own.
+            raise SettingsError(f"{source}, {name}: there is no such setting.")
+    try:
+        return Settings(**values)
+    except ValidationError as error:
+        lines = [f"{source}, {_explained(detail)}" for detail in error.errors()]
+        raise SettingsError("\n".join(lines)) from None
+    except pydantic_settings.SettingsError as error:
+        raise SettingsError(f"A PACT_CONNECTOR_ variable cannot be read: {error}.") from None
+
+
+def load_settings(home: Path) -> Settings:
+    path = home / FILE_NAME
+    if not path.is_file():
+        raise SettingsError(
+            f"{path} does not exist. Run `pact-connector init --name NAME --id URN`, "
+            "or name the folder with --home."
+        )
+    try:
+        text, _ = decode_text(path.read_bytes(), str(path))
+    except InputError as error:
+        raise SettingsError(str(error)) from None
+    return parse_settings(text.replace("\r\n", "\n").replace("\r", "\n"), str(path))
+
+
+def mapping_settings(home: Path) -> MappingSettings:
+    """The home's, if there is a home."""
+    return load_settings(home).mapping if (home / FILE_NAME).exists() else MappingSettings()
+
+
+def _explained(detail: ErrorDetails) -> str:
+    section, *rest = map(str, detail["loc"] or ("",))
+    place = f"[{section}] {'.'.join(rest)}".strip()
+    if detail["type"] == "missing":
+        return f"{place}: it is required."
+    if detail["type"] != "extra_forbidden":
+        return f"{place}: {detail['msg'].removeprefix('Value error, ')}."
+    model = Settings.model_fields[section].annotation if rest else Settings
+    known = list(getattr(model, "model_fields", ()))
+    near = difflib.get_close_matches((rest or [section])[-1], known, n=1)
+    return f"{place}: there is no such setting." + (f" Did you mean {near[0]}?" if near else "")
