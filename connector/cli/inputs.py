@@ -1,0 +1,70 @@
+"""The options of every command that reads or writes files."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+if TYPE_CHECKING:
+    from mapping.settings import MappingSettings
+
+Inputs = Annotated[
+    list[Path],
+    typer.Argument(
+        metavar="INPUT...",
+        help="PACT JSON, or CDM tables as CSV, xlsx, JSON, a folder or a zip. "
+        "`-` is standard input.",
+        show_default=False,
+    ),
+]
+To = Annotated[
+    Literal["pact2", "pact3", "cdm"],
+    typer.Option("--to", help="What to write.", case_sensitive=False, show_default=False),
+]
+
+
+def _dash_is_standard_output(path: Path | None) -> Path | None:
+    return None if str(path) == "-" else path
+
+
+Output = Annotated[
+    Path | None,
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="PATH",
+        callback=_dash_is_standard_output,
+        help="Where to write; the ending picks the format. PACT: .json or .jsonl. "
+        "CDM: .json, .csv, .tsv, .xlsx, .zip or a folder. By default, JSON is printed.",
+    ),
+]
+Encoding = Annotated[
+    str | None,
+    typer.Option(
+        "--encoding",
+        metavar="NAME",
+        help="The encoding of text files that have no byte-order mark, such as cp1250.",
+    ),
+]
+DecimalMark = Annotated[
+    Literal["point", "comma"] | None,
+    typer.Option("--decimal-mark", help="Settles 1,234 where the file itself does not."),
+]
+DateOrder = Annotated[
+    Literal["dmy", "mdy"] | None,
+    typer.Option("--date-order", help="Settles 03/04/2024 where the file itself does not."),
+]
+
+
+def reading_settings(
+    home: Path,
+    encoding: str | None = None,
+    decimal_mark: str | None = None,
+    date_order: str | None = None,
+) -> "MappingSettings":
+    """The home's `[mapping]`, if there is a home, under the options that were given."""
+    from connector.settings import mapping_settings
+
+    options = {"encoding": encoding, "decimal_mark": decimal_mark, "date_order": date_order}
+    given = {name: value for name, value in options.items() if value}
+    return mapping_settings(home).model_copy(update=given)

@@ -1,0 +1,49 @@
+"""The findings that reading and writing files can give."""
+
+from mapping.findings import Code, Severity
+
+ERROR, WARNING, NOTE = Severity.ERROR, Severity.WARNING, Severity.NOTE
+
+ENCODING_ASSUMED = Code(
+    "encoding-assumed",
+    WARNING,
+    "The file's encoding is in doubt, so accented letters may be wrong.",
+)
+UNREADABLE_INPUT = Code(
+    "unreadable-input", ERROR, "One of the inputs, or a line of one, could not be used."
+)
+UNKNOWN_TABLE = Code(
+    "unknown-table", WARNING, "A file or sheet is not a table that is used here, and was skipped."
+)
+FILE_SKIPPED = Code("file-skipped", NOTE, "A hidden sheet, or a file of another kind, was skipped.")
+NO_FOOTPRINTS = Code("no-footprints", WARNING, "The list or table of footprints is empty.")
+MORE_PAGES = Code("more-pages", WARNING, "A saved reply is one page of several.")
+UNKNOWN_COLUMN = Code("unknown-column", WARNING, "A column is not understood, and was not used.")
+ROW_SKIPPED = Code("row-skipped", WARNING, "A total or a note under a table was not read as a row.")
+MISSHAPEN_ROW = Code("misshapen-row", ERROR, "A row's cells do not line up with the header.")
+UNREADABLE_CELL = Code("unreadable-cell", ERROR, "A cell does not hold what its column takes.")
+AMBIGUOUS_NUMBER = Code(
+    "ambiguous-number", ERROR, "A number such as `1,234` has two readings, and nothing settles it."
+)
+AMBIGUOUS_DATE = Code(
+    "ambiguous-date", ERROR, "A date such as `03/04/2024` has two readings, and nothing settles it."
+)
+STYLE_OVERRULED = Code(
+    "style-overruled", WARNING, "The file shows another number or date style than the option says."
+)
+UNKNOWN_OPTION = Code("unknown-option", ERROR, "A cell is none of its option set's values.")
+MANGLED_IDENTIFIER = Code(
+    "mangled-identifier", ERROR, "A spreadsheet has made a number or a date of an identifier."
+)
+CONFLICTING_CELLS = Code(
+    "conflicting-cells", ERROR, "Two cells give different values for the same thing."
+)
+PLACEHOLDER_CELL = Code(
+    "placeholder-cell", WARNING, "A cell such as `n/a`, where no text belongs, was read as empty."
+)
+TIME_DROPPED = Code(
+    "time-dropped", WARNING, "A date column holds a time of day, and only the day was kept."
+)
+TOO_LONG_FOR_CELL = Code(
+    "too-long-for-cell", ERROR, "A value is longer than the 32,767 characters of a workbook's cell."
+)

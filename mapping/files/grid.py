@@ -1,0 +1,113 @@
+"""Finds the table in a grid of cells: its header among the titles, and its rows among the notes."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain, islice
+
+from mapping.files import codes, limits
+from mapping.files.limits import check_limit
+from mapping.files.sheet import Line, Sheet
+from mapping.findings import Finding
+
+Cells = Sequence[object]
+Knows = Callable[[str], bool]
+
+HEADER_ROWS = 50
+"""How many filled rows are searched for the header."""
+
+_FOOTER = re.compile(r"(?:grand |sub)?totals?:?|sum|summe|gesamt", re.IGNORECASE)
+
+
+def find_header(rows: Sequence[Cells], knows: Knows) -> tuple[int, int]:
+    """The index of the row with the most known names, and how many it has."""
+    scores = [len({c for c in row if isinstance(c, str) and c and knows(c)}) for row in rows]
+    best = max(scores, default=0)
+    return (scores.index(best) if scores else 0), best
+
+
+def fill_sheet(
+    sheet: Sheet, rows: Iterable[Cells], knows: Knows, findings: list[Finding], *, ragged: bool
+) -> None:
+    """Sets the sheet's lines, and its headers unless it has them.
+
+    `ragged` is for text files, where a row of another length than the rest has slipped.
+    """
+    filled = ((n, row) for n, row in enumerate(rows, 1) if not all(map(_is_empty, row)))
+    header_row: Cells = sheet.headers
+    if not sheet.headers:
+        top = list(islice(filled, HEADER_ROWS))
+        if not top:
+            return
+        check_limit(sheet.source, max(len(row) for _, row in top), limits.MAX_COLUMNS, "columns")
+        start, _ = find_header([row for _, row in top], knows)
+        header_row = top[start][1]
+        sheet.headers = _distinct(header_row)
+        filled = (entry for entry in chain(top[start + 1 :], filled))
+    lengths = []
+    for number, row in filled:
+        if row == header_row:
+            continue
+        cells = {h: c for h, c in zip(sheet.headers, row, strict=False) if not _is_empty(c)}
+        line = Line(f"{sheet.source} row {number}", cells)
+        if not all(map(_is_empty, row[len(sheet.headers) :])):
+            line.findings = [_misshapen(line, len(row), len(sheet.headers))]
+        sheet.lines.append(line)
+        lengths.append(len(row))
+        check_limit(sheet.source, len(sheet.lines), limits.MAX_ROWS, "rows")
+    _drop_footer(sheet, findings)
+    if ragged:
+        _mark_slipped(sheet, lengths[: len(sheet.lines)])
+    unnamed = [h for h, cell in zip(sheet.headers, header_row, strict=True) if _is_empty(cell)]
+    for header in unnamed:
+        if not any(header in line.cells for line in sheet.lines):
+            sheet.headers.remove(header)
+
+
+def _is_empty(cell: object) -> bool:
+    return isinstance(cell, str) and (not cell or cell.isspace())
+
+
+def _distinct(row: Cells) -> list[str]:
+    """A repeated header gets trailing spaces, which mean nothing but keep its cells apart."""
+    seen: Counter[str] = Counter()
+    headers = []
+    for number, cell in enumerate(row, 1):
+        header = " ".join(str(cell).split()) or f"column {number}"
+        headers.append(header + " " * seen[header])
+        seen[header] += 1
+    return headers
+
+
+def _drop_footer(sheet: Sheet, findings: list[Finding]) -> None:
+    """Takes totals and notes from the end of a table too wide for one cell to be a row of it."""
+    while len(sheet.lines) > 1 and len(sheet.headers) > 5:
+        first, *rest = [str(cell).strip() for cell in sheet.lines[-1].cells.values()] or [""]
+        is_note = not rest and sheet.headers[0] in sheet.lines[-1].cells and " " in first
+        is_total = _FOOTER.fullmatch(first) and not any(re.search(r"[^\W\d]{2}", c) for c in rest)
+        if not (is_total or (is_note and len(sheet.lines[0].cells) > 5)):
+            return
+        message = f'"{first[:60]}" was taken for a note or a total, and not read as a row.'
+        findings.append(codes.ROW_SKIPPED.at(sheet.lines.pop().source, "", message))
+
+
+def _mark_slipped(sheet: Sheet, lengths: list[int]) -> None:
+    """Some programs leave off empty ends, so a short row is in order unless the file ends in it."""
+    width = len(sheet.headers)
+    counts = Counter(lengths)
+    longest = width + 1 if counts[width + 1] == len(lengths) > 1 else width
+    short = sum(count for length, count in counts.items() if length < width)
+    for line, length in zip(sheet.lines, lengths, strict=True):
+        is_cut = short == 1 and length < width and line is sheet.lines[-1] and len(lengths) > 1
+        if (length > longest or (is_cut and sheet.ends_abruptly)) and not line.findings:
+            line.findings = [_misshapen(line, length, width)]
+
+
+def _misshapen(line: Line, length: int, width: int) -> Finding:
+    fix = (
+        "Put quotes around a cell that holds the separator, such as a decimal comma."
+        if length > width
+        else "The file seems to be cut short."
+    )
+    message = f"The row has {length} cells, and the header has {width}. {fix}"
+    return codes.MISSHAPEN_ROW.at(line.source, "", message)

@@ -1,0 +1,28 @@
+"""How large an input may be. Dataverse itself exports at most 100,000 rows at a time."""
+
+from mapping.errors import InputError
+
+MB = 1_000_000
+
+MAX_BYTES = 4_000 * MB
+"""One file, or all that a zip or a workbook expands to."""
+MAX_EXPANSION = 200
+"""How many times its own size a zip may expand to, once that is more than `SMALL_ZIP`."""
+SMALL_ZIP = 50 * MB
+MAX_FILES = 200_000
+"""In one folder or zip."""
+MAX_ROWS = 1_000_000
+"""Rows of one table, or footprints, in one file."""
+MAX_COLUMNS = 2_000
+MAX_CELLS = 50_000_000
+"""In the rectangle around a worksheet's filled cells, which is held in memory whole."""
+MAX_RECORD = 10 * MB
+"""One footprint's JSON, one line of a CSV file, or one manifest."""
+
+
+def check_limit(source: str, amount: int, limit: int, what: str) -> None:
+    if amount > limit:
+        raise InputError(
+            f"{source}: it has more than {limit:,} {what}, which is the limit. "
+            "Split it into smaller files."
+        )

@@ -1,0 +1,220 @@
+"""Reads the two kinds of CDM folder: `*.manifest.cdm.json`, and Synapse Link's `model.json`."""
+
+import posixpath
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from pathlib import PurePosixPath
+from typing import Any
+from urllib.parse import unquote, urlsplit
+
+from mapping import jsontext
+from mapping.errors import InputError
+from mapping.files import codes, limits
+from mapping.files.delimited import read_delimited
+from mapping.files.grid import Knows
+from mapping.files.limits import check_limit
+from mapping.files.names import find_tables, simplified
+from mapping.files.sheet import Line, Sheet
+from mapping.files.sources import Folder, Source
+from mapping.files.text import decode_text
+from mapping.findings import Finding
+
+MANIFEST_ENDING = ".manifest.cdm.json"
+CSV_TRAIT = "is.partition.format.CSV"
+
+Json = dict[str, Any]
+
+
+def is_manifest(path: PurePosixPath) -> bool:
+    return path.name.lower() == "model.json" or path.name.lower().endswith(MANIFEST_ENDING)
+
+
+@dataclass
+class ManifestReader:
+    folder: Folder
+    encoding: str | None
+    knows: Knows
+    findings: list[Finding]
+    _done: set[PurePosixPath] = field(default_factory=set)
+    """A folder may describe the same files in several manifests."""
+
+    def read(self, manifest: Source) -> list[Sheet]:
+        document = self._json(manifest)
+        is_model = manifest.path.name.lower() == "model.json"
+        try:
+            sheets = []
+            for entity in document.get("entities", []):
+                name = entity["name" if is_model else "entityName"]
+                if not find_tables(name):
+                    sheets.append(Sheet(source=manifest.name, declared=name))
+                elif is_model:
+                    sheets += self._model_entity(manifest, entity)
+                else:
+                    sheets += self._manifest_entity(manifest, entity)
+            for inner in document.get("subManifests", []):
+                file = self._locate(manifest, inner["definition"])
+                if file.path not in self._done:
+                    self._done.add(file.path)
+                    sheets += self.read(file)
+        except (KeyError, TypeError, AttributeError, ValueError) as error:
+            lacks = f": an entry lacks {error}" if isinstance(error, KeyError) else ""
+            raise InputError(
+                f"{manifest.name}: it is not laid out as CDM demands{lacks}."
+            ) from None
+        return sheets
+
+    def _manifest_entity(self, manifest: Source, entity: Json) -> list[Sheet]:
+        partitions = [
+            (self._locate(manifest, partition["location"]), partition)
+            for partition in entity.get("dataPartitions", [])
+        ]
+        for pattern in entity.get("dataPartitionPatterns", []):
+            root = self._within(manifest, pattern.get("rootLocation", ""))
+            # A regular expression from outside could run for ever, so it selects every CSV file.
+            glob = pattern.get("globPattern", "*.csv").lstrip("/")
+            partitions += ((file, pattern) for file in self._under(root, glob))
+        definition, _, name = entity["entityPath"].rpartition("/")
+        if ":" not in definition:
+            self._within(manifest, definition)
+        sheets = []
+        for file, partition in partitions:
+            stated = _csv_arguments(partition)
+            has_header = str(stated.get("columnHeaders")).lower() == "true"
+            headers = [] if has_header else self._attributes(manifest, definition, name)
+            sheet = Sheet(source=file.name, declared=entity["entityName"], headers=headers)
+            sheets += self._partition(file, sheet, stated.get("delimiter"), stated.get("encoding"))
+        return sheets or [Sheet(source=manifest.name, declared=entity["entityName"])]
+
+    def _attributes(self, manifest: Source, definition: str, name: str) -> list[str]:
+        file = self._locate(manifest, definition)
+        for entity in self._json(file).get("definitions", []):
+            if entity.get("entityName") == name and entity.get("hasAttributes"):
+                return list(_attribute_names(entity["hasAttributes"]))
+        raise InputError(f"{file.name}: it does not list the attributes of {name}.")
+
+    def _model_entity(self, manifest: Source, entity: Json) -> list[Sheet]:
+        name = entity["name"]
+        headers = [str(attribute["name"]) for attribute in entity["attributes"]]
+        partitions = [
+            (self._locate(manifest, p["location"]), p.get("fileFormatSettings") or {})
+            for p in entity.get("partitions", [])
+            if p.get("location")
+        ] or [(file, {}) for file in self._under(self._within(manifest, name), "*.csv")]
+        whole = Sheet(source=f"{manifest.name} {name}", declared=name, headers=headers)
+        whole.verbatim, whole.decimal_mark, whole.date_order = True, "point", "mdy"
+        for file, stated in partitions:
+            own = [] if stated.get("columnHeaders") else list(headers)
+            sheet = Sheet(source=file.name, headers=own)
+            for part in self._partition(file, sheet, stated.get("delimiter", ","), None):
+                whole.headers = list(dict.fromkeys((*whole.headers, *part.headers)))
+                whole.lines += part.lines
+        whole.lines = _latest(whole, name)
+        return [whole]
+
+    def _partition(
+        self, file: Source, sheet: Sheet, delimiter: str | None, encoding: str | None
+    ) -> list[Sheet]:
+        if file.path in self._done:
+            return []
+        self._done.add(file.path)
+        if file.path.suffix.lower() == ".parquet":
+            raise InputError(f"{file.name}: Parquet cannot be read. Export the table as CSV.")
+        with file.open() as stream:
+            text, doubts = decode_text(stream.read(), file.name, self.encoding or encoding)
+        self.findings += doubts
+        # A partition with a header may since have been through Excel, with another separator.
+        if not sheet.headers and delimiter in (",", ";", "\t"):
+            delimiter = None
+        delimiter = delimiter or ("," if sheet.headers else None)
+        read_delimited(text, sheet, self.knows, self.findings, delimiter)
+        if sheet.usual_point:
+            sheet.decimal_mark = "point"
+        return [sheet]
+
+    def _json(self, file: Source) -> Json:
+        with file.open() as stream:
+            data = stream.read(10 * limits.MAX_RECORD + 1)
+        check_limit(file.name, len(data), 10 * limits.MAX_RECORD, "bytes")
+        try:
+            document = jsontext.loads(decode_text(data, file.name)[0])
+        except jsontext.JsonError as error:
+            raise InputError(f"{file.name}: it is not valid JSON: {error}.") from None
+        if not isinstance(document, dict):
+            raise InputError(f"{file.name}: it is not a JSON object.")
+        return document
+
+    def _within(self, manifest: Source, location: str) -> PurePosixPath:
+        relative = posixpath.normpath(location.replace("\\", "/").removeprefix("local:"))
+        # CDM starts a path from the root of the folder with a slash, so `/etc` stays inside it.
+        path = PurePosixPath(relative.lstrip("/"))
+        if ".." in path.parts or ":" in relative:
+            raise _outside(manifest, location)
+        return manifest.path.parent / path
+
+    def _locate(self, manifest: Source, location: str) -> Source:
+        if re.match(r"(?:https?|abfss?|wasbs?|adls):/", location):
+            # The folder was downloaded from there, so the end of the address is a path in it.
+            parts = unquote(urlsplit(location).path).partition("@snapshot=")[0].split("/")
+            if ".." in parts:
+                raise _outside(manifest, location)
+            paths = [manifest.path.parent.joinpath(*parts[n:]) for n in range(len(parts))]
+        else:
+            paths = [self._within(manifest, location), self._within(manifest, unquote(location))]
+        for path in paths:
+            if path in self.folder:
+                return self.folder[path]
+        raise InputError(
+            f'{manifest.name}: it lists "{location}", which is missing or outside its folder. '
+            "Copy the whole folder."
+        )
+
+    def _under(self, root: PurePosixPath, glob: str) -> Iterator[Source]:
+        for path, file in self.folder.items():
+            if not path.is_relative_to(root):
+                continue
+            inner = str(path.relative_to(root)).lower()
+            if inner.startswith("snapshot/"):
+                message = "It is a snapshot of rows that are read from beside it."
+                self.findings.append(codes.FILE_SKIPPED.at(file.name, "", message))
+            elif fnmatchcase(inner, glob.lower().replace("**/", "*")):
+                yield file
+
+
+def _outside(manifest: Source, location: str) -> InputError:
+    return InputError(
+        f'{manifest.name}: "{location}" points outside its folder, so nothing was read. '
+        "Put the file in the folder, and list it by its path from there."
+    )
+
+
+def _csv_arguments(partition: Json) -> Json:
+    for trait in partition.get("exhibitsTraits", []):
+        if isinstance(trait, dict) and trait.get("traitReference") == CSV_TRAIT:
+            return {item["name"]: item.get("value") for item in trait.get("arguments", [])}
+    return {}
+
+
+def _attribute_names(attributes: list[Json]) -> Iterator[str]:
+    for attribute in attributes:
+        if group := attribute.get("attributeGroupReference"):
+            yield from _attribute_names(group["members"])
+        else:
+            yield str(attribute["name"])
+
+
+def _latest(sheet: Sheet, table: str) -> list[Line]:
+    """Synapse Link appends a row for each change: the last of each id counts, unless deleted."""
+    headers = {simplified(header): header for header in sheet.headers}
+    key = headers.get("id") or headers.get(simplified(f"{table}id"), "")
+    latest: dict[object, tuple[float, Line]] = {}
+    for line in sheet.lines:
+        deleted = str(line.cells.get(headers.get("isdelete", ""))).strip().lower() in ("true", "1")
+        version = str(line.cells.get(headers.get("versionnumber", ""), "")).strip()
+        # A deletion may come with no version.
+        rank = int(version) if version.isdecimal() else float("inf") if deleted else 0
+        identity = str(line.cells.get(key, line.source)).lower()
+        if rank >= latest.get(identity, (0, line))[0]:
+            latest[identity] = (rank, Line(line.source, {}) if deleted else line)
+    return [line for _, line in latest.values() if line.cells]

@@ -1,0 +1,97 @@
+"""The names that tables and columns go by: CDM, logical and display, however they are spelled."""
+
+import re
+import unicodedata
+from functools import cache, lru_cache
+
+from mapping.cdm.columns import Column, Table
+from mapping.cdm.extras import EXTRA_COLUMNS, PREFIX
+from mapping.cdm.schema import TABLES
+
+FOOTPRINTS = TABLES["ProductFootprint"]
+
+_FOOTPRINT_COLUMNS = {**FOOTPRINTS.by_name, **EXTRA_COLUMNS}
+_FOOTPRINT_ALIASES = {
+    "product": "sustainabilityproductitem",
+    "productname": "sustainabilityproductitem",
+    "country": "countryregioncode",
+}
+_TABLE_ALIASES = {
+    "ProductFootprint": ("footprint",),
+    "ProductSustainability": ("product",),
+    "Account": ("company",),
+    "CountryRegion": ("country",),
+    "ProductFootprintAudit": ("audit",),
+}
+
+
+@lru_cache(maxsize=8192)
+def simplified(name: str) -> str:
+    """Letters and digits alone, in lower case."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold()))
+
+
+def columns_of(table: Table) -> dict[str, Column]:
+    """By CDM name, with the extra columns of the footprint table."""
+    return _FOOTPRINT_COLUMNS if table is FOOTPRINTS else table.by_name
+
+
+def spelled(column: Column, prefix: str) -> str:
+    """Its CDM name, with the user's prefix if it is an extra column."""
+    return (
+        prefix + column.name.removeprefix(PREFIX) if column.name in EXTRA_COLUMNS else column.name
+    )
+
+
+def find_column(table: Table, name: str, prefix: str = PREFIX) -> Column | None:
+    return column_names(table.name, prefix).get(simplified(name))
+
+
+@cache
+def column_names(table_name: str, prefix: str) -> dict[str, Column]:
+    """Where names collide, a CDM name beats a logical one, and that a display name."""
+    table = TABLES[table_name]
+    ranked = sorted(table.columns, key=lambda column: (column.deprecated, not column.required))
+    extras = [column for name, column in columns_of(table).items() if name not in table.by_name]
+    spellings = [
+        *((column.name, column) for column in (*ranked, *extras)),
+        *((column.logical_name, column) for column in ranked),
+        *((f"{column.logical_name}_value", column) for column in ranked if column.targets),
+        *((spelled(column, prefix), column) for column in extras),
+        *((column.display, column) for column in (*ranked, *extras)),
+        *((column.display.removesuffix("(kgCO2e)"), column) for column in ranked),
+        ("id", table.key),
+    ]
+    if table is FOOTPRINTS:
+        spellings += [(alias, table.by_name[name]) for alias, name in _FOOTPRINT_ALIASES.items()]
+        spellings.append(("msdyn_companytype", table.by_name["companyType"]))
+    return {simplified(name): column for name, column in reversed(spellings) if simplified(name)}
+
+
+def find_tables(name: str) -> list[Table]:
+    """Those that the name of a file, a sheet or a property could mean."""
+    text = simplified(name[:200])
+    names = _table_names()
+    return names.get(text) or names.get(_unwrapped(text), [])
+
+
+def _unwrapped(text: str) -> str:
+    """An export is named for its view: `Active Product footprints 1-31-2026 9-15-00 AM`."""
+    text = re.sub(r"^(?:active|inactive|all|my|esg)", "", text)
+    return re.sub(r"(?:\d|(?<=\d)[ap]m|copy|export)+$", "", text)
+
+
+@cache
+def _table_names() -> dict[str, list[Table]]:
+    names: dict[str, list[Table]] = {}
+    for table in TABLES.values():
+        spellings = (table.name, table.entity, table.display, table.logical_name, table.entity_set)
+        singular = {
+            simplified(name).removeprefix(start)
+            for name in (*spellings, *_TABLE_ALIASES.get(table.name, ()))
+            for start in ("", "msdyn")
+            if name
+        }
+        for name in singular | {re.sub("y$", "ie", name) + "s" for name in singular}:
+            names.setdefault(name, []).append(table)
+    return names

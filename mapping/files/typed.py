@@ -1,0 +1,125 @@
+"""Sheets to typed rows."""
+
+from collections.abc import Mapping, Sequence
+
+from mapping.cdm.columns import Table, Type
+from mapping.cdm.rows import Row, Values
+from mapping.files import codes
+from mapping.files.cells import CellTrouble, read_cell
+from mapping.files.headers import Target, Vocabulary
+from mapping.files.joining import Described, Joiner
+from mapping.files.links import Link
+from mapping.files.names import FOOTPRINTS
+from mapping.files.sheet import Line, Sheet
+from mapping.files.style import Style
+from mapping.findings import Finding
+from mapping.settings import MappingSettings
+
+_STYLED = (Type.DECIMAL, Type.INTEGER, Type.DATE, Type.TIME)
+
+
+class RowReader:
+    """Takes the sheets of one file after another, and gathers their rows in `joiner`."""
+
+    def __init__(self, settings: MappingSettings, findings: list[Finding]) -> None:
+        self.vocabulary = Vocabulary(settings)
+        self.joiner = Joiner()
+        self._settings, self._findings = settings, findings
+        self._reported: set[tuple[str, str]] = set()
+
+    def read(self, source: str, sheets: Sequence[Sheet]) -> bool:
+        """Whether any of the sheets is known to be a CDM table, used here or not."""
+        style = Style(self._settings)
+        known = []
+        for sheet in sheets:
+            if table := self.vocabulary.recognise(sheet):
+                targets = self._targets(table, sheet)
+                _survey(sheet, targets, style)
+                known.append((table, sheet, targets))
+            else:
+                self._findings.append(codes.UNKNOWN_TABLE.at(sheet.source, "", _unknown(sheet)))
+        for table, sheet, targets in known:
+            headers = {t.column.name: h.strip() for h, t in reversed(targets.items()) if not t.link}
+            self.joiner.add_table(table)
+            for line in sheet.lines:
+                self.joiner.add(table, *_row(line, sheet, targets, headers, style))
+        self._findings += style.findings(source)
+        return bool(known) or any(sheet.declared for sheet in sheets)
+
+    def _targets(self, table: Table, sheet: Sheet) -> dict[str, Target]:
+        targets = {}
+        for header in sheet.headers:
+            names = (sheet.logical.get(header, header), header)
+            if target := next(
+                filter(None, (self.vocabulary.target(table, n) for n in names)), None
+            ):
+                targets[header] = target
+            elif not any(self.vocabulary.is_ignored(table, name) for name in names):
+                self._report_unknown(table, sheet, header)
+        return targets
+
+    def _report_unknown(self, table: Table, sheet: Sheet, header: str) -> None:
+        near = self.vocabulary.nearest(table, header)
+        if (table.name, header) in self._reported:
+            return
+        # Related tables come with scores of columns that are of no use here, most of them empty.
+        if table is not FOOTPRINTS and not any(header in line.cells for line in sheet.lines):
+            return
+        self._reported.add((table.name, header))
+        message = (
+            f"This is not a column of {table.name}, so it was not used. "
+            + (f'The nearest name is "{near}". ' if near else "")
+            + "Rename it, or say what it means under [mapping.columns]."
+        )
+        self._findings.append(codes.UNKNOWN_COLUMN.at(sheet.source, header.strip(), message))
+
+
+def _unknown(sheet: Sheet) -> str:
+    if sheet.declared:
+        return f"This is the table {sheet.declared}, which holds no footprints."
+    if not sheet.headers:
+        return "It is empty."
+    shown = ", ".join(f'"{header.strip()[:40]}"' for header in sheet.headers[:4])
+    return (
+        f"Neither its name nor its columns ({shown}) are those of a known CDM table. "
+        "Use CDM's column names, or say what yours mean under [mapping.columns]."
+    )
+
+
+def _survey(sheet: Sheet, targets: Mapping[str, Target], style: Style) -> None:
+    for header, target in targets.items():
+        if target.column.type in _STYLED:
+            for line in sheet.lines:
+                if isinstance(cell := line.cells.get(header), str) and not line.findings:
+                    style.survey(target.column.type, cell, line.source)
+
+
+def _row(
+    line: Line, sheet: Sheet, targets: Mapping[str, Target], headers: dict[str, str], style: Style
+) -> tuple[Row, dict[Link, Described]]:
+    values: Values = {}
+    related: dict[Link, Described] = {}
+    findings = list(line.findings)
+    for header, raw in line.cells.items():
+        if not (target := targets.get(header)):
+            continue
+        try:
+            value = read_cell(raw, target.column, sheet, style)
+        except CellTrouble as trouble:
+            value = trouble.value
+            # The cells of a misshapen row are under the wrong headers, and one error says so.
+            if not line.findings:
+                findings.append(trouble.code.at(line.source, header.strip(), str(trouble)))
+        if value is None:
+            continue
+        into, name = values, target.column.name
+        if target.link:
+            described = related.setdefault(target.link, Described())
+            into, described.headers[name] = described.values, header.strip()
+        if into.setdefault(name, value) != value:
+            message = (
+                f'Two columns both mean {name}, and hold "{into[name]}" and "{value}". '
+                "Remove or rename one of them."
+            )
+            findings.append(codes.CONFLICTING_CELLS.at(line.source, header.strip(), message))
+    return Row(values, line.source, headers, findings, line.cells), related

@@ -1,0 +1,151 @@
+"""Reads xlsx workbooks, Dataverse's Export to Excel among them."""
+
+import re
+import zipfile
+from collections.abc import Iterator
+from math import isfinite
+from typing import IO
+from urllib.parse import unquote
+from xml.parsers.expat import ExpatError
+
+from python_calamine import (
+    CalamineError,
+    CalamineSheet,
+    CalamineWorkbook,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
+
+from mapping.decimals import EXACT, trimmed
+from mapping.errors import InputError
+from mapping.files import codes
+from mapping.files.cell_formats import CellFormats, Marks
+from mapping.files.grid import Knows, fill_sheet
+from mapping.files.names import find_tables, simplified
+from mapping.files.numbers import from_float
+from mapping.files.sheet import Broken, Percent, Sheet
+from mapping.files.sources import ZIP_FAULTS, Source
+from mapping.findings import Finding
+
+NOT_READ = "(not read)"
+"""A sheet whose name ends so is for people only."""
+
+_MAP_SHEET = "hiddenSheet"
+_HEADER_MAP = re.compile(r"(\w+):[^:]*:(.+)", re.DOTALL)
+_FAILED = {
+    True: Broken("Its formula gives an error, such as #DIV/0!. Mend it, or type the value."),
+    False: Broken("Its formula was never worked out. Open the workbook in Excel, and save it."),
+}
+
+
+def is_workbook(archive: zipfile.ZipFile) -> bool:
+    return any(name.replace("\\", "/").lower() == "xl/workbook.xml" for name in archive.namelist())
+
+
+def read_workbook(
+    stream: IO[bytes], archive: zipfile.ZipFile, file: Source, knows: Knows, findings: list[Finding]
+) -> list[Sheet]:
+    try:
+        formats = CellFormats(archive)
+        stream.seek(0)
+        with CalamineWorkbook.from_filelike(stream) as book:
+            return _sheets(book, formats, file, knows, findings)
+    except BaseException as error:
+        # A panic in calamine arrives as a BaseException of a class that cannot be imported.
+        faults = (*ZIP_FAULTS, CalamineError, ExpatError, KeyError, OverflowError, OSError)
+        if not isinstance(error, faults) and type(error).__name__ != "PanicException":
+            raise
+        raise InputError(
+            f"{file.name}: the workbook is damaged. Open it in Excel, and save it again as .xlsx."
+        ) from None
+
+
+def _sheets(
+    book: CalamineWorkbook,
+    formats: CellFormats,
+    file: Source,
+    knows: Knows,
+    findings: list[Finding],
+) -> list[Sheet]:
+    table, logical = _header_map(book, formats, file.name)
+    names = []
+    for about in book.sheets_metadata:
+        for_people = about.name.strip().lower().endswith(NOT_READ)
+        if about.typ != SheetTypeEnum.WorkSheet or about.name == _MAP_SHEET or for_people:
+            continue
+        if about.visible == SheetVisibleEnum.Visible or find_tables(about.name):
+            names.append(about.name)
+        else:
+            message = f'The hidden sheet "{about.name}" was not read.'
+            findings.append(codes.FILE_SKIPPED.at(file.name, "", message))
+    sheets = []
+    for name in names:
+        sheet = Sheet(
+            source=file.name if len(names) == 1 else f'{file.name} sheet "{name}"',
+            names=(name, file.path.stem) if len(names) == 1 else (name,),
+            days_from_1904=formats.days_from_1904,
+        )
+        marks = formats.marks(name, sheet.source)
+        rows = _rows(book.get_sheet_by_name(name), marks)
+        fill_sheet(
+            sheet, rows, lambda h: simplified(h) in logical or knows(h), findings, ragged=False
+        )
+        if sheet.headers:
+            sheets.append(sheet)
+    if logical and sheets:
+        # Users add sheets and delete columns, so the map is matched by the headers' text.
+        mapped = max(sheets, key=lambda s: len(logical.keys() & map(simplified, s.headers)))
+        mapped.logical = {
+            h: logical[simplified(h)] for h in mapped.headers if simplified(h) in logical
+        }
+        mapped.declared = table if len(mapped.logical) * 2 >= len(mapped.headers) else None
+    return sheets
+
+
+def _header_map(
+    book: CalamineWorkbook, formats: CellFormats, source: str
+) -> tuple[str | None, dict[str, str]]:
+    """Export to Excel's table, and its logical names by simplified header."""
+    if _MAP_SHEET not in book.sheet_names:
+        return None, {}
+    formats.marks(_MAP_SHEET, source)
+    rows = book.get_sheet_by_name(_MAP_SHEET).to_python(nrows=1)
+    if not (found := rows and _HEADER_MAP.fullmatch(str(rows[0][0]))):
+        return None, {}
+    pairs = (pair.partition("=") for pair in found[2].split("&"))
+    return found[1], {simplified(unquote(header)): unquote(name) for name, _, header in pairs}
+
+
+def _rows(sheet: CalamineSheet, marks: Marks) -> Iterator[list[object]]:
+    merged_down: dict[int, list[tuple[int, int]]] = {}
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+        if left == right:
+            merged_down.setdefault(top, []).append((left, bottom))
+    carried: dict[int, tuple[int, object]] = {}
+    values = sheet.to_python(skip_empty_area=False)
+    for number in range(max(len(values), max(marks.failed, default=-1) + 1)):
+        row: list[object] = list(values[number]) if number < len(values) else []
+        for column, is_error in marks.failed.get(number, {}).items():
+            row += [""] * (column + 1 - len(row))
+            if is_error or row[column] == "":
+                row[column] = _FAILED[is_error]
+        for column, form in marks.formats.get(number, {}).items():
+            if column < len(row):
+                row[column] = _as_shown(row[column], form)
+        # A cell merged down a column is meant for each of its rows.
+        for column, (bottom, value) in carried.items():
+            if number <= bottom and column < len(row):
+                row[column] = value
+        for column, bottom in merged_down.get(number, ()):
+            if column < len(row):
+                carried[column] = (bottom, row[column])
+        yield row
+
+
+def _as_shown(cell: object, form: str) -> object:
+    if isinstance(cell, bool) or not isinstance(cell, int | float) or not isfinite(cell):
+        return cell
+    if form == "%":
+        return Percent(trimmed(from_float(cell).scaleb(2, EXACT)))
+    digits = str(int(cell))
+    return digits.zfill(len(form)) if cell == int(cell) and len(digits) < len(form) else cell

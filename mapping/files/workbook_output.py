@@ -1,0 +1,107 @@
+"""Writes workbooks: a sheet for each table, with display names, labels and frozen headers."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date, datetime
+from decimal import Decimal
+from tempfile import TemporaryDirectory
+from typing import IO, Any
+
+import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
+
+from mapping.cdm.columns import Column, Table
+from mapping.cdm.rows import Cell
+from mapping.errors import InputError
+from mapping.files.csv_output import cell_text
+from mapping.files.gathered import Gathered
+from mapping.files.literal import guard
+from mapping.files.names import find_column, spelled
+from mapping.files.numbers import from_float
+
+MAX_TEXT = 32_767
+"""The most characters that a cell holds."""
+HEADER = {"bold": True, "bg_color": "#DDE7F0", "bottom": 1, "text_wrap": True, "valign": "top"}
+
+Worksheet = Any
+"""XlsxWriter has no type annotations."""
+
+
+class Book:
+    """Rows are written from the top down, and are not kept in memory."""
+
+    def __init__(self, workbook: Any) -> None:
+        self.workbook = workbook
+        self._header = workbook.add_format(HEADER)
+        # The prefix keeps text from becoming a formula when someone enters the cell and leaves it.
+        self._text = workbook.add_format({"quote_prefix": True})
+        self._date = workbook.add_format({"num_format": "yyyy-mm-dd"})
+        self._time = workbook.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
+
+    def add_sheet(self, name: str, headers: Sequence[str], widths: Sequence[int] = ()) -> Worksheet:
+        sheet = self.workbook.add_worksheet(name[:31])
+        sheet.freeze_panes(1, 0)
+        for column, header in enumerate(headers):
+            sheet.set_column(column, column, widths[column] if widths else 22)
+            sheet.write_string(0, column, header, self._header)
+        return sheet
+
+    def write_row(self, sheet: Worksheet, row: int, cells: Sequence[Cell | None]) -> None:
+        for column, cell in enumerate(cells):
+            if cell is not None and self._write(sheet, row, column, cell):
+                raise InputError(
+                    f'Sheet "{sheet.name}" row {row + 1} is past what a workbook holds: '
+                    f"1,048,576 rows, and {MAX_TEXT:,} characters in a cell. Write CSV or JSON."
+                )
+
+    def _write(self, sheet: Worksheet, row: int, column: int, cell: Cell) -> Any:
+        """What a cell's number or date cannot hold exactly is written as text."""
+        match cell:
+            case str():
+                return sheet.write_string(row, column, guard(cell, formulas=False), self._text)
+            case bool():
+                return sheet.write_string(row, column, "Yes" if cell else "No")
+            case int() | Decimal() if from_float(float(f"{cell:.15g}")) == cell:
+                return sheet.write_number(row, column, float(cell))
+            case datetime() if cell.year > 1900 and not cell.microsecond and not cell.utcoffset():
+                return sheet.write_datetime(row, column, cell.replace(tzinfo=None), self._time)
+            case date() if cell.year > 1900 and not isinstance(cell, datetime):
+                return sheet.write_datetime(row, column, cell, self._date)
+        return sheet.write_string(row, column, cell_text(cell), self._text)
+
+
+@contextmanager
+def new_book(stream: IO[bytes]) -> Iterator[Book]:
+    with TemporaryDirectory() as scratch:
+        options = {"constant_memory": True, "use_zip64": True, "tmpdir": scratch}
+        workbook = xlsxwriter.Workbook(stream, options)
+        yield Book(workbook)
+        try:
+            workbook.close()
+        except FileCreateError as error:
+            raise error.args[0] from None
+
+
+def display_header(table: Table, column: Column, prefix: str) -> str:
+    """The CDM name where the display name would be taken for another column."""
+    is_own = column.name in table.by_name and find_column(table, column.display) is column
+    return column.display if is_own else spelled(column, prefix)
+
+
+def write_workbook(stream: IO[bytes], gathered: Gathered, prefix: str) -> None:
+    with new_book(stream) as book:
+        for entry in gathered:
+            columns = entry.columns
+            headers = [display_header(entry.table, column, prefix) for column in columns]
+            # A key's display name is often that of a lookup to it, and tells the table less well.
+            if len(entry.table.name) > 31:
+                headers = [c.name if c.key else h for c, h in zip(columns, headers, strict=True)]
+            sheet = book.add_sheet(entry.table.name, headers)
+            for number, values in enumerate(entry.rows, 1):
+                cells = [_labelled(values.get(column.name), column) for column in columns]
+                book.write_row(sheet, number, cells)
+            sheet.autofilter(0, 0, len(entry.rows), len(columns) - 1)
+
+
+def _labelled(cell: Cell | None, column: Column) -> Cell | None:
+    return column.options.get(cell, cell) if isinstance(cell, int) else cell
