@@ -117,6 +117,8 @@ class Footprint:
     """The contents come from CDM, and no setting says whether they are kg of carbon or of CO2e."""
     unknown: dict[str, JsonObject] | None = None
     """Properties that `origin` does not define, by their parent's path: "", "pcf" or "pcf.dqi"."""
+    v2_lists: JsonObject | None = field(default=None, compare=False, repr=False)
+    """v2 names IPCC reports and standards twice. These are the four properties as it gave them."""
 
     id: str = _maps(K.UUID, "sustainabilityproductfootprintId", "id", "=")
     spec_version: str | None = _maps(K.TEXT, "specversion", "specVersion", "=")

@@ -1,0 +1,36 @@
+"""A footprint on its way into one PACT version."""
+
+from typing import Any
+
+from mapping.findings import Code, Findings
+from mapping.footprint import Footprint, Version
+from mapping.pact import codes
+from mapping.pact.properties import SPELLINGS
+from mapping.pact.values import shown
+from mapping.pact.vocabulary import ORIGINS
+
+
+class Draft:
+    def __init__(self, footprint: Footprint, version: Version, source: str) -> None:
+        self.footprint = footprint
+        self.version = version
+        self.native = footprint.origin == ORIGINS[version]
+        """It was read from this major version, so nothing needs converting."""
+        self.findings = Findings(source)
+        self.changes: dict[str, Any] = {}
+        """What to write in place of the footprint's own value, by field. None is nothing."""
+        self.refused: set[str] = set()
+        self._spellings = SPELLINGS[footprint.origin]
+
+    def report(self, code: Code, field: str, message: str) -> None:
+        self.findings.add(code, self._spellings[field], message)
+
+    def leave_out(self, field: str, reason: str) -> None:
+        self.changes[field] = None
+        value = shown(getattr(self.footprint, field))
+        self.report(codes.LEFT_OUT, field, f"{value} is left out: {reason}.")
+
+    def refuse(self, field: str, reason: str) -> None:
+        self.changes[field] = None
+        self.refused.add(field)
+        self.report(codes.CANNOT_WRITE, field, f"PACT v{self.version} cannot be written: {reason}")

@@ -1,0 +1,173 @@
+"""Figures and ratings on the target version's basis and scale, and those that v3 must have."""
+
+from decimal import Decimal
+
+from mapping.decimals import EXACT, divide, multiply, plain
+from mapping.footprint import FIELDS, Footprint, Kind
+from mapping.pact import codes
+from mapping.pact.draft import Draft
+from mapping.pact.properties import FIELD
+from mapping.pact.ratings import rescaled
+from mapping.pact.vocabulary import MASSLESS_UNITS, RATING_SCALES
+from mapping.settings import MappingSettings
+
+_FIGURES = {
+    2: [field.name for field in FIELDS if field.kind is Kind.FIGURE and field.v2],
+    3: [field.name for field in FIELDS if field.kind is Kind.FIGURE and field.v3],
+}
+_DQI = {
+    2: [field for field in FIELDS if (field.v2 or "").startswith("pcf.dqi.")],
+    3: [field for field in FIELDS if (field.v3 or "").startswith("pcf.dqi.")],
+}
+_BIOGENIC_OR_LAND = [
+    field.name
+    for field in FIELDS
+    if field.kind is Kind.FIGURE
+    and ("biogenic" in field.name or "land" in field.name)
+    and not field.name.startswith("pcf_")
+]
+_ONE = Decimal(1)
+
+
+def rebase(draft: Draft) -> None:
+    """v2 states a figure for one unit, and v3 for the whole amount."""
+    footprint = draft.footprint
+    if footprint.basis == (_ONE if draft.version == 2 else footprint.amount):
+        return
+    for name in _FIGURES[draft.version]:
+        figure = getattr(footprint, name)
+        if figure and name not in draft.changes:
+            draft.changes[name] = _rebased(draft, name, figure, footprint.basis)
+
+
+def _rebased(draft: Draft, name: str, figure: Decimal, basis: Decimal) -> Decimal:
+    whole = figure if draft.version == 2 else multiply(figure, draft.footprint.amount)
+    result, exact = divide(whole, basis)
+    if not exact:
+        draft.report(
+            codes.ROUNDED,
+            name,
+            f"{plain(whole)} / {plain(basis)} does not end, and is written as {plain(result)}.",
+        )
+    return result
+
+
+def derive_mass(draft: Draft) -> None:
+    footprint = draft.footprint
+    unit = footprint.declared_unit
+    if footprint.product_mass is not None:
+        return
+    if unit == "kilogram":
+        mass, reason = footprint.amount, "the amount in kilograms"
+    elif unit in MASSLESS_UNITS:
+        mass, reason = Decimal(0), f'as PACT asks for "{unit}"'
+    else:
+        where = "its item SKU's weight or an extra column" if footprint.origin == "cdm" else "pcf"
+        draft.refuse(
+            "product_mass",
+            f'it requires the product\'s mass, which does not follow from "{unit}". State the kg '
+            f"in one unit as productMassPerDeclaredUnit, in {where} or under [mapping.defaults].",
+        )
+        return
+    draft.changes["product_mass"] = mass
+    draft.report(
+        codes.MASS_DERIVED, "product_mass", f"v3 requires a mass. It is {plain(mass)}, {reason}."
+    )
+
+
+def derive_total(draft: Draft) -> None:
+    footprint = draft.footprint
+    name = "pcf_including_biogenic"
+    if footprint.pcf_including_biogenic is not None:
+        return
+    excluding, content = footprint.pcf_excluding_biogenic, footprint.biogenic_carbon_content
+    if footprint.biogenic_uptake is not None:
+        method = "the withdrawal"
+        total, basis = (
+            EXACT.subtract(excluding, footprint.biogenic_uptake.copy_abs()),
+            footprint.basis,
+        )
+    elif content is None or content < 0:
+        draft.refuse(
+            name,
+            "it requires the total including biogenic uptake. State that, the biogenic "
+            "withdrawal, or the biogenic carbon content.",
+        )
+        return
+    elif content and footprint.carbon_content_in_doubt:
+        draft.refuse(
+            name,
+            "it requires the total including biogenic uptake. State that or the withdrawal, or "
+            "set carbon_content_unit under [mapping] so that the biogenic carbon content can "
+            "serve.",
+        )
+        return
+    else:
+        method = "44/12 of the biogenic carbon content"
+        # In twelfths, so that there is one division and one rounding.
+        total = EXACT.subtract(EXACT.multiply(excluding, 12), EXACT.multiply(content, 44))
+        basis = EXACT.multiply(footprint.basis, 12)
+    draft.changes[name] = total = _rebased(draft, name, total, basis)
+    draft.report(
+        codes.TOTAL_DERIVED,
+        name,
+        f"v3 requires it, so {plain(total)} is written: the total excluding uptake, less {method}. "
+        "State it to be sure.",
+    )
+
+
+def totals_differ_by_version(footprint: Footprint) -> bool:
+    """Whether it matters that v2's "excluding" leaves out biogenic CO2, and v3's only uptake."""
+    including = footprint.pcf_including_biogenic
+    return (including is not None and including > footprint.pcf_excluding_biogenic) or any(
+        getattr(footprint, name) for name in _BIOGENIC_OR_LAND
+    )
+
+
+def warn_of_definitions(draft: Draft) -> None:
+    crossing = (draft.footprint.origin == "pact3") != (draft.version == 3)
+    if crossing and totals_differ_by_version(draft.footprint):
+        draft.report(
+            codes.TOTALS_REDEFINED,
+            "pcf_excluding_biogenic",
+            "the totals are carried across as they are, but v2 and CDM exclude all biogenic CO2 "
+            "and v3 only the uptake. This product has biogenic or land figures: check both totals.",
+        )
+
+
+def carry_ratings(draft: Draft, settings: MappingSettings) -> None:
+    """Both schemas take all of `dqi` or none of it."""
+    footprint, version = draft.footprint, draft.version
+    given = {
+        field.name: value
+        for field in _DQI[version]
+        if (value := getattr(footprint, field.name)) is not None
+    }
+    if not given:
+        return
+    scale, target = footprint.rating_scale, RATING_SCALES[version]
+    ratings = {name: value for name, value in given.items() if FIELD[name].kind is Kind.RATING}
+    if scale != target and settings.dqr == "rescale":
+        ratings = {name: rescaled(value, scale, target) for name, value in ratings.items()}
+    if scale != target and settings.dqr == "drop":
+        reason = 'the scales differ, and dqr is set to "drop"'
+    elif len(given) < len(_DQI[version]):
+        absent = [field.path(version) or "" for field in _DQI[version] if field.name not in given]
+        reason = f"v{version} takes dqi only with {', '.join(path[8:] for path in absent)} too"
+    elif not all(1 <= value <= target for value in ratings.values()):
+        reason = f"v{version} takes dqi only if each rating is from 1 to {target}"
+    elif not 0 <= given.get("coverage_percent", 0) <= 100:
+        reason = "v2 takes dqi only if its coverage is from 0 to 100"
+    else:
+        if scale != target:
+            draft.changes |= ratings
+            for name, value in ratings.items():
+                draft.report(
+                    codes.RATINGS_CROSSED,
+                    name,
+                    f"{plain(given[name])} on the scale from 1 to {scale} is written as "
+                    f"{plain(value)} on that from 1 to {target}. See the dqr setting.",
+                )
+        return
+    for name in given:
+        draft.leave_out(name, reason)

@@ -1,0 +1,84 @@
+"""IPCC reports, standards and the product category, which the versions list differently."""
+
+from collections.abc import Sequence
+
+from mapping.footprint import JsonObject
+from mapping.identifiers import cpc_code, urn
+from mapping.pact import codes
+from mapping.pact.draft import Draft
+from mapping.pact.values import shown
+from mapping.pact.vocabulary import CPC_PREFIX, STANDARD_LABELS, STANDARDS_V2, earliest_report
+
+
+def older_v2_properties(draft: Draft) -> JsonObject:
+    """v2's deprecated but required properties. Fits the newer ones beside them to its schema."""
+    stated = (draft.native and draft.footprint.v2_lists) or {}
+    return {
+        "characterizationFactors": _report(draft, stated),
+        "crossSectoralStandardsUsed": _labels(draft, stated),
+    }
+
+
+def _report(draft: Draft, stated: JsonObject) -> str | None:
+    reports = draft.footprint.ipcc_reports
+    if "characterizationFactors" in stated:
+        if listed := stated["ipccCharacterizationFactorsSources"]:
+            draft.changes["ipcc_reports"] = listed
+        else:
+            draft.report(
+                codes.FILLED,
+                "ipcc_reports",
+                "the official schema requires it, so it repeats characterizationFactors.",
+            )
+        return str(stated["characterizationFactors"])
+    if not reports:
+        draft.refuse(
+            "ipcc_reports",
+            "it requires the IPCC report, AR5 or AR6. State characterizationFactors in the source "
+            "or under [mapping.defaults].",
+        )
+        return None
+    earliest = earliest_report(reports)
+    if earliest not in ("AR5", "AR6"):
+        draft.refuse("ipcc_reports", f"it has only AR5 and AR6, and not {shown(earliest)}. Use v3.")
+    return earliest
+
+
+def _labels(draft: Draft, stated: JsonObject) -> list[str]:
+    standards: Sequence[str] = draft.footprint.standards or ()
+    labels = [STANDARD_LABELS[standard] for standard in standards if standard in STANDARD_LABELS]
+    if "crossSectoralStandardsUsed" in stated:
+        labels = list(stated["crossSectoralStandardsUsed"])
+        standards = stated["crossSectoralStandards"] or ()
+    if not labels:
+        draft.refuse(
+            "standards",
+            f"it requires one of the standards {', '.join(STANDARD_LABELS)}, and the footprint has "
+            f"{shown(standards) if standards else 'none'}. State one if it was followed.",
+        )
+        return labels
+    draft.changes["standards"] = [standard for standard in standards if standard in STANDARDS_V2]
+    for standard in standards:
+        if standard not in STANDARDS_V2:
+            draft.report(
+                codes.LEFT_OUT, "standards", f"{shown(standard)} is left out: v2's list lacks it."
+            )
+    return labels
+
+
+def carry_category(draft: Draft) -> None:
+    """v2 has a property for the CPC code. In v3 it is the first CPC among the classifications."""
+    code = draft.footprint.product_category_cpc
+    classifications = draft.footprint.product_classifications or ()
+    classified = cpc_code(classifications)
+    if draft.version == 2:
+        draft.changes["product_category_cpc"] = code or classified
+        return
+    draft.changes["product_category_cpc"] = None
+    if code and code != classified:
+        added = urn(CPC_PREFIX, code)
+        others = [item for item in classifications if item.lower() != added.lower()]
+        draft.changes["product_classifications"] = (added, *others)
+        draft.report(
+            codes.FILLED, "product_category_cpc", f"v3 has it as the classification {shown(added)}."
+        )

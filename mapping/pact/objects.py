@@ -1,0 +1,118 @@
+"""Reading one JSON object against a table of its properties."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import lru_cache
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic import BaseModel
+
+from mapping.findings import Findings
+from mapping.footprint import JsonObject
+from mapping.pact import codes, values
+from mapping.pact.values import Reader, shown
+
+_MOST_SUGGESTIONS = 20
+"""Looking for a near name is slow, so an object with a great many unknown ones gets no more."""
+
+
+@dataclass(frozen=True, slots=True)
+class Property:
+    attribute: str
+    """Its name in the neutral model."""
+    read: Reader
+    required: bool
+
+
+class Shape:
+    """An object of the specification. Its model says what is required, and lists the choices."""
+
+    def __init__(
+        self,
+        model: type[BaseModel],
+        readers: Mapping[str, tuple[str, Reader | None]],
+        tolerated: tuple[str, ...] = (),
+    ) -> None:
+        """`readers` has each property's attribute and reader, or None for one of a closed list.
+
+        The caller deals with the absence of a `tolerated` property.
+        """
+        declared = model.model_fields
+        self.properties = {
+            name: Property(
+                attribute,
+                reader or values.choice(options(model, name)),
+                declared[name].is_required() and name not in tolerated,
+            )
+            for name, (attribute, reader) in readers.items()
+        }
+        self._required = [
+            (name, it.attribute) for name, it in self.properties.items() if it.required
+        ]
+
+    def read(
+        self, source: JsonObject, prefix: str, findings: Findings, into: dict[str, Any]
+    ) -> JsonObject:
+        """Puts the values `into`, with None for a faulty one. Gives the unknown properties."""
+        unknown: JsonObject = {}
+        for name, value in source.items():
+            known = self.properties.get(name)
+            if known is None:
+                unknown[name] = value
+                self._report_unknown(
+                    name, prefix, findings, suggest=len(unknown) <= _MOST_SUGGESTIONS
+                )
+            elif value or not _is_empty(value, known):
+                into[known.attribute] = known.read(value, prefix + name, findings)
+            elif not known.required:
+                findings.add(
+                    codes.EMPTY_DROPPED,
+                    prefix + name,
+                    f"{shown(value)} is read as absent. Leave the property out.",
+                )
+        return unknown
+
+    def report_missing(self, found: dict[str, Any], prefix: str, findings: Findings) -> None:
+        for name, attribute in self._required:
+            if attribute not in found:
+                findings.add(
+                    codes.MISSING, prefix + name, "it has no value, and PACT requires one. Add it."
+                )
+
+    def _report_unknown(self, name: str, prefix: str, findings: Findings, suggest: bool) -> None:
+        path = prefix + name[:80]
+        if suggest and (near := _near_name(self, name[:80])):
+            findings.add(
+                codes.NEAR_NAME,
+                path,
+                f'this version of PACT has no such property, so its value is not used. Is "{near}" '
+                "meant?",
+            )
+        else:
+            findings.add(
+                codes.UNKNOWN_PROPERTY,
+                path,
+                "this version of PACT has no such property. It is kept as it is.",
+            )
+
+
+def options(model: type[BaseModel], name: str) -> tuple[str, ...]:
+    """The closed list of a model's property."""
+    annotation = model.model_fields[name].annotation
+    while get_origin(annotation) is not Literal:
+        annotation = get_args(annotation)[0]
+    return get_args(annotation)
+
+
+def _is_empty(value: Any, known: Property) -> bool:
+    if value == "":
+        return known.read is not values.text
+    return value is None or value == []
+
+
+@lru_cache(maxsize=1024)
+def _near_name(shape: Shape, name: str) -> str | None:
+    known = {values.folded(known): known for known in shape.properties}
+    matches = get_close_matches(values.folded(name), known, n=1, cutoff=0.8)
+    return known[matches[0]] if matches else None

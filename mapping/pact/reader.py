@@ -1,0 +1,149 @@
+"""One PACT document, as other people write them, into the neutral model."""
+
+from decimal import Decimal
+from typing import Any
+
+from mapping import defaults, jsontext
+from mapping.findings import Findings, errors
+from mapping.footprint import Footprint, JsonObject, Version
+from mapping.identifiers import cpc_code
+from mapping.pact import codes, places
+from mapping.pact.formats import major_version
+from mapping.pact.properties import SHAPES
+from mapping.pact.vocabulary import (
+    ORIGINS,
+    RATING_SCALES,
+    STANDARD_LABELS,
+    earliest_report,
+    lists_ipcc_reports,
+)
+from mapping.record import Record
+from mapping.settings import MappingSettings
+
+_ONE = Decimal(1)
+_LABELLED = {label: standard for standard, label in STANDARD_LABELS.items()}
+
+
+def read_pact(
+    document: bytes, source: str, settings: MappingSettings, version: Version | None = None
+) -> Record:
+    """Reads one footprint's JSON. Whatever is wrong with it is a finding, never an exception.
+
+    `version` is the major version of the API that it came from, if any.
+    """
+    findings = Findings(source)
+    footprint = None
+    try:
+        parsed = jsontext.loads(document)
+    except jsontext.JsonError as error:
+        findings.add(codes.NOT_JSON, "", f"this is not usable JSON: {error}.")
+    else:
+        if version := major_version(parsed, version, findings):
+            footprint = _footprint(parsed, version, settings, findings)
+    return Record(source=source, footprint=footprint, findings=findings, document=document)
+
+
+def _footprint(
+    document: JsonObject, version: Version, settings: MappingSettings, findings: Findings
+) -> Footprint | None:
+    shapes = SHAPES[version]
+    found: dict[str, Any] = {}
+    unknown = {"": shapes[""].read(document, "", findings, found)}
+    if (pcf := found.get("pcf")) is not None:
+        unknown["pcf"] = shapes["pcf"].read(
+            places.unwrapped(pcf, findings), "pcf.", findings, found
+        )
+        places.narrow(found, findings)
+    if (dqi := found.pop("dqi", None)) is not None:
+        unknown["pcf.dqi"] = shapes["pcf.dqi"].read(dqi, "pcf.dqi.", findings, found)
+    if "product_category_cpc" not in found and (
+        cpc := cpc_code(found.get("product_classifications") or ())
+    ):
+        found["product_category_cpc"] = cpc
+    if version == 2:
+        _join_older_properties(found, findings)
+    basis = _ONE if version == 2 else found.get("amount") or _ONE
+    if settings.defaults:
+        defaults.apply_defaults(
+            found,
+            settings,
+            findings,
+            basis=basis,
+            origin=ORIGINS[version],
+            rating_scale=RATING_SCALES[version],
+        )
+        _stand_in_for_older_properties(found)
+    _report_missing(found, version, pcf is not None, dqi is not None, findings)
+    if errors(findings):
+        return None
+    for helper in ("pcf", "earliest_report", "standard_labels"):
+        found.pop(helper, None)
+    return Footprint(
+        origin=ORIGINS[version],
+        basis=basis,
+        rating_scale=RATING_SCALES[version],
+        unknown={parent: names for parent, names in unknown.items() if names} or None,
+        **found,
+    )
+
+
+def _join_older_properties(found: dict[str, Any], findings: Findings) -> None:
+    """v2 names IPCC reports and standards twice. The neutral model has all that either names."""
+    earliest, reports = found.get("earliest_report"), found.get("ipcc_reports")
+    labels, standards = found.get("standard_labels"), found.get("standards")
+    stated: JsonObject = {}
+    if earliest:
+        if "ipcc_reports" not in found and lists_ipcc_reports(found.get("spec_version") or "2.0."):
+            findings.add(
+                codes.MISSING,
+                "pcf.ipccCharacterizationFactorsSources",
+                f'it has no value, and PACT requires one from 2.2. Add it, as ["{earliest}"].',
+            )
+        if reports and earliest != earliest_report(reports):
+            findings.add(
+                codes.LISTS_DISAGREE,
+                "pcf.characterizationFactors",
+                f'"{earliest}" should be the earliest of ipccCharacterizationFactorsSources '
+                f"({', '.join(reports)}). Make them agree.",
+            )
+        stated |= {
+            "characterizationFactors": earliest,
+            "ipccCharacterizationFactorsSources": reports,
+        }
+        found["ipcc_reports"] = tuple(dict.fromkeys((*(reports or ()), earliest)))
+    if labels:
+        labelled = [_LABELLED[label] for label in labels]
+        if standards and not set(labelled) <= set(standards):
+            findings.add(
+                codes.LISTS_DISAGREE,
+                "pcf.crossSectoralStandardsUsed",
+                "it names a standard that crossSectoralStandards does not. Add it there too.",
+            )
+        stated |= {"crossSectoralStandardsUsed": labels, "crossSectoralStandards": standards}
+        found["standards"] = tuple(dict.fromkeys((*(standards or ()), *labelled)))
+    found["v2_lists"] = stated
+
+
+def _stand_in_for_older_properties(found: dict[str, Any]) -> None:
+    """With defaults in play, the writer derives an older property from its newer one."""
+    for older, newer in (("earliest_report", "ipcc_reports"), ("standard_labels", "standards")):
+        if found.get(newer):
+            found.setdefault(older, None)
+
+
+def _report_missing(
+    found: dict[str, Any], version: Version, has_pcf: bool, has_dqi: bool, findings: Findings
+) -> None:
+    shapes = SHAPES[version]
+    shapes[""].report_missing(found, "", findings)
+    if has_pcf:
+        shapes["pcf"].report_missing(found, "pcf.", findings)
+    if has_dqi:
+        ratings = shapes["pcf.dqi"].properties.items()
+        absent = [name for name, it in ratings if it.required and it.attribute not in found]
+        if absent:
+            findings.add(
+                codes.RATINGS_INCOMPLETE,
+                "pcf.dqi",
+                f"it lacks {', '.join(absent)}. Give all its values, or leave it out.",
+            )

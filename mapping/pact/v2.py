@@ -1,0 +1,133 @@
+"""Typed models of PACT 2.0 to 2.3. Every figure is for one declared unit."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, StrictBool, StrictInt, WithJsonSchema, model_validator
+
+from mapping.pact.datatypes import (
+    AboveZero,
+    DecimalString,
+    EmissionFactorSource,
+    Identity,
+    IpccReport,
+    Name,
+    NonEmptySet,
+    Number,
+    PactObject,
+    ProductOrSectorSpecificRule,
+    Scope,
+    Time,
+    ZeroOrLess,
+    ZeroOrMore,
+)
+from mapping.pact.vocabulary import (
+    MAX_REVISION,
+    BiogenicMethodology,
+    StandardLabel,
+    UnitV2,
+    lists_ipcc_reports,
+)
+
+Percent = Annotated[
+    Number, Field(ge=0, le=100), WithJsonSchema({"type": "number", "minimum": 0, "maximum": 100})
+]
+Rating = Annotated[
+    Number, Field(ge=1, le=3), WithJsonSchema({"type": "number", "minimum": 1, "maximum": 3})
+]
+
+
+class DataQualityIndicators(PactObject):
+    """Ratings from 1, good, to 3, poor."""
+
+    coveragePercent: Percent = Field(description="How much of the footprint was rated.")
+    technologicalDQR: Rating
+    temporalDQR: Rating
+    geographicalDQR: Rating
+    completenessDQR: Rating
+    reliabilityDQR: Rating
+
+
+class Assurance(PactObject):
+    """Whether a third party has checked the footprint, and how."""
+
+    assurance: StrictBool
+    coverage: Literal["corporate level", "product line", "PCF system", "product level"] | None = (
+        None
+    )
+    level: Literal["limited", "reasonable"] | None = None
+    boundary: Literal["Gate-to-Gate", "Cradle-to-Gate"] | None = None
+    providerName: str
+    completedAt: Time | None = None
+    standardName: str | None = None
+    comments: str | None = None
+
+
+class CarbonFootprint(Scope):
+    """Figures for one `declaredUnit`: emissions in kgCO2e, and contents in kg of carbon."""
+
+    declaredUnit: UnitV2
+    unitaryProductAmount: AboveZero = Field(
+        description="How many declared units the product holds."
+    )
+    productMassPerDeclaredUnit: ZeroOrMore | None = Field(
+        None, description="In kg, without packaging. From 2.3."
+    )
+    pCfExcludingBiogenic: ZeroOrMore = Field(description="The total without biogenic CO2.")
+    pCfIncludingBiogenic: DecimalString | None = Field(
+        None, description="The total with all biogenic emissions and removals."
+    )
+    fossilGhgEmissions: ZeroOrMore
+    fossilCarbonContent: ZeroOrMore
+    biogenicCarbonContent: ZeroOrMore
+    dLucGhgEmissions: ZeroOrMore | None = Field(None, description="From direct land use change.")
+    iLucGhgEmissions: ZeroOrMore | None = Field(None, description="From indirect land use change.")
+    landManagementGhgEmissions: DecimalString | None = Field(
+        None, description="Emissions less removals."
+    )
+    otherBiogenicGhgEmissions: ZeroOrMore | None = None
+    biogenicCarbonWithdrawal: ZeroOrLess | None = Field(
+        None, description="The product's biogenic carbon as CO2e. Zero or less."
+    )
+    aircraftGhgEmissions: ZeroOrMore | None = None
+    packagingEmissionsIncluded: StrictBool
+    packagingGhgEmissions: ZeroOrMore | None = Field(
+        None, description="Only if packaging emissions are included."
+    )
+    characterizationFactors: Literal["AR5", "AR6"] = Field(
+        description="The earliest IPCC report whose factors were used."
+    )
+    ipccCharacterizationFactorsSources: NonEmptySet[IpccReport] | None = Field(
+        None, description="Every IPCC report whose factors were used. Required from 2.2."
+    )
+    crossSectoralStandardsUsed: NonEmptySet[StandardLabel]
+    crossSectoralStandards: NonEmptySet[str] | None = Field(
+        None, description="Such as `ISO14067` and `GHGP-Product`. From 2.3."
+    )
+    productOrSectorSpecificRules: NonEmptySet[ProductOrSectorSpecificRule] | None = None
+    biogenicAccountingMethodology: BiogenicMethodology | None = None
+    boundaryProcessesDescription: str
+    secondaryEmissionFactorSources: list[EmissionFactorSource] | None = Field(None, min_length=1)
+    exemptedEmissionsPercent: Percent = Field(description="The methodology allows up to 5.")
+    exemptedEmissionsDescription: str
+    allocationRulesDescription: str | None = None
+    uncertaintyAssessmentDescription: str | None = None
+    primaryDataShare: Percent | None = None
+    dqi: DataQualityIndicators | None = None
+    assurance: Assurance | None = None
+
+
+class ProductFootprint(Identity):
+    """A product's carbon footprint in PACT v2."""
+
+    version: StrictInt = Field(ge=0, le=MAX_REVISION, description="Goes up with each minor change.")
+    updated: Time | None = None
+    statusComment: str | None = None
+    productCategoryCpc: Name = Field(description="A UN Central Product Classification code.")
+    comment: str
+    pcf: CarbonFootprint
+
+    @model_validator(mode="after")
+    def _lists_its_ipcc_reports(self) -> Self:
+        if lists_ipcc_reports(self.specVersion) and not self.pcf.ipccCharacterizationFactorsSources:
+            raise ValueError("pcf.ipccCharacterizationFactorsSources is required from 2.2")
+        return self

@@ -1,0 +1,113 @@
+"""Typed models of PACT 3.0. Every figure is for `declaredUnitAmount` units."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, StrictBool
+
+from mapping.pact.datatypes import (
+    AboveZero,
+    DecimalString,
+    EmissionFactorSource,
+    Identity,
+    IpccReport,
+    NonEmptySet,
+    PactObject,
+    ProductOrSectorSpecificRule,
+    Scope,
+    Time,
+    Uri,
+    ZeroOrLess,
+    ZeroOrMore,
+)
+from mapping.pact.vocabulary import UnitV3
+
+Percent = Annotated[DecimalString, Field(ge=0, le=100)]
+Rating = Annotated[DecimalString, Field(ge=1, le=5)]
+
+
+class DataQualityIndicators(PactObject):
+    """Ratings from 1, best, to 5, worst."""
+
+    technologicalDQR: Rating
+    temporalDQR: Rating
+    geographicalDQR: Rating
+
+
+class Verification(PactObject):
+    """Present if a third party has checked the footprint."""
+
+    coverage: Literal["PCF calculation model", "PCF program", "product level"] | None = None
+    providerName: str | None = None
+    completedAt: Time | None = None
+    standardName: str | None = None
+    comments: str | None = None
+
+
+class CarbonFootprint(Scope):
+    """Figures for the whole `declaredUnitAmount`: emissions in kgCO2e, contents in kg of carbon."""
+
+    declaredUnitOfMeasurement: UnitV3
+    declaredUnitAmount: AboveZero = Field(description="How many units each figure is stated for.")
+    productMassPerDeclaredUnit: ZeroOrMore = Field(
+        description="In kg, without packaging. 0 for energy, transport and services."
+    )
+    pcfExcludingBiogenicUptake: DecimalString = Field(
+        description="The total without the CO2 that the product's biomass took up."
+    )
+    pcfIncludingBiogenicUptake: DecimalString = Field(description="The total with that uptake.")
+    fossilGhgEmissions: ZeroOrMore
+    fossilCarbonContent: ZeroOrMore
+    biogenicCarbonContent: ZeroOrMore | None = None
+    recycledCarbonContent: ZeroOrMore | None = None
+    landUseChangeGhgEmissions: ZeroOrMore | None = None
+    landCarbonLeakage: ZeroOrMore | None = Field(None, description="From indirect land use change.")
+    landManagementFossilGhgEmissions: ZeroOrMore | None = Field(
+        None, description="A part of `fossilGhgEmissions`."
+    )
+    landManagementBiogenicCO2Emissions: ZeroOrMore | None = None
+    landManagementBiogenicCO2Removals: ZeroOrLess | None = Field(None, description="Zero or less.")
+    biogenicCO2Uptake: ZeroOrLess | None = Field(None, description="Zero or less.")
+    biogenicNonCO2Emissions: ZeroOrMore | None = None
+    landAreaOccupation: ZeroOrMore | None = Field(None, description="In square metres a year.")
+    aircraftGhgEmissions: ZeroOrMore | None = None
+    packagingEmissionsIncluded: StrictBool | None = None
+    packagingGhgEmissions: ZeroOrMore | None = Field(
+        None, description="Only if packaging emissions are included."
+    )
+    packagingBiogenicCarbonContent: ZeroOrMore | None = None
+    outboundLogisticsGhgEmissions: ZeroOrMore | None = Field(
+        None, description="Reported beside the totals."
+    )
+    ccsTechnologicalCO2CaptureIncluded: StrictBool | None = Field(
+        None, description="Whether carbon capture and storage is within the boundary."
+    )
+    ccsTechnologicalCO2Capture: ZeroOrLess | None = Field(None, description="Zero or less.")
+    technologicalCO2CaptureOrigin: str | None = None
+    technologicalCO2Removals: ZeroOrLess | None = Field(None, description="Zero or less.")
+    ccuCarbonContent: ZeroOrMore | None = Field(
+        None, description="Captured carbon that is used in the product."
+    )
+    ccuCalculationApproach: Literal["Cut-off", "Credit"] | None = None
+    ccuCreditCertification: Uri | None = None
+    ipccCharacterizationFactors: NonEmptySet[IpccReport] = Field(
+        description="Every IPCC report whose factors were used."
+    )
+    crossSectoralStandards: NonEmptySet[str] = Field(
+        description="Such as `ISO14067`, `GHGP-Product` and `PACT-3.0`. The list is open."
+    )
+    productOrSectorSpecificRules: NonEmptySet[ProductOrSectorSpecificRule] | None = None
+    boundaryProcessesDescription: str | None = None
+    secondaryEmissionFactorSources: list[EmissionFactorSource] | None = Field(None, min_length=1)
+    exemptedEmissionsPercent: Percent
+    exemptedEmissionsDescription: str | None = None
+    allocationRulesDescription: str | None = None
+    primaryDataShare: Percent | None = None
+    dqi: DataQualityIndicators | None = None
+    verification: Verification | None = None
+
+
+class ProductFootprint(Identity):
+    """A product's carbon footprint in PACT v3."""
+
+    comment: str | None = None
+    pcf: CarbonFootprint
