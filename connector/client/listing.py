@@ -1,0 +1,152 @@
+"""Action ListFootprints: pages, followed to the end."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from hashlib import sha256
+from itertools import count
+
+import httpx
+import msgspec
+
+from connector.client.errors import BadReply, Refused
+from connector.client.session import Session
+from connector.client.splitting import split_page
+from connector.client.urls import resolve, shown
+from mapping.footprint import Version
+
+MAX_PAGES = 100_000
+PAGE_SIZE = 1000
+_MODEST_PAGE_SIZE = 100
+_MAX_EMPTY_PAGES = 100
+_MAX_ID = 200
+_LINK = re.compile(r'<([^<>]*+)>((?:[^<"]++|"[^"]*+")*+)')
+_RELATION = re.compile(r';\s*rel\s*=\s*(?:"([^"]*)"|([^\s;,]+))', re.IGNORECASE)
+
+
+@dataclass(frozen=True, slots=True)
+class Listed:
+    """One item of a page. It may or may not be a usable footprint."""
+
+    id: str | None
+    """In lower case. None if the item has no id that can be read."""
+    revision: int
+    """v2's `version`; 0 where there is none."""
+    document: bytes
+    """Exactly as the partner sent it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Page:
+    documents: list[Listed]
+    gap: str | None = None
+    """Why the list that this page belongs to may lack footprints."""
+
+    @property
+    def complete(self) -> bool:
+        """A list is whole only if every page is complete and the paging raised no error."""
+        return self.gap is None
+
+
+class _Head(msgspec.Struct):
+    id: str | None = None
+    version: msgspec.Raw = msgspec.Raw(b"0")
+
+
+_HEAD = msgspec.json.Decoder(_Head)
+
+
+def listed(document: bytes) -> Listed:
+    try:
+        head = _HEAD.decode(document)
+    except (msgspec.MsgspecError, RecursionError, UnicodeError):
+        return Listed(None, 0, document)
+    id = (head.id or "").strip().lower()
+    number = re.fullmatch(rb'"?([0-9]{1,10})(?:\.0*)?"?', bytes(head.version))
+    return Listed(
+        id if 0 < len(id) <= _MAX_ID and id.isprintable() else None,
+        min(int(number[1]), 2**31 - 1) if number else 0,
+        document,
+    )
+
+
+def first_page(
+    session: Session, version: Version, query: list[tuple[str, str]], limit: int
+) -> httpx.Response:
+    # httpx writes a space as "+", which an OData parser may take literally.
+    encoded = str(httpx.QueryParams([*query, ("limit", str(limit))])).replace("+", "%20")
+    return session.request("GET", f"{session.url}/{version}/footprints?{encoded}")
+
+
+def items(response: httpx.Response) -> list[Listed]:
+    try:
+        return [listed(document) for document in split_page(response.content)]
+    except ValueError as error:
+        raise BadReply(
+            f"{shown(response.request.url)} did not send a list of footprints: {error}."
+        ) from None
+
+
+def read_pages(
+    session: Session, version: Version, query: list[tuple[str, str]], max_pages: int
+) -> Iterator[Page]:
+    response = _start(session, version, query)
+    visited: set[bytes] = set()
+    empty_pages = 0
+    for number in count(1):
+        here, documents, link = response.request.url, items(response), _next_link(response)
+        place = shown(here)
+        gap = None
+        if response.status_code in (202, 206):
+            gap = f"{place} answered {response.status_code}: its list is not complete yet."
+        if link is None:
+            yield Page(documents, gap)
+            return
+        target = resolve(link, here)
+        visited.add(_digest(here))
+        empty_pages = 0 if documents else empty_pages + 1
+        if target is None:
+            gap = (
+                f"{place} puts its next page at {session.quote(shown(link))}. A token is never "
+                "sent to another origin: ask the partner to correct its links."
+            )
+        elif _digest(target) in visited:
+            yield Page(documents, f"{place} gave a next link that it had given before.")
+            return
+        elif empty_pages >= _MAX_EMPTY_PAGES:
+            yield Page(documents, f"{place} gave {empty_pages} empty pages in a row.")
+            return
+        elif number >= max_pages:
+            gap = f"{place} has more than {max_pages:,} pages. If that is real, raise max_pages."
+        else:
+            yield Page(documents, gap)
+            visited.add(_digest(target))
+            response = session.request("GET", target)
+            continue
+        yield Page(documents, gap)
+        raise BadReply(gap)
+
+
+def _start(session: Session, version: Version, query: list[tuple[str, str]]) -> httpx.Response:
+    """Filters are optional in v2, and some hosts refuse a large `limit` instead of capping it."""
+    for filters in [query, []] if query else [query]:
+        try:
+            return first_page(session, version, filters, PAGE_SIZE)
+        except Refused as error:
+            if error.status not in (400, 413, 414, 422, 501):
+                raise
+    return first_page(session, version, [], _MODEST_PAGE_SIZE)
+
+
+def _next_link(response: httpx.Response) -> str | None:
+    """RFC 8288. httpx's own parser cuts a target short at a semicolon, and knows one `rel`."""
+    for target, parameters in _LINK.findall(response.headers.get("Link", "")):
+        relation = _RELATION.search(parameters)
+        names = (relation[1] or relation[2] or "") if relation else ""
+        if target.strip() and "next" in names.strip("'").lower().split():
+            return str(target)
+    return None
+
+
+def _digest(url: httpx.URL) -> bytes:
+    return sha256(url.raw_path).digest()

@@ -1,0 +1,37 @@
+"""Whose certificates are believed. Verification cannot be switched off."""
+
+import ssl
+from functools import lru_cache
+from os import PathLike
+from pathlib import Path
+
+import httpx
+
+from connector.errors import UsageError
+
+
+def trust(ca_file: str | PathLike[str] | None = None, ca_pem: str | None = None) -> ssl.SSLContext:
+    """The public authorities and the given ones: a token endpoint may be on another host."""
+    pem = ca_pem or ""
+    if ca_file is not None:
+        try:
+            pem += "\n" + Path(ca_file).read_text("ascii", errors="ignore")
+        except OSError as error:
+            raise UsageError(f"The CA file {ca_file} cannot be read: {error.strerror}.") from None
+    try:
+        return _context(pem.encode("ascii", errors="ignore").decode())
+    except (ssl.SSLError, ValueError):
+        raise UsageError(
+            f"{ca_file or 'The CA text'} holds no certificate. "
+            "It must be PEM, with a line -----BEGIN CERTIFICATE-----."
+        ) from None
+
+
+@lru_cache(maxsize=32)
+def _context(pem: str) -> ssl.SSLContext:
+    context = httpx.create_ssl_context()
+    if pem:
+        context.load_verify_locations(cadata=pem)
+        # So that the host's own certificate, or an intermediate one, is enough.
+        context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
+    return context
