@@ -1,15 +1,18 @@
 """Writes footprints as one table, with their related rows in columns such as `rule1.operator`."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import IO
 
 from mapping.cdm.columns import Column, Table
-from mapping.cdm.rows import Values
+from mapping.cdm.rows import Cell, Values
+from mapping.decimals import plain
 from mapping.errors import InputError
 from mapping.files.csv_output import write_csv
 from mapping.files.gathered import Gathered
 from mapping.files.links import LISTS, PRODUCT, RULE_MAPPING
 from mapping.files.names import FOOTPRINTS, spelled
+from mapping.files.numbers import number_readings
 from mapping.files.spool import Spool
 
 # Their names identify them, and people change such a cell without a thought for its key.
@@ -27,18 +30,31 @@ def write_flat(stream: IO[bytes], gathered: Gathered, prefix: str, delimiter: st
     rows = Spool[Values]()
     related: dict[str, None] = {}
     columns = own.columns
+    shows_point = False
     for values in own.rows:
         row = _labelled(own.table, values)
         if own.table is FOOTPRINTS:
             row.update(flattener.related_cells(values))
             related.update((name, None) for name in row if "." in name)
+        shows_point = shows_point or any(map(_shows_point, row.values()))
         rows.append(row)
     dotted = sorted(related, key=lambda name: name.partition(".")[0])
     names = [column.name for column in columns] + dotted
     headers = [spelled(column, prefix) for column in columns] + dotted
-    write_csv(
-        stream, headers, (map(row.get, names) for row in rows), delimiter=delimiter, marked=True
-    )
+    cells = (map(row.get, names) for row in (rows if shows_point else map(_padded, rows)))
+    write_csv(stream, headers, cells, delimiter=delimiter, marked=True)
+
+
+def _shows_point(cell: Cell) -> bool:
+    return isinstance(cell, Decimal) and len(number_readings(plain(cell))) == 1
+
+
+def _padded(row: Values) -> Values:
+    """In a file with no other decimals, `1.234` could be a thousand, and `1.2340` cannot."""
+    return {
+        name: Decimal(f"{cell:f}0") if isinstance(cell, Decimal) and "." in plain(cell) else cell
+        for name, cell in row.items()
+    }
 
 
 def _labelled(table: Table, values: Values) -> Values:

@@ -106,7 +106,7 @@ class Vocabulary:
             return named
         fitting = self._best([t for t in TABLES.values() if self._fits(t, headers)], headers)
         # A file of footprints may well be called products.csv.
-        if named and fitting and self._score(fitting, headers) > self._score(named, headers) + 2:
+        if named and fitting and self._score(fitting, headers) > self._score(named, headers):
             return fitting
         return named if named and self._score(named, headers) else fitting
 
@@ -122,8 +122,8 @@ class Vocabulary:
             return Target(column) if column else None
         if found := _RELATED.fullmatch(header.rstrip(" *")):
             return self._related(table, found[2], found[1], found[3])
-        if "." in header:
-            return self._related(table, *header.split(".", 1))
+        if found := re.fullmatch(r"([^.:]+)[.:](.+)", header):
+            return self._related(table, found[1], found[2])
         # Synapse Link and the maker portal put a lookup's name and table in columns beside it.
         for ending, annotation in (("name", FORMATTED), ("entitytype", LOOKUP_TABLE)):
             if name.endswith(ending) and (

@@ -57,10 +57,16 @@ class JsonInput:
         head = next(chunks, b"")
         chunks = chain([head], chunks)
         top = _List()
-        if _ONE_A_LINE.match(head):
+        if self._is_one_a_line(head):
             self._read_lines(chunks, top)
         else:
             self._read_values(Scanner(chunks, self.file.name), top)
+
+    def _is_one_a_line(self, head: bytes) -> bool:
+        start = _ONE_A_LINE.match(head)
+        if not start or self.file.path.suffix.lower() in (".jsonl", ".ndjson"):
+            return bool(start)
+        return Scanner(iter([start[0]]), self.file.name).look() is not None
 
     def _read_lines(self, chunks: Iterator[bytes], top: _List) -> None:
         for number, line in enumerate(_lines(chunks, self.file.name), 1):

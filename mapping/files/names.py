@@ -12,9 +12,15 @@ FOOTPRINTS = TABLES["ProductFootprint"]
 
 _FOOTPRINT_COLUMNS = {**FOOTPRINTS.by_name, **EXTRA_COLUMNS}
 _FOOTPRINT_ALIASES = {
-    "product": "sustainabilityproductitem",
-    "productname": "sustainabilityproductitem",
-    "country": "countryregioncode",
+    "Product": "sustainabilityproductitem",
+    "Product name": "sustainabilityproductitem",
+    "Country": "countryregioncode",
+    "Audit": "productfootprintassurance",
+    "Company IDs": "pact_companyids",
+    "Product IDs": "pact_productids",
+    "Product description": "pact_productdescription",
+    "CPC code": "pact_productcategorycpc",
+    "Mass of one unit (kg)": "pact_productmassperdeclaredunit",
 }
 _TABLE_ALIASES = {
     "ProductFootprint": ("footprint",),
@@ -63,7 +69,9 @@ def column_names(table_name: str, prefix: str) -> dict[str, Column]:
         ("id", table.key),
     ]
     if table is FOOTPRINTS:
-        spellings += [(alias, table.by_name[name]) for alias, name in _FOOTPRINT_ALIASES.items()]
+        spellings += [
+            (alias, columns_of(table)[name]) for alias, name in _FOOTPRINT_ALIASES.items()
+        ]
         spellings.append(("msdyn_companytype", table.by_name["companyType"]))
     return {simplified(name): column for name, column in reversed(spellings) if simplified(name)}
 

@@ -1,0 +1,169 @@
+"""Commands that need only files: `convert`, `validate` and `template`."""
+
+from collections.abc import Iterator
+from itertools import chain
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from connector.cli import terminal
+from connector.cli.inputs import (
+    DateOrder,
+    DecimalMark,
+    Encoding,
+    Inputs,
+    Output,
+    To,
+    reading_settings,
+)
+from connector.cli.options import Json
+from connector.errors import UsageError
+from mapping import jsontext
+from mapping.findings import Severity, errors
+
+app = typer.Typer()
+
+
+@app.command(rich_help_panel="Files")
+def convert(
+    context: typer.Context,
+    inputs: Inputs,
+    to: To,
+    output: Output = None,
+    plain: Annotated[
+        bool, typer.Option("--plain", help="Leave out the extra columns that CDM does not define.")
+    ] = False,
+    encoding: Encoding = None,
+    decimal_mark: DecimalMark = None,
+    date_order: DateOrder = None,
+    as_json: Annotated[
+        bool,
+        typer.Option("--json", help="Print the report as JSON; to standard error without -o."),
+    ] = False,
+) -> None:
+    """Translate footprints between CDM tables, PACT v2 and PACT v3."""
+    from mapping.reading import read_inputs
+    from mapping.writing import Outgoing, Written, check_destination, write_footprints
+
+    settings = reading_settings(context.obj, encoding, decimal_mark, date_order)
+    check_destination(to, output)
+    _refuse_to_overwrite(output, inputs)
+    with terminal.working("Reading"):
+        reading = read_inputs(inputs, settings)
+    findings = list(reading.findings)
+    unread = 0
+
+    def usable() -> Iterator[Outgoing]:
+        nonlocal unread
+        for record in reading:
+            findings.extend(record.findings)
+            if record.footprint:
+                yield Outgoing(record.footprint, record.source)
+            else:
+                unread += 1
+
+    items = usable()
+    first = next(items, None)
+    written = Written()
+    # An empty file would take the place of the last good one.
+    if first or not output or not errors(findings):
+        written = write_footprints(
+            chain([first] if first else [], items), to, output, settings, plain
+        )
+    findings += written.findings
+    refused = unread + written.refused
+    if as_json:
+        report = {"written": written.count, "refused": refused, "findings": findings}
+        terminal.out_json(report) if output else _say_json(report)
+    else:
+        terminal.show_findings(findings)
+        place = f" to {output}" if output and (written.count or not refused) else ""
+        rest = f"; {refused:,} could not be converted" if refused else ""
+        terminal.say(f"Wrote {_counted(written.count, 'footprint')}{place}{rest}.")
+    if errors(findings):
+        raise typer.Exit(1)
+
+
+@app.command(rich_help_panel="Files")
+def validate(
+    context: typer.Context,
+    inputs: Inputs,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Count warnings, repairs among them, as errors.")
+    ] = False,
+    report: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.xlsx", help="Also write the findings by row and column."),
+    ] = None,
+    encoding: Encoding = None,
+    decimal_mark: DecimalMark = None,
+    date_order: DateOrder = None,
+    as_json: Json = False,
+) -> None:
+    """Check footprints against the schema and the methodology, and report the findings."""
+    from mapping.files.report import write_report
+    from mapping.pact import check_methodology
+    from mapping.reading import read_inputs
+
+    settings = reading_settings(context.obj, encoding, decimal_mark, date_order)
+    if report:
+        _require_workbook(report)
+        _refuse_to_overwrite(report, inputs)
+    count = 0
+    with terminal.working("Checking"):
+        reading = read_inputs(inputs, settings)
+        findings = list(reading.findings)
+        for record in reading:
+            count += 1
+            findings += record.findings
+            if record.footprint:
+                findings += check_methodology(record.footprint, record.source)
+    if report:
+        write_report(findings, report)
+    totals = {level: sum(f.severity is level for f in findings) for level in Severity}
+    failed = bool(totals[Severity.ERROR] or (strict and totals[Severity.WARNING]))
+    if as_json:
+        terminal.out_json({"footprints": count, "valid": not failed, "findings": findings})
+    else:
+        terminal.show_findings(findings)
+        counts = ", ".join(_counted(total, level) for level, total in totals.items())
+        verdict = " With --strict, warnings count as errors." if strict and failed else ""
+        terminal.out(f"{_counted(count, 'footprint')}: {counts}.{verdict}")
+    if failed:
+        raise typer.Exit(1)
+
+
+@app.command(rich_help_panel="Files")
+def template(
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE.xlsx", help="Where to write it.")
+    ],
+    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+) -> None:
+    """Write a blank workbook for a supplier to fill in."""
+    from mapping.files.template import write_template
+
+    _require_workbook(output)
+    if output.is_file() and output.stat().st_size and not force:
+        raise UsageError(f"{output} exists, and may be filled in. Pass --force to replace it.")
+    write_template(output)
+    terminal.say(f"Wrote {output}. Check it when it comes back: pact-connector validate {output}")
+
+
+def _require_workbook(path: Path) -> None:
+    if path.suffix.lower() != ".xlsx":
+        raise UsageError(f"{path}: this is written as a workbook, so its name must end in .xlsx.")
+
+
+def _refuse_to_overwrite(output: Path | None, inputs: list[Path]) -> None:
+    if output and output.exists() and any(p.exists() and p.samefile(output) for p in inputs):
+        raise UsageError(f"{output} is also an input, and would be lost. Write to another path.")
+
+
+def _say_json(report: object) -> None:
+    terminal.say(jsontext.dumps(report).decode())
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

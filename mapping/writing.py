@@ -1,0 +1,127 @@
+"""Footprints to files of any kind."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import chain
+from pathlib import Path
+from typing import Literal
+
+from mapping import jsontext
+from mapping.cdm import CdmWriter
+from mapping.cdm.rows import Values
+from mapping.files import codes
+from mapping.files.atomic import replacing
+from mapping.files.gathered import Gathered
+from mapping.files.links import RULE_MAPPING
+from mapping.files.names import FOOTPRINTS
+from mapping.files.outputs import (
+    DOCUMENT_FORMATS,
+    TABLE_FORMATS,
+    output_format,
+    write_documents,
+    write_gathered,
+)
+from mapping.files.workbook_output import MAX_TEXT
+from mapping.findings import Finding
+from mapping.footprint import Footprint, Version
+from mapping.pact import write_pact
+from mapping.settings import MappingSettings
+
+Format = Literal["pact2", "pact3", "cdm"]
+
+
+@dataclass(frozen=True, slots=True)
+class Outgoing:
+    footprint: Footprint
+    source: str = ""
+    partner: str | None = None
+    """Whom it was received from. In CDM it then gets a key of ours, and is marked."""
+    document: bytes | None = None
+    """Its JSON in the PACT version being written, to be used in place of a translation."""
+
+
+@dataclass(slots=True)
+class Written:
+    count: int = 0
+    refused: int = 0
+    """Footprints that the format cannot express. Each has an error among the findings."""
+    findings: list[Finding] = field(default_factory=list)
+
+
+def check_destination(to: Format, path: Path | None) -> str:
+    """The path's format. Raises `InputError` if its ending is none that `to` is written in."""
+    return output_format(path, TABLE_FORMATS if to == "cdm" else DOCUMENT_FORMATS)
+
+
+def write_footprints(
+    items: Iterable[Outgoing],
+    to: Format,
+    path: Path | None,
+    settings: MappingSettings,
+    plain: bool = False,
+) -> Written:
+    """Streams them to `path`, or to standard output for None. Raises `InputError`.
+
+    If every footprint is refused, a file at `path` is left as it was.
+    """
+    ending = check_destination(to, path)
+    tally = _Tally()
+    if to == "cdm":
+        gathered = _gather(items, CdmWriter(settings, plain=plain), ending == ".xlsx", tally)
+        if tally.count or not tally.refused or path is None:
+            write_gathered(gathered, path, settings.prefix)
+    else:
+        documents = _documents(items, 2 if to == "pact2" else 3, settings, tally)
+        first = next(documents, None)
+        if first or not tally.refused or path is None:
+            with replacing(path) as stream:
+                write_documents(stream, chain([first] if first else [], documents), ending)
+    return Written(tally.count, tally.refused, tally.findings)
+
+
+class _Tally(Written):
+    def add(self, findings: Iterable[Finding], written: bool) -> None:
+        self.count += written
+        self.refused += not written
+        self.findings += findings
+
+
+def _documents(
+    items: Iterable[Outgoing], version: Version, settings: MappingSettings, tally: _Tally
+) -> Iterator[bytes]:
+    for item in items:
+        document, findings = item.document, list[Finding]()
+        if document is None:
+            value, findings = write_pact(item.footprint, version, settings, item.source)
+            document = None if value is None else jsontext.dumps(value)
+        tally.add(findings, document is not None)
+        if document is not None:
+            yield document
+
+
+def _gather(
+    items: Iterable[Outgoing], writer: CdmWriter, for_workbook: bool, tally: _Tally
+) -> Gathered:
+    gathered = Gathered()
+    gathered.add({FOOTPRINTS.name: []})
+    for item in items:
+        result = writer.write(item.footprint, item.source, item.partner)
+        rows, findings = result.rows, list(result.findings)
+        if for_workbook and (too_long := list(_too_long(rows, item.source))):
+            findings += too_long
+            # The writer gives a shared row only once, and a later footprint may need it.
+            rows = {n: r for n, r in rows.items() if n not in (FOOTPRINTS.name, RULE_MAPPING)}
+        gathered.add(rows)
+        tally.add(findings, bool(rows.get(FOOTPRINTS.name)))
+    return gathered
+
+
+def _too_long(rows: dict[str, list[Values]], source: str) -> Iterator[Finding]:
+    for row in rows.get(FOOTPRINTS.name, ()):
+        for name, cell in row.items():
+            if isinstance(cell, str) and len(cell) >= MAX_TEXT:
+                message = (
+                    f"It has {len(cell):,} characters, and a workbook's cell holds {MAX_TEXT:,}. "
+                    "Write CSV or JSON, or pass --plain."
+                )
+                yield codes.TOO_LONG_FOR_CELL.at(source, name, message)
