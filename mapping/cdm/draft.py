@@ -1,0 +1,144 @@
+"""A footprint being read: the values of its real columns, weighed against its extra columns."""
+
+from collections.abc import Callable
+from datetime import datetime, time
+from decimal import Decimal
+from typing import Any
+
+from mapping.cdm import codes
+from mapping.cdm.cells import Cells
+from mapping.cdm.extras import EXTRA_FIELDS, PREFIX
+from mapping.cdm.notation import parse_list, parse_structure, tidy
+from mapping.decimals import plain
+from mapping.footprint import Field, Kind
+from mapping.identifiers import as_uuid, distinct_urns, is_urn
+from mapping.pact.values import sign_fault
+from mapping.pact.vocabulary import BIOGENIC_METHODOLOGIES, IPCC_REPORT
+from mapping.settings import MappingSettings
+from mapping.times import format_time
+
+_SHORTEST_CUT = 90
+"""No column is shorter than 100 characters, and cutting may leave space to trim."""
+_CHOICES = {
+    "status": ("Active", "Deprecated"),
+    "ccu_approach": ("Cut-off", "Credit"),
+    "biogenic_methodology": BIOGENIC_METHODOLOGIES,
+}
+
+
+def adds_to(real: Any, extra: Any) -> bool:
+    """Whether the extra value says all that the real one does: a longer list, text or time."""
+    if real is None or real == extra:
+        return True
+    if isinstance(real, str) and isinstance(extra, str):
+        return (len(real) >= _SHORTEST_CUT and tidy(extra).startswith(real)) or tidy(extra) == real
+    if isinstance(real, datetime) and isinstance(extra, datetime):
+        return real.time() == time() and real.date() == extra.date()
+    if isinstance(real, tuple) and isinstance(extra, tuple):
+        return all(item in extra for item in real)
+    return False
+
+
+def shown(value: Any) -> str:
+    if isinstance(value, Decimal):
+        return plain(value)
+    if isinstance(value, datetime):
+        return format_time(value)
+    text = "; ".join(map(str, value)) if isinstance(value, tuple) else str(value)
+    return f'"{text if len(text) <= 60 else text[:57] + "..."}"'
+
+
+class Draft:
+    def __init__(self, cells: Cells, settings: MappingSettings) -> None:
+        self.cells, self.settings = cells, settings
+        self.values: dict[str, Any] = {}
+        """By the neutral model's field."""
+        self.extras: dict[str, Any] = {}
+        """Those not yet weighed, by the neutral model's field."""
+        self.extra_columns: dict[str, str] = {}
+        for column, cell in cells.values.items():
+            if column.startswith(PREFIX) and column in EXTRA_FIELDS:
+                self._read_extra(column, EXTRA_FIELDS[column], cell)
+
+    def settle(self, name: str, real: Any, agree: Callable[[Any, Any], bool] = adds_to) -> Any:
+        """Sets a field from its real column, or from its extra one if that only adds to it."""
+        value = real
+        if (extra := self.extras.pop(name, None)) is not None:
+            if real is None or agree(real, extra):
+                value = extra
+            else:
+                self.overrule(name)
+        if value is not None:
+            self.values[name] = value
+        return value
+
+    def overrule(self, name: str) -> None:
+        column = self.extra_columns[name]
+        self.cells.add(
+            codes.EXTRA_LOSES,
+            column,
+            f"{shown(self.cells.get(column))} contradicts CDM's own columns, which were used. "
+            "Correct it or empty it.",
+        )
+
+    def _read_extra(self, column: str, field: Field, cell: Any) -> None:
+        try:
+            value = _parsed(field, cell)
+        except ValueError as error:
+            self.cells.add(codes.INVALID, column, f"{shown(cell)} cannot be used: {error}.")
+            return
+        if value == ():
+            return
+        if self.extras.setdefault(field.name, value) != value:
+            other = self.cells.header(self.extra_columns[field.name])
+            message = f'{shown(cell)} differs from "{other}", which means the same. Empty one.'
+            self.cells.add(codes.INVALID, column, message)
+        self.extra_columns.setdefault(field.name, column)
+
+
+def _parsed(field: Field, cell: Any) -> Any:
+    kind = field.kind
+    if kind is Kind.STRUCTURE:
+        return parse_structure(field.name, str(cell))
+    if kind is Kind.UUID:
+        return _uuid(str(cell))
+    if kind is Kind.UUIDS:
+        return tuple(dict.fromkeys(_uuid(item) for item in parse_list(str(cell))))
+    if kind is Kind.URNS:
+        items = parse_list(str(cell))
+        if wrong := [item for item in items if not is_urn(item)]:
+            raise ValueError(f'"{wrong[0]}" is not a URN, which starts with "urn:"')
+        return distinct_urns(items)
+    if field.name == "ipcc_reports":
+        reports = tuple(dict.fromkeys(item.upper() for item in parse_list(str(cell))))
+        if not all(map(IPCC_REPORT.fullmatch, reports)):
+            raise ValueError('write IPCC reports as "AR5;AR6"')
+        return reports
+    if kind is Kind.TEXTS:
+        return tuple(dict.fromkeys(parse_list(str(cell))))
+    if field.name in _CHOICES:
+        for choice in _CHOICES[field.name]:
+            if choice.casefold() == str(cell).casefold():
+                return choice
+        raise ValueError(f"it is not one of {', '.join(_CHOICES[field.name])}")
+    if kind in (Kind.FIGURE, Kind.NUMBER, Kind.PERCENT, Kind.RATING, Kind.INTEGER):
+        return _number(field, cell)
+    return cell
+
+
+def _uuid(text: str) -> str:
+    if uuid := as_uuid(text):
+        return uuid
+    raise ValueError(f'"{text}" is not a UUID')
+
+
+def _number(field: Field, cell: Any) -> Decimal | int:
+    if not isinstance(cell, Decimal | int):
+        raise ValueError("it is not a number")
+    if fault := sign_fault(Decimal(cell), field.sign):
+        raise ValueError(f"it must be {fault}")
+    if field.kind is Kind.PERCENT and not 0 <= cell <= 100:
+        raise ValueError("it must be from 0 to 100")
+    if field.kind is Kind.RATING and not 1 <= cell <= (worst := 5 if field.v3 else 3):
+        raise ValueError(f"it must be from 1 to {worst}")
+    return cell if field.kind is Kind.INTEGER else Decimal(cell)

@@ -1,0 +1,141 @@
+"""How lists and structures are written in a text cell. Parsers raise `ValueError`."""
+
+import re
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+from typing import Any
+
+from mapping import jsontext
+from mapping.footprint import Audit, FactorSource, Rule
+from mapping.times import format_time, parse_time
+
+_SEPARATOR = re.compile(r"[;\r\n]")
+_VERSIONED = (
+    re.compile(r"(.*\S),?\s+((?!CO2)\S*\d\S*)"),
+    re.compile(r"(.*\S),?\s+([vV]?\d.*)"),
+)
+_PROPERTIES: Mapping[type, Mapping[str, str]] = {
+    Rule: {
+        "operator": "operator",
+        "ruleNames": "names",
+        "otherOperatorName": "other_operator_name",
+    },
+    FactorSource: {"name": "name", "version": "version"},
+    Audit: {
+        "assurance": "assured",
+        "coverage": "coverage",
+        "level": "level",
+        "boundary": "boundary",
+        "providerName": "provider_name",
+        "completedAt": "completed_at",
+        "standardName": "standard_name",
+        "comments": "comments",
+    },
+}
+"""PACT's property names, and the neutral model's."""
+_REQUIRED = {Rule: ("operator", "ruleNames"), FactorSource: ("name", "version"), Audit: ()}
+
+
+def tidy(text: str) -> str:
+    """Without the differences that file formats introduce: outer space, and CR in line ends."""
+    return text.replace("\r\n", "\n").replace("\r", "\n").strip()
+
+
+def split(text: str) -> tuple[str, ...]:
+    return tuple(item for part in _SEPARATOR.split(text) if (item := part.strip()))
+
+
+def parse_list(text: str) -> tuple[str, ...]:
+    if not text.startswith("["):
+        return split(text)
+    items = jsontext.loads(text)
+    if not all(isinstance(item, str) for item in items):
+        raise ValueError("each item of the list must be text in quotes")
+    return tuple(items)
+
+
+def format_list(items: tuple[str, ...]) -> str:
+    text = ";".join(items)
+    return text if split(text) == items and not text.startswith("[") else _json(items)
+
+
+def parse_sources(text: str) -> tuple[tuple[FactorSource, ...], list[str]]:
+    """The `name version` entries, and those that have no version."""
+    sources, unversioned = [], []
+    for entry in split(text):
+        if match := _VERSIONED[0].fullmatch(entry) or _VERSIONED[1].fullmatch(entry):
+            sources.append(FactorSource(name=match[1].rstrip(","), version=match[2]))
+        else:
+            unversioned.append(entry)
+    return tuple(sources), unversioned
+
+
+def format_sources(sources: Iterable[FactorSource]) -> str:
+    return tidy("; ".join(f"{source.name} {source.version}" for source in sources))
+
+
+def parse_structure(name: str, text: str) -> Any:
+    """The value of the neutral field `name`, from JSON in PACT's own shape."""
+    if name == "factor_sources" and not text.startswith(("[", "{")):
+        sources, unversioned = parse_sources(text)
+        if unversioned:
+            raise ValueError(f'"{unversioned[0]}" has no version')
+        return sources
+    value = jsontext.loads(text)
+    items = value if isinstance(value, list) and name != "audit" else [value]
+    if not all(isinstance(item, dict) for item in items):
+        raise ValueError("it must be a JSON object" + ("" if name == "audit" else ", or a list"))
+    if name == "extensions":
+        return tuple(items)
+    if name == "audit":
+        return _from_object(Audit, value)
+    return tuple(_from_object(Rule if name == "rules" else FactorSource, item) for item in items)
+
+
+def format_structure(value: Any) -> str:
+    return _json(
+        [_to_object(item) for item in value] if isinstance(value, tuple) else _to_object(value)
+    )
+
+
+def _json(value: Any) -> str:
+    return jsontext.dumps(value).decode()
+
+
+def _to_object(item: Any) -> Any:
+    if isinstance(item, dict):
+        return item
+    values = {name: getattr(item, own) for name, own in _PROPERTIES[type(item)].items()}
+    return {
+        name: format_time(value) if isinstance(value, datetime) else value
+        for name, value in values.items()
+        if value is not None
+    }
+
+
+def _from_object(kind: type, given: dict[str, Any]) -> Any:
+    properties = _PROPERTIES[kind]
+    values: dict[str, Any] = {}
+    for name, value in given.items():
+        if name not in properties:
+            raise ValueError(f'"{name}" is not one of its properties ({", ".join(properties)})')
+        if value is not None:
+            values[properties[name]] = _property(name, value)
+    for name in _REQUIRED[kind]:
+        if properties[name] not in values:
+            raise ValueError(f'"{name}" is missing')
+    return kind(**values)
+
+
+def _property(name: str, value: Any) -> Any:
+    if name == "assurance":
+        if isinstance(value, bool):
+            return value
+        raise ValueError('"assurance" must be true or false')
+    if name == "ruleNames":
+        if isinstance(value, list) and value and all(isinstance(item, str) for item in value):
+            return tuple(value)
+        raise ValueError('"ruleNames" must be a list of text')
+    if not isinstance(value, str):
+        raise ValueError(f'"{name}" must be text in quotes')
+    return parse_time(value) if name == "completedAt" else value

@@ -1,0 +1,119 @@
+"""A footprint's product: its name, its URNs, and the weight of its item."""
+
+from decimal import Decimal
+
+from mapping.cdm import codes
+from mapping.cdm.cells import Cells
+from mapping.cdm.draft import Draft, shown
+from mapping.cdm.units import UnitError, Units
+from mapping.decimals import multiply
+from mapping.identifiers import PRODUCT_CODE, as_uuid, cpc_code, distinct_urns, is_urn, urn
+
+_LOOKUP, _OLD_LOOKUP = "sustainabilityproductitem", "sustainabilityproduct"
+_COLUMNS = ("name", "productdescription", "productcategorycpc", "productalternateid")
+_IDENTIFIER, _GTIN = "sustainabilityproductidentifier", "globaltradeitemnumber"
+
+
+def read_product(draft: Draft) -> tuple[object, ...]:
+    """Gives what other rows' lookups to the product may hold."""
+    cells = draft.cells
+    column = _OLD_LOOKUP if _LOOKUP not in cells.values and _OLD_LOOKUP in cells.values else _LOOKUP
+    reference = cells.get(column)
+    key = as_uuid(reference or "")
+    if (
+        key
+        and "product_name" in draft.extras
+        and not cells.related.tables.get("ProductSustainability")
+    ):
+        row = None
+    else:
+        row = cells.follow(column, "ProductSustainability", _COLUMNS)
+    if column in cells.unreadable:
+        cells.unreadable.add(_LOOKUP)
+    values = row.values if row else {}
+    name = draft.settle("product_name", values.get("name") or (None if key else reference))
+    draft.settle("product_description", values.get("productdescription"))
+    classifications = draft.settle("product_classifications", None)
+    cpc = values.get("productcategorycpc")
+    if not draft.settle("product_category_cpc", cpc and (cpc_code([cpc]) or cpc)):
+        draft.values["product_category_cpc"] = cpc_code(classifications or ())
+
+    references = row.references if row else (reference,)
+    stated = draft.extras.pop("product_ids", ())
+    found, bare = product_urns(cells, references, row, draft.settings.domain)
+    if bare and not stated:
+        cells.add(
+            codes.LEFT_OUT,
+            column,
+            f"the product's code {shown(bare[0])} is not a URN, and was left out. "
+            "Set domain under [mapping] to make one of it.",
+        )
+    ids = distinct_urns((*stated, *found))
+    if not ids and (key := as_uuid(str(references[0]))):
+        ids = (f"urn:uuid:{key}",)
+    elif not ids and name:
+        ids = (urn_from_name(name, draft.settings.domain),)
+        cells.add(
+            codes.IDENTIFIER_DERIVED,
+            column,
+            f'"{name}" has no id, so it is {ids[0]}. '
+            f"Give its URN in a column {draft.settings.prefix}productids.",
+        )
+    draft.values["product_ids"] = ids or None
+    return references
+
+
+def urn_from_name(name: str, domain: str | None) -> str:
+    return urn(f"urn:pact:{domain}:product-name:" if domain else PRODUCT_CODE, name)
+
+
+def product_urns(
+    cells: Cells, references: tuple[object, ...], product: Cells | None, domain: str | None
+) -> tuple[list[str], list[str]]:
+    """The URNs in a product's rows, and the codes that could not be made into one."""
+    stated = _listed(cells, references, "DeprecatedProductIdentifier", _IDENTIFIER)
+    for gtin in _listed(cells, references, "SustainabilityItemSKU", _GTIN):
+        stated.append(gtin if is_urn(gtin) else urn("urn:gtin:", gtin))
+    if product and (alternate := product.get("productalternateid")):
+        stated.append(alternate)
+    prefix = f"urn:pact:{domain}:supplier-id:"
+    urns = [
+        code if is_urn(code) else urn(prefix, code) for code in stated if domain or is_urn(code)
+    ]
+    return urns, [code for code in stated if not (domain or is_urn(code))]
+
+
+def _listed(cells: Cells, references: tuple[object, ...], table: str, column: str) -> list[str]:
+    """Sorted, since the order of rows differs from one export to the next."""
+    rows = cells.related.pointing_at(references, table, "sustainabilityproduct")
+    return sorted(filter(None, (cells.beside(table, row, (column,)).get(column) for row in rows)))
+
+
+def item_weight(cells: Cells, references: tuple[object, ...], units: Units) -> Decimal | None:
+    """In kilograms, if the product's item SKUs agree on one."""
+    weights = set()
+    for row in cells.related.pointing_at(
+        references, "SustainabilityItemSKU", "sustainabilityproduct"
+    ):
+        item = cells.beside("SustainabilityItemSKU", row, ("weight", "weightunit"))
+        if not (weight := item.get("weight")):
+            continue
+        try:
+            if "weightunit" not in item.values:
+                raise UnitError("it has no unit.")
+            measure = units.measure(item.get("weightunit"))
+            if measure.unit != "kilogram":
+                raise UnitError(f"{measure.unit} is not a unit of mass.")
+        except UnitError as error:
+            item.add(codes.LEFT_OUT, "weightunit", f"the item's weight was not used: {error}")
+            return None
+        weights.add(multiply(weight, measure.factor))
+    if len(weights) > 1:
+        cells.add(
+            codes.LEFT_OUT,
+            _LOOKUP,
+            f"its item SKUs weigh from {shown(min(weights))} to {shown(max(weights))} kg, so none "
+            "was used. State the mass of one unit in the extra column productmassperdeclaredunit.",
+        )
+        return None
+    return weights.pop() if weights else None

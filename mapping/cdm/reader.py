@@ -1,0 +1,242 @@
+"""ProductFootprint rows, with the rows that they look up, to footprints."""
+
+from collections.abc import Iterator
+from datetime import datetime, time
+from decimal import Decimal
+
+from mapping import jsontext
+from mapping.cdm import codes
+from mapping.cdm.cells import Cells
+from mapping.cdm.draft import Draft, adds_to, shown
+from mapping.cdm.extras import RECEIVED_MARK
+from mapping.cdm.figures import CONTENT_DOUBT, CONTENTS, DIRECT, FOOTPRINT
+from mapping.cdm.legacy import LEGACY_TABLE, merge_legacy
+from mapping.cdm.options import STATUSES
+from mapping.cdm.read_company import company_ids, read_company
+from mapping.cdm.read_figures import (
+    apply_unit,
+    apply_weight,
+    convert_contents,
+    needs_weight,
+    read_figures,
+    read_unit,
+)
+from mapping.cdm.read_geography import read_geography
+from mapping.cdm.read_methods import read_methods
+from mapping.cdm.read_product import item_weight, read_product
+from mapping.cdm.related import Related, folded, same_values
+from mapping.cdm.rows import Row, Tables
+from mapping.cdm.units import Units
+from mapping.defaults import apply_defaults
+from mapping.findings import Findings, errors
+from mapping.footprint import Footprint
+from mapping.identifiers import as_uuid, derived_id
+from mapping.record import Record
+from mapping.settings import MappingSettings
+
+_KEY = FOOTPRINT.key.name
+_REQUIRED = {
+    "status": ("footprintstatus", 'Write "Active" or "Inactive", or set it in [mapping.defaults].'),
+    "company_name": ("company", "Name the company, or run init so that the row counts as ours."),
+    "product_ids": ("sustainabilityproductitem", "Name the product."),
+    "product_name": ("sustainabilityproductitem", "Name the product."),
+    "declared_unit": ("declaredunit", 'Write a unit, such as "kg".'),
+    "amount": ("unitaryproductamount", "Write how many units the product contains."),
+    "reference_start": ("referenceperiodstart", "Write the first day that the data is for."),
+    "reference_end": ("referenceperiodend", "Write the day after the last that the data is for."),
+    "pcf_excluding_biogenic": ("pcfexcludingbiogenic", "Write the kgCO2e of one unit."),
+}
+_PERIODS = (
+    ("reference_start", "reference_end", "referenceperiodend"),
+    ("validity_start", "validity_end", "validityperiodend"),
+)
+
+
+def read_cdm(tables: Tables, settings: MappingSettings) -> Iterator[Record]:
+    """A record for each ProductFootprint row, in order. A bad row never stops the others."""
+    return _Reader(tables, settings).records()
+
+
+class _Reader:
+    def __init__(self, tables: Tables, settings: MappingSettings) -> None:
+        self._tables, self._settings = tables, settings
+        self._related = Related(tables)
+        self._units = Units(self._related, settings)
+        self._doubt_told = settings.carbon_content_unit is not None
+        self._first_with_id: dict[str, Row] = {}
+
+    def records(self) -> Iterator[Record]:
+        rows = self._tables.get(FOOTPRINT.name, [])
+        repeats = _repeats(rows)
+        for row in rows:
+            if (again := repeats.get(id(row), [])) is not None:
+                record = self._record(row)
+                message = f"it repeats {row.source}, and was read once."
+                record.findings += [codes.REPEATED.at(each.source, "", message) for each in again]
+                yield record
+        for row in () if rows else self._tables.get(LEGACY_TABLE, ()):
+            message = "this row has only figures. Add the ProductFootprint table that looks it up."
+            finding = codes.LOOKUP.at(row.source, "", message)
+            yield Record(source=row.source, footprint=None, findings=[finding])
+
+    def _record(self, row: Row) -> Record:
+        record = Record(source=row.source, footprint=None)
+        cells = Cells(FOOTPRINT.name, row, self._related, record.findings, {})
+        legacy = merge_legacy(cells)
+        draft = Draft(cells, self._settings)
+        record.name = cells.get("name")
+        record.received = (cells.get("origincorrelationid") or "").lower().startswith(RECEIVED_MARK)
+        record.company = read_company(draft)
+        product = read_product(draft)
+        is_global = read_geography(draft)
+        read_methods(draft, legacy)
+        read_figures(draft)
+        convert_contents(draft)
+        unit = read_unit(draft, self._units)
+        _read_life_cycle(draft)
+        for field in DIRECT:
+            draft.settle(field.name, cells.get(str(field.cdm)))
+        self._identify(draft, record)
+        draft.values.update(draft.extras)
+        weight = None
+        if unit and needs_weight(draft, unit[1]):
+            weight = draft.values["product_mass"] = item_weight(cells, product, self._units)
+        _fill_gaps(draft, record, unit[1].factor if unit else Decimal(1), is_global)
+        if unit:
+            apply_unit(draft, *unit)
+        _check(draft)
+        if not errors(record.findings):
+            if weight:
+                apply_weight(draft, weight)
+            self._tell_doubt(draft)
+            record.footprint = Footprint(origin="cdm", **draft.values)
+        record.findings[:] = dict.fromkeys(record.findings)
+        record.document = _document(cells.used)
+        return record
+
+    def _identify(self, draft: Draft, record: Record) -> None:
+        cells = draft.cells
+        key = as_uuid(str(cells.get(_KEY)))
+        if _KEY in cells.values and not key:
+            message = (
+                f"{shown(cells.get(_KEY))} is not a UUID. Correct it, or empty it to derive one."
+            )
+            cells.add(codes.INVALID, _KEY, message)
+        # A received row's key is ours, and its footprint's id the partner's.
+        own = draft.settle("id", None if record.received and "id" in draft.extras else key)
+        if not own:
+            record.keyed = False
+            own = draft.values["id"] = _derived(draft)
+        if _KEY in cells.unreadable:
+            return
+        first = self._first_with_id.setdefault(key or own, cells.row)
+        if first is not cells.row:
+            what, column = (
+                ("key", _KEY) if record.keyed else ("name or origin id, and no key", "name")
+            )
+            message = f"{first.source} has the same {what}, but other values. Change or remove one."
+            cells.add(codes.DUPLICATE, column, message)
+
+    def _tell_doubt(self, draft: Draft) -> None:
+        stated = [name for name in CONTENTS if draft.values.get(name)]
+        if stated and not self._doubt_told:
+            self._doubt_told = True
+            draft.cells.add(codes.CONTENT_UNIT, stated[0].replace("_", ""), CONTENT_DOUBT)
+
+
+def _repeats(rows: list[Row]) -> dict[int, list[Row] | None]:
+    """By the row's identity: the later rows that repeat it, or None for such a later row."""
+    first: dict[object, Row] = {}
+    repeats: dict[int, list[Row] | None] = {}
+    for row in rows:
+        label = row.values.get(_KEY) or row.values.get("name")
+        earlier = first.setdefault(label, row)
+        if label and earlier is not row and not errors(row.findings) and same_values(earlier, row):
+            again = repeats.get(id(earlier)) or []
+            again.append(row)
+            repeats[id(earlier)], repeats[id(row)] = again, None
+    return repeats
+
+
+def _derived(draft: Draft) -> str:
+    """With the company in it, since two companies may well give their rows one name."""
+    cells, values = draft.cells, draft.values
+    company = folded(values.get("company_name"))
+    for column in ("origincorrelationid", "name"):
+        if column in cells.values:
+            return derived_id("footprint", company, column, folded(cells.get(column)))
+    parts = ("product_name", "reference_start", "reference_end", "subdivision", "country", "region")
+    made = derived_id("footprint", company, *map(values.get, parts))
+    cells.add(
+        codes.IDENTIFIER_DERIVED,
+        "name",
+        f"the row has no key and no name, so its id, {made}, comes from its product, period and "
+        "place. Name the row, so that it keeps its id when those change.",
+    )
+    return made
+
+
+def _read_life_cycle(draft: Draft) -> None:
+    cells = draft.cells
+    state = cells.get("statecode")
+    label = state if state == "Inactive" else cells.get("footprintstatus")
+    if not label and state and "status" not in draft.extras:
+        label = state
+        cells.add(
+            codes.FILLED, "footprintstatus", f"it is empty, so the row's state, {state}, was used."
+        )
+    draft.settle("status", STATUSES.get(label))
+
+    overridden, created = cells.get("overriddenCreatedOn"), cells.get("createdOn")
+
+    def agree(_: datetime, extra: datetime) -> bool:
+        # `createdOn` alone says when the row was made, which may be long after its footprint.
+        return not overridden or any(
+            each and adds_to(each, extra) for each in (overridden, created)
+        )
+
+    draft.settle("created", overridden or created, agree)
+
+
+def _fill_gaps(draft: Draft, record: Record, basis: Decimal, is_global: bool) -> None:
+    values = draft.values = {name: it for name, it in draft.values.items() if it is not None}
+    if not draft.settings.defaults:
+        return
+    if is_global:
+        values["region"] = "Global"
+    found = Findings(record.source)
+    scale = values.get("rating_scale", 3)
+    apply_defaults(values, draft.settings, found, basis=basis, rating_scale=scale)
+    record.findings += found
+    if is_global:
+        del values["region"]
+    if "company_name" in values and "company_ids" not in values:
+        values["company_ids"] = company_ids(draft, values["company_name"], None, record.company)
+
+
+def _check(draft: Draft) -> None:
+    cells, values = draft.cells, draft.values
+    for name, (column, fix) in _REQUIRED.items():
+        if name not in values and column not in cells.unreadable:
+            cause = "it is empty" if column in cells.row.headers else "there is no such column"
+            if column in cells.values:
+                cause = "the row that it looks up has no name"
+            cells.add(codes.MISSING, column, f"{cause}. {fix}")
+    for start, end, column in _PERIODS:
+        if end not in values:
+            continue
+        last: datetime = values[end]
+        if start in values and last < values[start]:
+            message = f"{last.date()} is before the start, {values[start].date()}. Correct one."
+            cells.add(codes.INVALID, column, message)
+        elif (last.month, last.day, last.time()) == (12, 31, time()):
+            message = f"PACT leaves out the last day. To include {last.date()}, end on 1 January."
+            cells.add(codes.PERIOD_END, column, message)
+
+
+def _document(used: dict[str, list[Row]]) -> bytes:
+    tables = {
+        table: [row.original or row.values for row in {id(row): row for row in rows}.values()]
+        for table, rows in used.items()
+    }
+    return jsontext.dumps(tables)

@@ -1,0 +1,82 @@
+"""Following lookups between tables, by id or by name, in constant time."""
+
+from collections.abc import Iterable
+
+from mapping.cdm.rows import Row, Tables
+from mapping.cdm.schema import TABLES
+from mapping.identifiers import as_uuid
+
+_Index = dict[str, list[Row]]
+_NAME_COLUMNS = {"ESG.FuelType": "FuelTypeName", "ESG.UnitOfMeasure": "UnitOfMeasureName"}
+_BOOKKEEPING = ("createdOn", "modifiedOn")
+
+
+class LookupFault(ValueError):
+    """An id has no row, or a reference fits several. The message says what to do."""
+
+
+def folded(reference: object) -> str:
+    """The form in which ids and names are compared."""
+    text = str(reference)
+    return as_uuid(text) or " ".join(text.split()).casefold()
+
+
+def same_values(one: Row, other: Row) -> bool:
+    names = (one.values.keys() | other.values.keys()).difference(_BOOKKEEPING)
+    return all(one.values.get(name) == other.values.get(name) for name in names)
+
+
+def is_active(row: Row) -> bool:
+    return row.values.get("statecode") != 1
+
+
+class Related:
+    def __init__(self, tables: Tables) -> None:
+        self.tables = tables
+        self._indexes: dict[tuple[str, str], _Index] = {}
+        self._found: dict[tuple[str, str], list[Row]] = {}
+
+    def find(self, table: str, reference: object) -> Row | None:
+        """The row with that id or name. None for a name with no row. Raises `LookupFault`."""
+        rows = self.matches(table, reference)
+        if len(rows) > 1:
+            raise LookupFault(
+                f'"{reference}" fits several {TABLES[table].entity} rows that differ '
+                f"({rows[0].source} and {rows[1].source}). Remove one, or point at one by its id."
+            )
+        if not rows and as_uuid(str(reference)):
+            raise LookupFault(
+                f"no {TABLES[table].entity} row has the id {reference}. "
+                "Add that table to the input, or write the name instead of the id."
+            )
+        return rows[0] if rows else None
+
+    def matches(self, table: str, reference: object) -> list[Row]:
+        """None, one, or two of the different rows that it fits. Active rows come first."""
+        wanted = folded(reference)
+        if (table, wanted) not in self._found:
+            rows = self._by(table, TABLES[table].key.name).get(wanted)
+            if not rows:
+                named = self._by(table, _NAME_COLUMNS.get(table, "name")).get(wanted, [])
+                rows = [row for row in named if is_active(row)] or named
+            if len(rows) > 1:
+                rival = next((row for row in rows if not same_values(row, rows[0])), None)
+                rows = [rows[0], rival] if rival else rows[:1]
+            self._found[table, wanted] = rows
+        return self._found[table, wanted]
+
+    def pointing_at(self, references: Iterable[object], table: str, column: str) -> list[Row]:
+        """The active rows of `table` whose lookup holds one of the references."""
+        index = self._by(table, column)
+        if not index:
+            return []
+        wanted = dict.fromkeys(folded(each) for each in references if each is not None)
+        return [row for each in wanted for row in index.get(each, ()) if is_active(row)]
+
+    def _by(self, table: str, column: str) -> _Index:
+        if (table, column) not in self._indexes:
+            index = self._indexes[table, column] = {}
+            for row in self.tables.get(table, ()):
+                if column in row.values:
+                    index.setdefault(folded(row.values[column]), []).append(row)
+        return self._indexes[table, column]
