@@ -1,6 +1,7 @@
 """Footprints to files of any kind."""
 
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
@@ -22,12 +23,15 @@ from mapping.files.outputs import (
     write_gathered,
 )
 from mapping.files.workbook_output import MAX_TEXT
-from mapping.findings import Finding
+from mapping.findings import Finding, Severity
 from mapping.footprint import Footprint, Version
 from mapping.pact import write_pact
 from mapping.settings import MappingSettings
 
 Format = Literal["pact2", "pact3", "cdm"]
+Report = Callable[[list[Finding]], None]
+
+MAX_LISTED = 50_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +50,7 @@ class Written:
     refused: int = 0
     """Footprints that the format cannot express. Each has an error among the findings."""
     findings: list[Finding] = field(default_factory=list)
+    """Every error. Past `MAX_LISTED` findings, the others are summed up in one for each code."""
 
 
 def check_destination(to: Format, path: Path | None) -> str:
@@ -59,13 +64,15 @@ def write_footprints(
     path: Path | None,
     settings: MappingSettings,
     plain: bool = False,
+    report: Report | None = None,
 ) -> Written:
     """Streams them to `path`, or to standard output for None. Raises `InputError`.
 
-    If every footprint is refused, a file at `path` is left as it was.
+    If every footprint is refused, a file at `path` is left as it was. `report`, if given, takes
+    each footprint's findings as they arise, in place of `Written.findings`.
     """
     ending = check_destination(to, path)
-    tally = _Tally()
+    tally = _Tally(report)
     if to == "cdm":
         gathered = _gather(items, CdmWriter(settings, plain=plain), ending == ".xlsx", tally)
         if tally.count or not tally.refused or path is None:
@@ -76,14 +83,35 @@ def write_footprints(
         if first or not tally.refused or path is None:
             with replacing(path) as stream:
                 write_documents(stream, chain([first] if first else [], documents), ending)
-    return Written(tally.count, tally.refused, tally.findings)
+    return tally.written()
 
 
-class _Tally(Written):
-    def add(self, findings: Iterable[Finding], written: bool) -> None:
+class _Tally:
+    def __init__(self, report: Report | None) -> None:
+        self.count = self.refused = 0
+        self._report = report or self._list
+        self._listed: list[Finding] = []
+        self._unlisted: Counter[tuple[Severity, str]] = Counter()
+
+    def add(self, findings: list[Finding], written: bool) -> None:
         self.count += written
         self.refused += not written
-        self.findings += findings
+        if findings:
+            self._report(findings)
+
+    def written(self) -> Written:
+        sums = [
+            Finding(severity, code, "", "", f"{count:,} more of this kind are not listed.")
+            for (severity, code), count in self._unlisted.items()
+        ]
+        return Written(self.count, self.refused, self._listed + sums)
+
+    def _list(self, findings: list[Finding]) -> None:
+        for finding in findings:
+            if len(self._listed) < MAX_LISTED or finding.severity is Severity.ERROR:
+                self._listed.append(finding)
+            else:
+                self._unlisted[finding.severity, finding.code] += 1
 
 
 def _documents(

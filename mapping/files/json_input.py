@@ -24,6 +24,7 @@ _FOOTPRINT_MARKS = {"pcf", "companyids", "productids", "productnamecompany", "sc
 _PACT_LISTS = {"data", "footprints", "pfs"}
 _LISTS = _PACT_LISTS | {"value", "items", "results", "records", "rows", "tables"}
 _FIRST_NAME = re.compile(rb'\{\s*"([^"\\]*)"')
+_STARTS_FOOTPRINT = re.compile(rb'\{\s*"id"\s*:\s*"[^"]*"\s*,\s*"specVersion"')
 _ANY_NAME = re.compile(rb'"([^"\\]{1,80})"\s*:')
 _ONE_A_LINE = re.compile(rb"\s*+\{[^\r\n]*+(?<![\[,:{])[\r\n]\s*+\{")
 _MEMBERS = msgspec.json.Decoder(dict[str, msgspec.Raw])
@@ -90,7 +91,8 @@ class JsonInput:
             self._array(scanner, _List(within.name, within.declared), depth + 1)
             return
         value = scanner.look()
-        members = _members(value) if value and not (within.holds_footprints and depth) else {}
+        is_settled = within.holds_footprints and (depth or _STARTS_FOOTPRINT.match(value or b""))
+        members = _members(value) if value and not is_settled else {}
         if start == b"{" and depth < _MAX_WRAPPERS and (value is None or _is_wrapper(members)):
             if value is None and within.count:
                 scanner.take()

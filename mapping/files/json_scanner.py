@@ -1,11 +1,13 @@
 """Walks a JSON stream in bounded memory, and gives the bytes of values without parsing them.
 
-Only brackets and strings are matched. So one footprint that is bad JSON does not stop the rest.
+A value ends where its brackets do. So one footprint that is bad JSON does not stop the rest.
 """
 
 import re
 from collections.abc import Iterator
 from typing import Any
+
+import msgspec
 
 from mapping import jsontext
 from mapping.errors import InputError
@@ -13,15 +15,9 @@ from mapping.files import limits
 
 _STRING = rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"'
 _BETWEEN = rb'[^"{}\[\]]*+'
-
-
-def _nested(depth: int) -> bytes:
-    inner = _STRING if depth == 1 else _STRING + b"|" + _nested(depth - 1)
-    return rb"[{\[]" + _BETWEEN + b"(?:(?:" + inner + b")" + _BETWEEN + rb")*+[}\]]"
-
-
-_DEPTH = 8
-_SHALLOW = re.compile(_nested(_DEPTH) + b"|" + _STRING + rb"|[\w.+-]++(?=[^\w.+-])", re.DOTALL)
+_SCALAR = re.compile(_STRING + rb"|[\w.+-]++(?=[^\w.+-])", re.DOTALL)
+_SKIPPER = msgspec.json.Decoder(msgspec.Raw)
+_TRAILING = re.compile(r"trailing characters \(byte (\d+)\)")
 _TO_BRACKET = re.compile(_BETWEEN + b"(?:" + _STRING + _BETWEEN + rb")*+[{}\[\]]", re.DOTALL)
 _BLANK = re.compile(rb"[ \t\r\n\x00\x1a\x1e]*+")
 
@@ -50,12 +46,17 @@ class Scanner:
         """The next value, without passing it. None if it is past the limit, or never ends."""
         self.peek()
         while True:
-            found = _SHALLOW.match(self._buffer, self._at)
-            end = found.end() if found else self._deep_end()
-            if end is not None and end - self._at <= limits.MAX_RECORD:
-                return self._buffer[self._at : end]
-            if len(self._buffer) - self._at > limits.MAX_RECORD or not self._read_more():
-                return None
+            is_cut, end = self._valid_end()
+            if end is None and not is_cut:
+                end = self._matched_end()
+            if end is None:
+                if len(self._buffer) - self._at > limits.MAX_RECORD:
+                    return None
+                if self._read_more():
+                    continue
+                end = self._matched_end()
+            is_whole = end is not None and end - self._at <= limits.MAX_RECORD
+            return self._buffer[self._at : end] if is_whole else None
 
     def skip(self, value: bytes) -> None:
         self._at += len(value)
@@ -121,10 +122,27 @@ class Scanner:
             f"expected {expected}, but found {found}."
         )
 
-    def _deep_end(self) -> int | None:
-        """The slow way, bracket by bracket, for what nests deeper than the pattern does."""
-        if self._buffer[self._at : self._at + 1] not in (b"{", b"["):
-            return None
+    def _valid_end(self) -> tuple[bool, int | None]:
+        """The quick way, for a valid object: whether the buffer ends within it, and its end.
+
+        msgspec skips the object, and its complaint says where something else follows.
+        """
+        if not self._buffer.startswith(b"{", self._at):
+            return False, None
+        try:
+            _SKIPPER.decode(memoryview(self._buffer)[self._at :])
+            after = len(self._buffer)
+        except (msgspec.DecodeError, RecursionError) as error:
+            if not (found := _TRAILING.search(str(error))):
+                return "truncated" in str(error), None
+            after = self._at + int(found[1]) - 1
+        return False, self._buffer.rfind(b"}", self._at, after) + 1
+
+    def _matched_end(self) -> int | None:
+        """The way that also passes bad JSON: bracket by bracket."""
+        if not self._buffer.startswith((b"{", b"["), self._at):
+            scalar = _SCALAR.match(self._buffer, self._at)
+            return scalar.end() if scalar else None
         depth, at = 0, self._at
         while found := _TO_BRACKET.match(self._buffer, at):
             at = found.end()

@@ -20,7 +20,7 @@ from connector.cli.inputs import (
 from connector.cli.options import Json
 from connector.errors import UsageError
 from mapping import jsontext
-from mapping.findings import Severity, errors
+from mapping.findings import Severity
 
 app = typer.Typer()
 
@@ -43,6 +43,7 @@ def convert(
     ] = False,
 ) -> None:
     """Translate footprints between CDM tables, PACT v2 and PACT v3."""
+    from mapping.files.finding_log import FindingLog
     from mapping.reading import read_inputs
     from mapping.writing import Outgoing, Written, check_destination, write_footprints
 
@@ -51,7 +52,7 @@ def convert(
     _refuse_to_overwrite(output, inputs)
     with terminal.working("Reading"):
         reading = read_inputs(inputs, settings)
-    findings = list(reading.findings)
+    findings = FindingLog(reading.findings)
     unread = 0
 
     def usable() -> Iterator[Outgoing]:
@@ -67,21 +68,19 @@ def convert(
     first = next(items, None)
     written = Written()
     # An empty file would take the place of the last good one.
-    if first or not output or not errors(findings):
-        written = write_footprints(
-            chain([first] if first else [], items), to, output, settings, plain
-        )
-    findings += written.findings
+    if first or not output or not findings.totals[Severity.ERROR]:
+        items = chain([first] if first else [], items)
+        written = write_footprints(items, to, output, settings, plain, findings.extend)
     refused = unread + written.refused
     if as_json:
-        report = {"written": written.count, "refused": refused, "findings": findings}
+        report = {"written": written.count, "refused": refused, "findings": list(findings)}
         terminal.out_json(report) if output else _say_json(report)
     else:
         terminal.show_findings(findings)
         place = f" to {output}" if output and (written.count or not refused) else ""
         rest = f"; {refused:,} could not be converted" if refused else ""
         terminal.say(f"Wrote {_counted(written.count, 'footprint')}{place}{rest}.")
-    if errors(findings):
+    if findings.totals[Severity.ERROR]:
         raise typer.Exit(1)
 
 
@@ -102,6 +101,7 @@ def validate(
     as_json: Json = False,
 ) -> None:
     """Check footprints against the schema and the methodology, and report the findings."""
+    from mapping.files.finding_log import FindingLog
     from mapping.files.report import write_report
     from mapping.pact import check_methodology
     from mapping.reading import read_inputs
@@ -113,18 +113,18 @@ def validate(
     count = 0
     with terminal.working("Checking"):
         reading = read_inputs(inputs, settings)
-        findings = list(reading.findings)
+        findings = FindingLog(reading.findings)
         for record in reading:
             count += 1
-            findings += record.findings
+            findings.extend(record.findings)
             if record.footprint:
-                findings += check_methodology(record.footprint, record.source)
+                findings.extend(check_methodology(record.footprint, record.source))
     if report:
         write_report(findings, report)
-    totals = {level: sum(f.severity is level for f in findings) for level in Severity}
+    totals = findings.totals
     failed = bool(totals[Severity.ERROR] or (strict and totals[Severity.WARNING]))
     if as_json:
-        terminal.out_json({"footprints": count, "valid": not failed, "findings": findings})
+        terminal.out_json({"footprints": count, "valid": not failed, "findings": list(findings)})
     else:
         terminal.show_findings(findings)
         counts = ", ".join(_counted(total, level) for level, total in totals.items())
