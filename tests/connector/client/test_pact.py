@@ -180,3 +180,25 @@ def test_diagnosis_names_the_step_that_fails(partner):
     assert outcome(partner.client())[-1] == ("list v2", False)
     partner.answers("/pact/.well-known/openid-configuration", httpx.ConnectError("No route"))
     assert outcome(partner.client()) == [("connect", False)]
+
+
+def test_a_host_with_the_habits_of_the_wbcsd_demo_is_read_whole(partner):
+    """A bare token, `first` and `last` links, ids of no UUID version, and a sign wrong in v3."""
+    odd_id = "d1234567-89ab-cdef-0123-456789abcdef"
+    partner.routes["/pact/auth/token"] = lambda _: partner.grant()
+    partner.documents[3] = [v3_document(pcf={"technologicalCO2Removals": "0.08"})]
+    listed = [v2_document(id=V3_ID), v2_document(id=odd_id)]
+
+    def v2_list(request):
+        offset = int(request.url.params.get("offset", 0))
+        relations = (
+            {"first": 0, "prev": 0, "last": 1} if offset else {"first": 0, "next": 1, "last": 1}
+        )
+        links = [f'<{URL}/2/footprints?offset={n}>; rel="{name}"' for name, n in relations.items()]
+        return httpx.Response(
+            200, json={"data": [listed[offset]]}, headers={"Link": ", ".join(links)}
+        )
+
+    partner.routes[V2_LIST] = v2_list
+    found = [record.footprint and record.footprint.id for record in partner.client().records()]
+    assert found == [None, V3_ID, odd_id]
