@@ -24,8 +24,17 @@ class Reading:
         """About files as a whole; complete from the start. An error is something left unread."""
 
     def __iter__(self) -> Iterator[Record]:
-        for source, document in self._contents.documents:
-            yield read_pact(document, source, self._settings)
+        documents = self._contents.documents
+        first: dict[str, int] = {}
+        for place, (source, document) in enumerate(documents):
+            record = read_pact(document, source, self._settings)
+            if footprint := record.footprint:
+                # In v2, each version of a footprint keeps its id.
+                earlier = first.setdefault(f"{footprint.id} {footprint.version or 0}", place)
+                if earlier != place:
+                    message = f"{documents[earlier][0]} has this id too. Keep one, or change an id."
+                    record.findings.append(codes.REPEATED_ID.at(source, "id", message))
+            yield record
         if self._contents.tables:
             yield from read_cdm(self._contents.tables, self._settings)
 

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from connector.errors import UsageError
+
 if TYPE_CHECKING:
     from mapping.settings import MappingSettings
 
@@ -68,3 +70,8 @@ def reading_settings(
     options = {"encoding": encoding, "decimal_mark": decimal_mark, "date_order": date_order}
     given = {name: value for name, value in options.items() if value}
     return mapping_settings(home).model_copy(update=given)
+
+
+def refuse_to_overwrite(output: Path | None, inputs: list[Path]) -> None:
+    if output and output.exists() and any(p.exists() and p.samefile(output) for p in inputs):
+        raise UsageError(f"{output} is also an input, and would be lost. Write to another path.")

@@ -31,6 +31,8 @@ _OTHER_LABELS = {
 }
 _PLACEHOLDERS = {"n/a", "n.a.", "na", "null", "none", "nan", "-", "--", "\u2013", "\u2014"}
 _CODE_COLUMN = re.compile(r"(?:ids?|number|identifier|cpc|classifications)$", re.IGNORECASE)
+_DIGIT_CODES = ("productcategorycpc", "globaltradeitemnumber")
+_DRESSED = re.compile(r"([0-9]{3,})[.,]0|[1-9][0-9]{0,2}(?:[,.'\s][0-9]{3})+")
 _GUID = re.compile(r"\{?([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})\}?", re.IGNORECASE)
 _AS_TEXT = "Format the column as Text, and type or paste the value again."
 
@@ -64,6 +66,9 @@ def read_cell(raw: object, column: Column, sheet: Sheet, style: Style) -> Cell |
             raise _unreadable(raw, "is a spreadsheet's error. Mend the formula, or type the value")
         if not literal and _is_text(column) and ROUNDED_CODE.fullmatch(raw):
             raise _mangled(raw)
+        if not literal and (digits := _dressed_code(raw, column)):
+            message = f'"{raw}" is a code that was formatted as a number. It was read as {digits}.'
+            raise CellTrouble(codes.IDENTIFIER_REPAIRED, message, digits)
     if _is_text(column):
         return _text(raw, column) or None
     if isinstance(raw, str):
@@ -91,6 +96,13 @@ def read_cell(raw: object, column: Column, sheet: Sheet, style: Style) -> Cell |
 
 def _is_text(column: Column) -> bool:
     return column.type in (Type.TEXT, Type.KEY, Type.LOOKUP)
+
+
+def _dressed_code(text: str, column: Column) -> str | None:
+    """The digits of `34,790` or `34790.0`, in a column whose codes are digits alone."""
+    if column.name.endswith(_DIGIT_CODES) and (found := _DRESSED.fullmatch(text)):
+        return found[1] or re.sub(r"\D", "", text)
+    return None
 
 
 def _text(raw: object, column: Column) -> str:

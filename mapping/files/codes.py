@@ -35,6 +35,12 @@ UNKNOWN_OPTION = Code("unknown-option", ERROR, "A cell is none of its option set
 MANGLED_IDENTIFIER = Code(
     "mangled-identifier", ERROR, "A spreadsheet has made a number or a date of an identifier."
 )
+IDENTIFIER_REPAIRED = Code(
+    "identifier-repaired",
+    WARNING,
+    "A CPC code or a GTIN was formatted as a number, as in `34,790`.",
+)
+REPEATED_ID = Code("repeated-id", WARNING, "Two PACT footprints in the inputs have the same id.")
 CONFLICTING_CELLS = Code(
     "conflicting-cells", ERROR, "Two cells give different values for the same thing."
 )

@@ -129,6 +129,12 @@ class _Reader:
     def _manifests(self, folder: Folder, paths: list[PurePosixPath]) -> bool:
         reader = ManifestReader(folder, self._encoding, self._knows, self._findings)
         sheets = [sheet for path in paths for sheet in reader.read(folder[path])]
+        described = {manifest.parent for manifest in paths}
+        for path, file in folder.items():
+            is_beside = path.parent in described
+            if is_beside and path.suffix.lower() in (".csv", ".xlsx") and path not in reader.done:
+                message = "It is not among the manifest's tables that are used, and was not read."
+                self._findings.append(codes.FILE_SKIPPED.at(file.name, "", message))
         return sum(self.rows.read(sheet.source, [sheet]) for sheet in sheets) > 0
 
     def _file(self, file: Source, *, in_folder: bool) -> bool:

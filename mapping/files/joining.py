@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from mapping.cdm.columns import Table
-from mapping.cdm.rows import Row, Tables, Values
+from mapping.cdm.rows import Cell, Row, Tables, Values
 from mapping.cdm.schema import TABLES
 from mapping.files import codes
 from mapping.files.cells import is_guid
 from mapping.files.links import PRODUCT, RULE_MAPPING, Link
 from mapping.files.names import FOOTPRINTS, find_tables
+from mapping.findings import Finding
 from mapping.identifiers import derived_id
 
 
@@ -60,12 +61,24 @@ class Joiner:
                 described.values[related.key.name] = described.values.pop(key)
         if cell := row.values.get(link.name):
             is_key = is_guid(str(cell)) and related.key.name not in described.values
-            described.values.setdefault(related.key.name if is_key else "name", cell)
+            is_key |= self._is_key(related, cell)
+            column = related.key.name if is_key else "name"
+            if (other := described.values.setdefault(column, cell)) != cell and not is_guid(
+                str(cell)
+            ):
+                message = f'"{other}" differs from "{cell}" in the same row. Make them agree.'
+                _add(
+                    row, codes.CONFLICTING_CELLS.at(row.source, described.headers[column], message)
+                )
         row.values[link.name] = self._merge(related, row, described)
         if link.name not in row.headers:
             row.headers = {**row.headers, link.name: next(iter(described.headers.values()))}
         if type_column in table.by_name and not stated and len(link.tables) == 1:
             row.values[type_column] = str(related.logical_name)
+
+    def _is_key(self, table: Table, cell: Cell) -> bool:
+        known = self._index.get((table.name, str(cell).casefold()))
+        return known is not None and known.values.get(table.key.name) == cell
 
     def _add_to_list(self, row: Row, link: Link, described: Described) -> None:
         related = TABLES[link.tables[0]]
@@ -79,7 +92,7 @@ class Joiner:
             self._tables.setdefault(RULE_MAPPING, []).append(Row(values, row.source))
         else:
             message = "A row with rules needs a name or an id."
-            row.findings = [*row.findings, codes.UNREADABLE_CELL.at(row.source, "name", message)]
+            _add(row, codes.UNREADABLE_CELL.at(row.source, "name", message))
 
     def _merge(self, table: Table, row: Row, described: Described, by_name: bool = True) -> str:
         """Finds or makes the related row, and gives what a lookup to it holds."""
@@ -102,14 +115,17 @@ class Joiner:
                     f"{table.display.lower()}. Make them agree, or give the two different names."
                 )
                 header = described.headers.get(name, name)
-                conflict = codes.CONFLICTING_CELLS.at(row.source, header, message)
-                row.findings = [*row.findings, conflict]
+                _add(row, codes.CONFLICTING_CELLS.at(row.source, header, message))
         return reference
 
     def _remember(self, table: Table, row: Row) -> None:
         for name in (table.key.name, "name"):
             if name in row.values:
                 self._index.setdefault((table.name, str(row.values[name]).casefold()), row)
+
+
+def _add(row: Row, finding: Finding) -> None:
+    row.findings = [*row.findings, finding]
 
 
 def _without_repeats(table: Table, rows: list[Row]) -> list[Row]:

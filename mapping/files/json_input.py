@@ -153,8 +153,15 @@ class JsonInput:
 
     def _row(self, scanner: Scanner, value: bytes, within: _List, depth: int) -> None:
         sheet = self._sheet(within)
-        source = self._source(f"{within.name} row {len(sheet.lines) + 1}".lstrip(), depth)
-        row = self._parse(scanner, value)
+        source = self._source(f"{within.name} row {within.count}".lstrip(), depth)
+        try:
+            row = self._parse(scanner, value)
+        except InputError as error:
+            if not depth:
+                raise
+            cause = str(error).removeprefix(f"{self.file.name} ")
+            self.findings.append(codes.UNREADABLE_INPUT.at(source, "", cause))
+            return
         if isinstance(row, dict):
             if "@odata.context" in row and not sheet.lines:
                 sheet.declared = table_of_context(str(row["@odata.context"]))

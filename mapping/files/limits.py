@@ -17,7 +17,7 @@ MAX_COLUMNS = 2_000
 MAX_CELLS = 50_000_000
 """In the rectangle around a worksheet's filled cells, which is held in memory whole."""
 MAX_RECORD = 10 * MB
-"""One footprint's JSON, one line of a CSV file, or one manifest."""
+"""One footprint's JSON, or one cell of a CSV file."""
 
 
 def check_limit(source: str, amount: int, limit: int, what: str) -> None:

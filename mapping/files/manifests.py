@@ -37,7 +37,7 @@ class ManifestReader:
     encoding: str | None
     knows: Knows
     findings: list[Finding]
-    _done: set[PurePosixPath] = field(default_factory=set)
+    done: set[PurePosixPath] = field(default_factory=set)
     """A folder may describe the same files in several manifests."""
 
     def read(self, manifest: Source) -> list[Sheet]:
@@ -55,8 +55,8 @@ class ManifestReader:
                     sheets += self._manifest_entity(manifest, entity)
             for inner in document.get("subManifests", []):
                 file = self._locate(manifest, inner["definition"])
-                if file.path not in self._done:
-                    self._done.add(file.path)
+                if file.path not in self.done:
+                    self.done.add(file.path)
                     sheets += self.read(file)
         except (KeyError, TypeError, AttributeError, ValueError) as error:
             lacks = f": an entry lacks {error}" if isinstance(error, KeyError) else ""
@@ -116,9 +116,9 @@ class ManifestReader:
     def _partition(
         self, file: Source, sheet: Sheet, delimiter: str | None, encoding: str | None
     ) -> list[Sheet]:
-        if file.path in self._done:
+        if file.path in self.done:
             return []
-        self._done.add(file.path)
+        self.done.add(file.path)
         if file.path.suffix.lower() == ".parquet":
             raise InputError(f"{file.name}: Parquet cannot be read. Export the table as CSV.")
         with file.open() as stream:

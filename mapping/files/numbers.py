@@ -6,9 +6,13 @@ from decimal import Decimal
 from mapping.decimals import MAX_DIGITS, within_limits
 from mapping.files.sheet import DecimalMark
 
+_FULL_WIDTH = {code + 0xFEE0: chr(code) for code in b"0123456789.,+-%"}
 # Spaces of every width and Swiss apostrophes only ever group digits. Dashes stand for a minus.
-_PLAINER = str.maketrans(
-    dict.fromkeys("\u00a0\u2007\u2009\u202f'\u2019", " ") | dict.fromkeys("\u2212\u2013", "-")
+_PLAINER = (
+    str.maketrans(
+        dict.fromkeys("\u00a0\u2007\u2009\u202f'\u2019", " ") | dict.fromkeys("\u2212\u2013", "-")
+    )
+    | _FULL_WIDTH
 )
 
 

@@ -139,3 +139,10 @@ def test_any_cell_in_any_column_gives_findings_or_an_input_error(samples, rows):
     assert_no_traceback(save(samples / "footprints.json", json.dumps(rows)))
     table = [rows[0], *(row.values() for row in rows)]
     assert_no_traceback(save(samples / "footprints.csv", csv_text(table)))
+
+
+def test_a_second_footprint_with_the_same_id_and_version_is_pointed_out(tmp_path):
+    documents = [v2_document(), v2_document(version=1), v2_document(comment="Other")]
+    records = read_inputs([save(tmp_path / "a.json", json.dumps(documents))], SETTINGS)
+    repeats = [f for record in records for f in record.findings if f.code == "repeated-id"]
+    assert [(f.source[-1], "footprint 1 has" in f.message) for f in repeats] == [("3", True)]

@@ -16,6 +16,7 @@ from connector.cli.inputs import (
     Output,
     To,
     reading_settings,
+    refuse_to_overwrite,
 )
 from connector.cli.options import Json
 from connector.errors import UsageError
@@ -49,7 +50,7 @@ def convert(
 
     settings = reading_settings(context.obj, encoding, decimal_mark, date_order)
     check_destination(to, output)
-    _refuse_to_overwrite(output, inputs)
+    refuse_to_overwrite(output, inputs)
     with terminal.working("Reading"):
         reading = read_inputs(inputs, settings)
     findings = FindingLog(reading.findings)
@@ -109,7 +110,7 @@ def validate(
     settings = reading_settings(context.obj, encoding, decimal_mark, date_order)
     if report:
         _require_workbook(report)
-        _refuse_to_overwrite(report, inputs)
+        refuse_to_overwrite(report, inputs)
     count = 0
     with terminal.working("Checking"):
         reading = read_inputs(inputs, settings)
@@ -154,11 +155,6 @@ def template(
 def _require_workbook(path: Path) -> None:
     if path.suffix.lower() != ".xlsx":
         raise UsageError(f"{path}: this is written as a workbook, so its name must end in .xlsx.")
-
-
-def _refuse_to_overwrite(output: Path | None, inputs: list[Path]) -> None:
-    if output and output.exists() and any(p.exists() and p.samefile(output) for p in inputs):
-        raise UsageError(f"{output} is also an input, and would be lost. Write to another path.")
 
 
 def _say_json(report: object) -> None:

@@ -33,6 +33,7 @@ def column(tmp_path):
         ("1.234e2", "123.4"),
         (".5", "0.5"),
         ("+5", "5"),
+        ("\uff12\uff0e\uff15", "2.5"),
         ("\u22120.5", "-0.5"),
         ("(0.5)", "-0.5"),
         ("0,5-", "-0.5"),
@@ -197,3 +198,10 @@ def test_a_spreadsheets_error_is_an_error_in_any_column(column, name):
 
 def test_a_fraction_is_no_version(column):
     assert "not a whole number" in findings(column("version", "1.5"))[0].message
+
+
+@pytest.mark.parametrize("cell", ["34,790", "34.790", "34\u00a0790", "34790.0"])
+def test_a_code_formatted_as_a_number_is_repaired_with_a_warning(column, cell):
+    result = column("pact_productcategorycpc", cell)
+    assert values(result)[0]["pact_productcategorycpc"] == "34790"
+    assert codes(result) == ["identifier-repaired"]

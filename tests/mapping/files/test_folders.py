@@ -131,3 +131,15 @@ def test_synapse_link_keeps_each_rows_last_version_and_drops_deleted_ones(tmp_pa
         ["b", datetime(2024, 5, 25, 16, 21, 9, tzinfo=UTC), 2],
     ]
     assert codes(result) == ["unknown-table"]
+
+
+def test_a_lookup_and_its_name_column_must_agree(tmp_path):
+    text = "name,declaredunit,Unit name\nA,kg,kg\nB,u1,kg\nC,kg,tonne\n"
+    result = read(save(tmp_path / "footprints.csv", text), save(tmp_path / "Unit.csv", UNITS))
+    assert [(f.code, f.source[-5:]) for f in findings(result)] == [("conflicting-cells", "row 4")]
+
+
+def test_a_file_that_the_manifest_does_not_list_is_noted(tmp_path):
+    cdm_folder(tmp_path)
+    save(tmp_path / "new.csv", FOOTPRINTS)
+    assert codes(read(tmp_path)) == ["file-skipped"]

@@ -74,7 +74,6 @@ def test_a_broken_line_does_not_stop_the_lines_after_it(tmp_path):
         (f'{{"data": [{A}\n{B}]}}', 'line 2: it is not valid JSON: expected "," or "]"'),
         (f"[{A},\n]", "line 2: it is not valid JSON: expected a value"),
         ('\n{"id": "a",\n"pcf": {,}}', "line 3: it is not valid JSON"),
-        ('{"Unit": [\n{"name": "a", "name": "b"}]}', "line 2: .* given twice"),
         ("hello", 'expected "{" or "\\["'),
     ],
 )
@@ -174,3 +173,13 @@ def test_a_related_tables_own_row_wins_over_a_lookups_label():
         [{"unitId": UNIT, "name": "kilogram"}],
         [],
     )
+
+
+@pytest.mark.parametrize("bad", ['{"name": "a", "name": "b"}', '{"name": NaN}'])
+def test_a_row_of_bad_json_is_an_error_and_the_other_rows_are_read(tmp_path, bad):
+    path = save(tmp_path / "a.json", f'{{"Unit": [\n{bad}, {{"name": "kg"}}]}}')
+    result = read(path)
+    assert [(row.source, row.values) for row in result.tables["Unit"]] == [
+        (f"{path} Unit row 2", {"name": "kg"})
+    ]
+    assert str(result.findings[0]).startswith(f"{path} Unit row 1: line 2: it is not valid JSON")
