@@ -61,7 +61,8 @@ def apply_defaults(
     defaults = _defaults(settings)
     for fault in defaults.faults:
         findings.add(codes.BAD_DEFAULT, "", fault)
-    placed = any(values.get(name) for name in places.PROPERTIES)
+    # In PACT, no place is itself a statement: global.
+    placed = origin != "cdm" or any(values.get(name) for name in places.PROPERTIES)
     for field, value in defaults.values:
         if values.get(field.name) is not None or (placed and field.name in places.PROPERTIES):
             continue
@@ -69,7 +70,7 @@ def apply_defaults(
             continue
         if field.kind is Kind.FIGURE:
             value = multiply(value, basis)
-        elif field.kind is Kind.RATING:
+        elif field.kind is Kind.RATING and field.v3:
             value = rescaled(value, 3, rating_scale)
         values[field.name] = value
         findings.add(

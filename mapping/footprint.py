@@ -35,7 +35,7 @@ class Kind(Enum):
     """Scales with the amount: stated for `Footprint.basis` declared units."""
     PERCENT = "percentage"
     RATING = "rating"
-    """On the scale from 1 to `Footprint.rating_scale`."""
+    """On the scale from 1 to `Footprint.rating_scale`. The two that v3 lacks are from 1 to 3."""
     STRUCTURE = "structure"
 
 

@@ -147,9 +147,10 @@ def carry_ratings(draft: Draft, settings: MappingSettings) -> None:
         return
     scale, target = footprint.rating_scale, RATING_SCALES[version]
     ratings = {name: value for name, value in given.items() if FIELD[name].kind is Kind.RATING}
-    if scale != target and settings.dqr == "rescale":
-        ratings = {name: rescaled(value, scale, target) for name, value in ratings.items()}
-    if scale != target and settings.dqr == "drop":
+    crossing = [name for name in ratings if scale != target and FIELD[name].v3]
+    if settings.dqr == "rescale":
+        ratings |= {name: rescaled(ratings[name], scale, target) for name in crossing}
+    if crossing and settings.dqr == "drop":
         reason = 'the scales differ, and dqr is set to "drop"'
     elif len(given) < len(_DQI[version]):
         absent = [field.path(version) or "" for field in _DQI[version] if field.name not in given]
@@ -159,15 +160,14 @@ def carry_ratings(draft: Draft, settings: MappingSettings) -> None:
     elif not 0 <= given.get("coverage_percent", 0) <= 100:
         reason = "v2 takes dqi only if its coverage is from 0 to 100"
     else:
-        if scale != target:
-            draft.changes |= ratings
-            for name, value in ratings.items():
-                draft.report(
-                    codes.RATINGS_CROSSED,
-                    name,
-                    f"{plain(given[name])} on the scale from 1 to {scale} is written as "
-                    f"{plain(value)} on that from 1 to {target}. See the dqr setting.",
-                )
+        for name in crossing:
+            draft.changes[name] = ratings[name]
+            draft.report(
+                codes.RATINGS_CROSSED,
+                name,
+                f"{plain(given[name])} on the scale from 1 to {scale} is written as "
+                f"{plain(ratings[name])} on that from 1 to {target}. See the dqr setting.",
+            )
         return
     for name in given:
         draft.leave_out(name, reason)

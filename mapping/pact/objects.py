@@ -60,9 +60,8 @@ class Shape:
             known = self.properties.get(name)
             if known is None:
                 unknown[name] = value
-                self._report_unknown(
-                    name, prefix, findings, suggest=len(unknown) <= _MOST_SUGGESTIONS
-                )
+                near = _near_name(self, name[:80]) if len(unknown) <= _MOST_SUGGESTIONS else None
+                _report_unknown(prefix + name[:80], None if near in source else near, findings)
             elif value or not _is_empty(value, known):
                 into[known.attribute] = known.read(value, prefix + name, findings)
             elif not known.required:
@@ -80,21 +79,13 @@ class Shape:
                     codes.MISSING, prefix + name, "it has no value, and PACT requires one. Add it."
                 )
 
-    def _report_unknown(self, name: str, prefix: str, findings: Findings, suggest: bool) -> None:
-        path = prefix + name[:80]
-        if suggest and (near := _near_name(self, name[:80])):
-            findings.add(
-                codes.NEAR_NAME,
-                path,
-                f'this version of PACT has no such property, so its value is not used. Is "{near}" '
-                "meant?",
-            )
-        else:
-            findings.add(
-                codes.UNKNOWN_PROPERTY,
-                path,
-                "this version of PACT has no such property. It is kept as it is.",
-            )
+
+def _report_unknown(path: str, near: str | None, findings: Findings) -> None:
+    unknown = "this version of PACT has no such property"
+    if near:
+        findings.add(codes.NEAR_NAME, path, f'{unknown}, so it is not used. Is "{near}" meant?')
+    else:
+        findings.add(codes.UNKNOWN_PROPERTY, path, f"{unknown}. It is kept as it is.")
 
 
 def options(model: type[BaseModel], name: str) -> tuple[str, ...]:

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import pycountry
-
 from mapping.findings import Findings
 from mapping.footprint import JsonObject
 from mapping.pact import codes, values
@@ -20,10 +18,10 @@ _WRAPPER = "geographicScope"
 
 
 def _alpha_2(text: str) -> str:
-    try:
-        return str(pycountry.countries.lookup(text).alpha_2)
-    except LookupError:
-        return text.upper()
+    # Imported late, here and below, since `mapping.cdm` imports this package for its defaults.
+    from mapping.cdm.places import country_code
+
+    return country_code(text) or text.upper()
 
 
 read_subdivision = values.pattern(SUBDIVISION, 'an ISO 3166-2 code such as "FR-89"', str.upper)
@@ -70,9 +68,14 @@ def narrow(found: dict[str, Any], findings: Findings) -> None:
     given = [attribute for attribute in PROPERTIES if found.get(attribute)]
     if len(given) < 2:
         return
+    from mapping.cdm.places import lies_outside
+
     kept = found[given[0]]
     if given[:2] == ["subdivision", "country"] and kept[:2] != found["country"]:
         _contradiction(PROPERTIES["country"], found["country"], kept, findings)
+        return
+    if (region := found.get("region")) and lies_outside(kept[:2], region):
+        _contradiction(PROPERTIES["region"], region, kept, findings)
         return
     for attribute in given[1:]:
         findings.add(

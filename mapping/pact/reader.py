@@ -21,6 +21,7 @@ from mapping.record import Record
 from mapping.settings import MappingSettings
 
 _ONE = Decimal(1)
+_OLDER_AND_NEWER = {"earliest_report": "ipcc_reports", "standard_labels": "standards"}
 _LABELLED = {label: standard for standard, label in STANDARD_LABELS.items()}
 
 
@@ -56,28 +57,18 @@ def _footprint(
         places.narrow(found, findings)
     if (dqi := found.pop("dqi", None)) is not None:
         unknown["pcf.dqi"] = shapes["pcf.dqi"].read(dqi, "pcf.dqi.", findings, found)
-    if "product_category_cpc" not in found and (
-        cpc := cpc_code(found.get("product_classifications") or ())
-    ):
-        found["product_category_cpc"] = cpc
     if version == 2:
         _join_older_properties(found, findings)
+    elif cpc := cpc_code(found.get("product_classifications") or ()):
+        found["product_category_cpc"] = cpc
     basis = _ONE if version == 2 else found.get("amount") or _ONE
     if settings.defaults:
-        defaults.apply_defaults(
-            found,
-            settings,
-            findings,
-            basis=basis,
-            origin=ORIGINS[version],
-            rating_scale=RATING_SCALES[version],
-        )
-        _stand_in_for_older_properties(found)
+        _apply_defaults(found, version, basis, settings, findings)
     _report_missing(found, version, pcf is not None, dqi is not None, findings)
     if errors(findings):
         return None
-    for helper in ("pcf", "earliest_report", "standard_labels"):
-        found.pop(helper, None)
+    for no_field in ("pcf", *_OLDER_AND_NEWER):
+        found.pop(no_field, None)
     return Footprint(
         origin=ORIGINS[version],
         basis=basis,
@@ -124,11 +115,26 @@ def _join_older_properties(found: dict[str, Any], findings: Findings) -> None:
     found["v2_lists"] = stated
 
 
-def _stand_in_for_older_properties(found: dict[str, Any]) -> None:
-    """With defaults in play, the writer derives an older property from its newer one."""
-    for older, newer in (("earliest_report", "ipcc_reports"), ("standard_labels", "standards")):
-        if found.get(newer):
-            found.setdefault(older, None)
+def _apply_defaults(
+    found: dict[str, Any],
+    version: Version,
+    basis: Decimal,
+    settings: MappingSettings,
+    findings: Findings,
+) -> None:
+    stated = set(found)
+    defaults.apply_defaults(
+        found,
+        settings,
+        findings,
+        origin=ORIGINS[version],
+        basis=basis,
+        rating_scale=RATING_SCALES[version],
+    )
+    # One default serves both of v2's properties, since the writer derives the older one.
+    for older, newer in _OLDER_AND_NEWER.items():
+        if newer in found and newer not in stated:
+            found[older] = None
 
 
 def _report_missing(

@@ -116,15 +116,15 @@ Lose = Callable[[str], None]
 
 def write_rules(rules: tuple[Rule, ...], lose: Lose | None) -> list[JsonObject]:
     """With no `lose`, the version is the source's own, and unknown properties are kept."""
-    written: list[JsonObject] = []
+    written: dict[str, JsonObject] = {}
     for rule in rules:
-        item = {"operator": rule.operator, "ruleNames": list(rule.names)}
+        item: JsonObject = {"operator": rule.operator, "ruleNames": list(rule.names)}
         if rule.other_operator_name:
             item["otherOperatorName"] = rule.other_operator_name
         item = _with_unknown(item, rule.unknown, lose)
-        if not lose or item not in written:
-            written.append(item)
-    return written
+        # They are a set, and two may have differed only in what was left out.
+        written[repr(item)] = item
+    return list(written.values())
 
 
 def write_factor_sources(sources: tuple[FactorSource, ...], lose: Lose | None) -> list[JsonObject]:

@@ -24,6 +24,7 @@ StandardV2 = Literal[
     "ISO14067", "ISO14083", "ISO14040-44", "GHGP-Product", "PEF", "PACT-1.0", "PACT-2.0", "PACT-3.0"
 ]
 
+UNITS_V2: tuple[str, ...] = get_args(UnitV2)
 REGIONS: tuple[str, ...] = get_args(Region)
 BIOGENIC_METHODOLOGIES: tuple[str, ...] = get_args(BiogenicMethodology)
 STANDARDS_V2: tuple[str, ...] = get_args(StandardV2)

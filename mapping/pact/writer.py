@@ -12,7 +12,7 @@ from mapping.pact import codes, figures, lists, places, structures, values
 from mapping.pact.draft import Draft
 from mapping.pact.properties import SHAPES
 from mapping.pact.values import Reader, shown
-from mapping.pact.vocabulary import BIOGENIC_METHODOLOGIES, SPEC_VERSIONS
+from mapping.pact.vocabulary import BIOGENIC_METHODOLOGIES, SPEC_VERSIONS, UNITS_V2
 from mapping.settings import MappingSettings
 from mapping.times import format_time
 
@@ -45,8 +45,6 @@ def _slots(version: Version) -> list[_Slot]:
 
 _SLOTS = {2: _slots(2), 3: _slots(3)}
 _NO_SLOT = {2: [it.name for it in FIELDS if not it.v2], 3: [it.name for it in FIELDS if not it.v3]}
-_NARROWER = frozenset(("declared_unit", "pcf_excluding_biogenic"))
-"""Where v2 allows less than v3."""
 _CHECKED_ELSEWHERE = frozenset((Kind.TIME, Kind.BOOLEAN, Kind.RATING))
 
 
@@ -95,15 +93,36 @@ def _prepare(draft: Draft, settings: MappingSettings) -> None:
         and footprint.packaging_emissions is not None
     ):
         draft.leave_out("packaging_emissions", "PACT forbids it when packaging is not included")
-    if version == 2 and footprint.biogenic_methodology not in (None, *BIOGENIC_METHODOLOGIES):
-        draft.leave_out("biogenic_methodology", "v2's list lacks it")
-    if version == 3:
+    if version == 2:
+        _fit_v2(draft)
+    else:
         figures.derive_mass(draft)
         figures.derive_total(draft)
     figures.rebase(draft)
     figures.carry_ratings(draft, settings)
     figures.warn_of_definitions(draft)
     lists.carry_category(draft)
+
+
+def _fit_v2(draft: Draft) -> None:
+    """Where v2 allows less than v3 and CDM do. Nothing is clamped."""
+    footprint = draft.footprint
+    if footprint.declared_unit not in UNITS_V2:
+        draft.refuse("declared_unit", f"it has no unit {shown(footprint.declared_unit)}. Use v3.")
+    if footprint.pcf_excluding_biogenic < 0:
+        total = plain(footprint.pcf_excluding_biogenic)
+        draft.refuse(
+            "pcf_excluding_biogenic",
+            f"this total is {total}, and v2 allows none below zero. Use v3.",
+        )
+    if footprint.biogenic_methodology not in (None, *BIOGENIC_METHODOLOGIES):
+        draft.leave_out("biogenic_methodology", "v2's list lacks it")
+    if footprint.origin == "pact3" and (exempted := footprint.exempted_percent or 0) > 5:
+        draft.report(
+            codes.EXEMPTION_HIGH,
+            "exempted_percent",
+            f"{shown(exempted)} is written as it is, though v2's text allows only 5.",
+        )
 
 
 def _properties(draft: Draft) -> dict[str, JsonObject]:
@@ -119,7 +138,7 @@ def _properties(draft: Draft) -> dict[str, JsonObject]:
         if value is None:
             if slot.required and field not in draft.refused:
                 value = _stand_in(draft, slot)
-        elif (unchecked and slot.kind not in _CHECKED_ELSEWHERE) or field in _NARROWER:
+        elif unchecked and slot.kind not in _CHECKED_ELSEWHERE:
             value = _checked(draft, slot, value)
         if value is not None:
             objects[slot.parent][slot.name] = value
