@@ -1,1 +1,5 @@
 """The schema, its migrations, and all SQL."""
+
+from connector.store.store import Store, Transaction
+
+__all__ = ["Store", "Transaction"]

@@ -1,1 +1,11 @@
-"""The jobs."""
+"""The jobs: import, pull, push, answer requests, deliver events."""
+
+from connector.sync.asking import ask
+from connector.sync.delivery import push
+from connector.sync.exporting import export
+from connector.sync.importing import import_files
+from connector.sync.job import sync
+from connector.sync.pulling import pull
+from connector.sync.reports import Report
+
+__all__ = ["Report", "ask", "export", "import_files", "pull", "push", "sync"]

@@ -1,0 +1,99 @@
+"""Who was given which footprints, who failed to sign in, and what was changed."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal, NamedTuple
+
+from sqlalchemy import select
+
+from connector.store.repository import Repository
+from connector.store.schema import audit, fetches, partners
+
+Action = Literal[
+    "served",
+    "answered",
+    "announced",
+    "sign-in-failed",
+    "partner-added",
+    "partner-changed",
+    "partner-removed",
+    "credentials-issued",
+    "credentials-revoked",
+    "shared",
+    "unshared",
+    "figure-changed",
+    "altered",
+]
+_GIVEN = ("served", "answered")
+
+
+class Entry(NamedTuple):
+    at: datetime
+    action: Action
+    partner_id: int | None
+    detail: str
+    seqs: Sequence[int] = ()
+    """Of the own footprints that it is about."""
+
+
+@dataclass(frozen=True, slots=True)
+class Fetch:
+    partner: str
+    first_at: datetime
+    last_at: datetime
+
+
+class Audit(Repository):
+    def add(self, *entries: Entry) -> None:
+        rows = [
+            {
+                "at": entry.at,
+                "action": entry.action,
+                "partner_id": entry.partner_id,
+                "detail": entry.detail,
+                "footprints": f",{','.join(map(str, entry.seqs))}," if entry.seqs else None,
+            }
+            for entry in entries
+        ]
+        self._insert(audit, rows)
+        given: dict[tuple[int | None, tuple[int, ...]], list[datetime]] = {}
+        for entry in entries:
+            if entry.action in _GIVEN:
+                given.setdefault((entry.partner_id, tuple(entry.seqs)), []).append(entry.at)
+        rows = [
+            {"seq": seq, "partner_id": partner_id, "first_at": times[0], "last_at": times[-1]}
+            for (partner_id, seqs), times in given.items()
+            for seq in seqs
+        ]
+        self._upsert(fetches, rows, "last_at")
+
+    def entries(
+        self,
+        *,
+        since: datetime | None = None,
+        until: datetime | None = None,
+        partner_id: int | None = None,
+        actions: Collection[str] = (),
+        seq: int | None = None,
+    ) -> Iterator[Entry]:
+        """The oldest first."""
+        query = select(audit)
+        if since:
+            query = query.where(audit.c.at >= since)
+        if until:
+            query = query.where(audit.c.at < until)
+        if partner_id:
+            query = query.where(audit.c.partner_id == partner_id)
+        if actions:
+            query = query.where(audit.c.action.in_(actions))
+        if seq:
+            query = query.where(audit.c.footprints.contains(f",{seq},"))
+        for row in self._stream(query, audit.c.id):
+            seqs = [int(text) for text in (row.footprints or "").split(",") if text]
+            yield Entry(row.at, row.action, row.partner_id, row.detail, seqs)
+
+    def fetches(self, seq: int) -> list[Fetch]:
+        query = select(partners.c.name, fetches.c.first_at, fetches.c.last_at)
+        query = query.join_from(fetches, partners).where(fetches.c.seq == seq)
+        return [Fetch(*row) for row in self._execute(query.order_by(partners.c.name))]

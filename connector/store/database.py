@@ -1,0 +1,103 @@
+"""Connections and transactions, on SQLite or PostgreSQL."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
+from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy.exc import TimeoutError as PoolTimeout
+
+from connector.errors import SettingsError, StoreError
+
+_LOCK_WAIT = 60
+"""Seconds to wait for another writer."""
+_WRITE_LOCK = int.from_bytes(b"PACT")
+
+
+class Database:
+    def __init__(self, url: str, folder: Path) -> None:
+        self.url = _resolved(url, folder)
+        self.is_sqlite = self.url.get_backend_name() == "sqlite"
+        self.name = str(self.url.database if self.is_sqlite else self.url.set(query={}))
+        """With no password."""
+        self.engine = _sqlite(self.url) if self.is_sqlite else _postgresql(self.url)
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        """One consistent view."""
+        with self.explaining(), self.engine.connect() as connection:
+            connection.exec_driver_sql(
+                "BEGIN" if self.is_sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
+            )
+            yield connection
+
+    @contextmanager
+    def writing(self) -> Iterator[Connection]:
+        """Writers take turns, on both databases, so what one reads stays true until it commits."""
+        with self.explaining(), self.engine.begin() as connection:
+            connection.exec_driver_sql(
+                "BEGIN IMMEDIATE"
+                if self.is_sqlite
+                else f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})"
+            )
+            yield connection
+
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        try:
+            yield
+        except (DBAPIError, PoolTimeout, self.engine.dialect.loaded_dbapi.Error) as error:
+            raise self.failure(error) from error
+
+    def failure(self, error: Exception) -> StoreError:
+        # The driver's own message: SQLAlchemy's adds the parameters, which are footprints.
+        cause = str(getattr(error, "orig", error)).strip().split("\n")[0]
+        if "disk is full" in cause or "No space left" in cause:
+            cause = "the disk is full. Free some space and run the command again; nothing is lost"
+        elif "disk I/O error" in cause:
+            cause += ". The disk may be full, or over a quota"
+        return StoreError(f"Database {self.name}: {cause}.")
+
+
+def _resolved(text: str, folder: Path) -> URL:
+    try:
+        url = make_url(text)
+    except (ArgumentError, ValueError):
+        url = URL.create("unknown")
+    if url.get_backend_name() in ("postgresql", "postgres"):
+        return url.set(drivername="postgresql+psycopg")
+    if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
+        return url.set(database=str(folder / str(url.database)))
+    raise SettingsError("[database] url must be sqlite:///FILE or postgresql://USER@HOST/NAME.")
+
+
+def _sqlite(url: URL) -> Engine:
+    engine = create_engine(
+        url, max_overflow=-1, connect_args={"timeout": _LOCK_WAIT, "isolation_level": None}
+    )
+
+    @event.listens_for(engine, "connect")
+    def prepare(connection: sqlite3.Connection, _: Any) -> None:
+        connection.execute("PRAGMA foreign_keys = ON")
+        connection.execute("PRAGMA synchronous = FULL")
+        connection.execute("PRAGMA cache_size = -16000")
+        connection.execute("PRAGMA journal_size_limit = 67108864")
+
+    return engine
+
+
+def _postgresql(url: URL) -> Engine:
+    try:
+        return create_engine(
+            url,
+            pool_pre_ping=True,
+            max_overflow=20,
+            connect_args={"connect_timeout": 10, "client_encoding": "utf8"},
+        )
+    except ImportError:
+        raise SettingsError(
+            "PostgreSQL needs its driver: pip install 'pact-connector[postgres]'."
+        ) from None

@@ -1,0 +1,149 @@
+"""The company's own footprints."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import func, select
+
+from connector.store.encoding import (
+    decode_findings,
+    decode_footprint,
+    encode_findings,
+    encode_footprint,
+)
+from connector.store.repository import AnyRow, Query, Repository
+from connector.store.schema import own, own_bodies, own_contents, own_terms
+from connector.store.summaries import Summary, is_link, summary_of, summary_values, term_rows
+from mapping.findings import Finding
+from mapping.footprint import Footprint, Version
+
+
+@dataclass(slots=True, kw_only=True)
+class OwnFootprint:
+    seq: int
+    footprint: Footprint
+    bodies: Mapping[Version, bytes]
+    """As served. A version that cannot express the footprint is absent."""
+    source_key: str
+    """The id of the row or document that it came from, which its successors share."""
+    source: str
+    document: bytes
+    findings: Sequence[Finding]
+    stored_at: datetime
+
+
+class OwnFootprints(Repository):
+    def last_seq(self) -> int:
+        return self._execute(select(func.max(own.c.seq))).scalar() or 0
+
+    def add(self, entries: Sequence[OwnFootprint]) -> None:
+        self._insert(own, [{"seq": entry.seq, **_columns(entry)} for entry in entries])
+        self._insert(own_contents, [_contents(entry) for entry in entries])
+        self._insert(own_terms, [row for e in entries for row in term_rows(e.footprint, e.seq)])
+        self._write_bodies(entries)
+
+    def rewrite(self, entries: Sequence[OwnFootprint]) -> None:
+        """For a change of status, or a version that could not be written before."""
+        rows = [{"seq": entry.seq, **_columns(entry)} for entry in entries]
+        self._upsert(own, rows, "status", "updated", "in_v2", "in_v3")
+        self._upsert(own_contents, [_contents(entry) for entry in entries], "model", "findings")
+        self._write_bodies(entries)
+
+    def _write_bodies(self, entries: Sequence[OwnFootprint]) -> None:
+        for version, table in own_bodies.items():
+            rows = [
+                {"seq": entry.seq, "body": body}
+                for entry in entries
+                for held, body in entry.bodies.items()
+                if held == version
+            ]
+            self._upsert(table, rows, "body")
+
+    def get(self, footprint_id: str) -> OwnFootprint | None:
+        return self.by_ids([footprint_id]).get(footprint_id.lower())
+
+    def by_ids(self, ids: Iterable[str]) -> dict[str, OwnFootprint]:
+        rows = self._where_in(_WHOLE, own.c.id, map(str.lower, ids))
+        return {row.id: _entry(row) for row in rows}
+
+    def ids_starting(self, prefix: str, limit: int) -> list[str]:
+        query = select(own.c.id).where(own.c.id.startswith(prefix.lower(), autoescape=True))
+        return list(self._execute(query.limit(limit)).scalars())
+
+    def ids_of(self, seqs: Iterable[int]) -> dict[int, str]:
+        rows = self._where_in(select(own.c.seq, own.c.id), own.c.seq, seqs)
+        return {row.seq: row.id for row in rows}
+
+    def successors(self, ids: Iterable[str]) -> list[tuple[str, str]]:
+        """Pairs of one of these ids and a footprint that names it as preceding."""
+        query = select(own_terms.c.value, own.c.id).join_from(own_terms, own)
+        rows = self._where_in(query.where(is_link(own_terms)), own_terms.c.value, ids)
+        return [(row.value, row.id) for row in rows]
+
+    def footprints(self) -> Iterator[OwnFootprint]:
+        return map(_entry, self._stream(_WHOLE, own.c.seq))
+
+    def summaries(self) -> Iterator[Summary]:
+        for row in self._stream(select(own), own.c.seq):
+            yield summary_of(row, versions_in(row))
+
+    def counts(self) -> dict[str, int]:
+        """By status."""
+        query = select(own.c.status, func.count()).group_by(own.c.status)
+        return dict(self._execute(query).tuples().all())
+
+
+def versions_in(row: AnyRow) -> list[Version]:
+    held: dict[Version, bool] = {2: row.in_v2, 3: row.in_v3}
+    return [version for version in held if held[version]]
+
+
+_WHOLE: Query = (
+    select(own.c.seq, own.c.id, own.c.stored_at, own.c.source_key)
+    .add_columns(own_contents.c.source, own_contents.c.document)
+    .add_columns(own_contents.c.model, own_contents.c.findings)
+    .add_columns(own_bodies[2].c.body.label("v2"), own_bodies[3].c.body.label("v3"))
+    .join_from(own, own_contents)
+    .outerjoin(own_bodies[2], own_bodies[2].c.seq == own.c.seq)
+    .outerjoin(own_bodies[3], own_bodies[3].c.seq == own.c.seq)
+)
+
+
+def _entry(row: AnyRow) -> OwnFootprint:
+    bodies: dict[Version, bytes] = {2: row.v2, 3: row.v3}
+    return OwnFootprint(
+        seq=row.seq,
+        footprint=decode_footprint(row.model),
+        bodies={version: body for version, body in bodies.items() if body},
+        source_key=row.source_key,
+        source=row.source,
+        document=row.document,
+        findings=decode_findings(row.findings),
+        stored_at=row.stored_at,
+    )
+
+
+def _columns(entry: OwnFootprint) -> dict[str, Any]:
+    footprint = entry.footprint
+    return summary_values(footprint) | {
+        "source_key": entry.source_key,
+        "stored_at": entry.stored_at,
+        "created": footprint.created,
+        "updated": footprint.updated,
+        "reference_start": footprint.reference_start,
+        "reference_end": footprint.reference_end,
+        "in_v2": 2 in entry.bodies,
+        "in_v3": 3 in entry.bodies,
+    }
+
+
+def _contents(entry: OwnFootprint) -> dict[str, Any]:
+    return {
+        "seq": entry.seq,
+        "source": entry.source,
+        "document": entry.document,
+        "model": encode_footprint(entry.footprint),
+        "findings": encode_findings(entry.findings),
+    }

@@ -1,0 +1,78 @@
+"""Partners' footprints that cannot be used, with their bytes and the reasons."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+
+from sqlalchemy import ColumnElement, func, select
+
+from connector.store.encoding import decode_findings, digest, encode_findings
+from connector.store.repository import Repository, chunks, columns_for
+from connector.store.schema import partners, quarantine
+from mapping.findings import Finding
+from mapping.footprint import Version
+
+_OPEN = quarantine.c.cleared_at.is_(None)
+
+
+@dataclass(slots=True)
+class Quarantined:
+    id: int
+    partner: str
+    footprint_id: str | None
+    version: Version
+    stored_at: datetime
+    cleared_at: datetime | None
+    """When the partner mended it, or stopped listing it."""
+    document: bytes
+    findings: list[Finding]
+
+
+class Quarantine(Repository):
+    def add(
+        self,
+        partner_id: int,
+        footprint_id: str | None,
+        version: Version,
+        document: bytes,
+        findings: Iterable[Finding],
+        now: datetime,
+    ) -> None:
+        key = {"partner_id": partner_id, "digest": digest(document)}
+        held = self._execute(select(quarantine.c.cleared_at).filter_by(**key)).first()
+        if held is None:
+            values = {"footprint_id": footprint_id, "version": version, "document": document}
+            more = {"findings": encode_findings(findings), "stored_at": now}
+            self._insert(quarantine, [key | values | more])
+        elif held.cleared_at:
+            self._execute(quarantine.update().filter_by(**key).values(cleared_at=None))
+
+    def digests(self, partner_id: int) -> dict[bytes, tuple[str | None, Version]]:
+        """The footprint id and version of each of the partner's open entries."""
+        query = select(quarantine.c.digest, quarantine.c.footprint_id, quarantine.c.version)
+        rows = self._execute(query.where(_OPEN, quarantine.c.partner_id == partner_id))
+        return {row.digest: (row.footprint_id, row.version) for row in rows}
+
+    def clear(self, partner_id: int, digests: Iterable[bytes], now: datetime) -> None:
+        theirs = quarantine.update().where(quarantine.c.partner_id == partner_id)
+        for chunk in chunks(digests):
+            self._execute(theirs.where(quarantine.c.digest.in_(chunk)).values(cleared_at=now))
+
+    def open(self, limit: int | None = None) -> list[Quarantined]:
+        return self._entries(_OPEN, limit)
+
+    def get(self, number: int) -> Quarantined | None:
+        return next(iter(self._entries(quarantine.c.id == number)), None)
+
+    def counts(self) -> dict[int, int]:
+        """Of open entries, by partner id."""
+        query = select(quarantine.c.partner_id, func.count()).where(_OPEN)
+        return dict(self._execute(query.group_by(quarantine.c.partner_id)).tuples().all())
+
+    def _entries(self, wanted: ColumnElement[bool], limit: int | None = None) -> list[Quarantined]:
+        query = select(*columns_for(Quarantined, quarantine, partner=partners.c.name))
+        query = query.join_from(quarantine, partners).where(wanted)
+        rows = self._execute(query.order_by(quarantine.c.id.desc()).limit(limit))
+        return [
+            Quarantined(**{**r._mapping, "findings": decode_findings(r.findings)}) for r in rows
+        ]

@@ -1,0 +1,178 @@
+"""Footprints that partners sent, keyed by partner and id. Every state of each is kept."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from sqlalchemy import and_, bindparam, func, select
+
+from connector.store.encoding import (
+    decode_findings,
+    decode_footprint,
+    digest,
+    encode_findings,
+    encode_footprint,
+)
+from connector.store.repository import AnyRow, Query, Repository, chunks
+from connector.store.schema import partners, received, received_states, received_terms
+from connector.store.summaries import Summary, is_link, summary_of, summary_values, term_rows
+from mapping.findings import Finding
+from mapping.footprint import Footprint, Version
+
+_states = received_states
+
+
+@dataclass(slots=True, kw_only=True)
+class ReceivedFootprint:
+    seq: int
+    partner: str
+    footprint: Footprint
+    version: Version
+    """The version of PACT that it came in."""
+    state: int
+    """Counts from 1, each time that the partner gives something else under this id."""
+    document: bytes
+    findings: Sequence[Finding]
+    stored_at: datetime
+    fetched_at: datetime
+    listed: bool | None
+    """Whether the partner's last complete list had it. None if no list ever did."""
+
+
+class Known(NamedTuple):
+    """Enough to recognise a document without parsing it."""
+
+    version: Version
+    revision: int
+    digest: bytes
+    listed: bool | None
+
+
+class ReceivedFootprints(Repository):
+    def last_seq(self) -> int:
+        return self._execute(select(func.max(received.c.seq))).scalar() or 0
+
+    def known(self, partner_id: int) -> dict[str, Known]:
+        query = select(received.c.id, *(received.c[name] for name in Known._fields))
+        rows = self._execute(query.where(received.c.partner_id == partner_id))
+        return {row[0]: Known(*row[1:]) for row in rows}
+
+    def save(self, partner_id: int, entries: Sequence[ReceivedFootprint]) -> None:
+        """Adds each as the current state of its footprint."""
+        rows = [
+            summary_values(entry.footprint)
+            | {
+                "seq": entry.seq,
+                "partner_id": partner_id,
+                "version": entry.version,
+                "revision": entry.footprint.version or 0,
+                "state": entry.state,
+                "digest": digest(entry.document),
+                "stored_at": entry.stored_at,
+                "fetched_at": entry.fetched_at,
+                "listed": entry.listed,
+            }
+            for entry in entries
+        ]
+        if not rows:
+            return
+        self._upsert(received, rows, *(rows[0].keys() - {"seq", "id", "partner_id"}))
+        self._insert(_states, [_state(entry) for entry in entries])
+        links = [row for e in entries for row in term_rows(e.footprint, e.seq, links_only=True)]
+        self._upsert(received_terms, links)
+
+    def recognise(self, documents: dict[int, bytes]) -> None:
+        """By `seq`: other bytes for what is stored already, to be passed over next time."""
+        if documents:
+            self._execute(
+                received.update().where(received.c.seq == bindparam("key")),
+                [{"key": seq, "digest": digest(text)} for seq, text in documents.items()],
+            )
+
+    def mark_listed(self, partner_id: int, ids: Iterable[str], listed: bool) -> None:
+        theirs = received.update().where(received.c.partner_id == partner_id)
+        for chunk in chunks(ids):
+            self._execute(theirs.where(received.c.id.in_(chunk)).values(listed=listed))
+
+    def by_ids(self, partner_id: int, ids: Iterable[str]) -> dict[str, ReceivedFootprint]:
+        # By id alone, which is far more selective than the partner.
+        rows = self._where_in(_CURRENT, received.c.id, map(str.lower, ids))
+        return {row.id: _entry(row) for row in rows if row.partner_id == partner_id}
+
+    def ids_starting(self, prefix: str, limit: int) -> list[tuple[int, str]]:
+        """Pairs of partner id and footprint id."""
+        starts = received.c.id.startswith(prefix.lower(), autoescape=True)
+        query = select(received.c.partner_id, received.c.id).where(starts).limit(limit)
+        return list(self._execute(query).tuples())
+
+    def states(self, seq: int) -> list[ReceivedFootprint]:
+        """The oldest first."""
+        query = _ALL_STATES.where(received.c.seq == seq).order_by(_states.c.state)
+        return list(map(_entry, self._execute(query)))
+
+    def successors(self, partner_id: int, ids: Iterable[str]) -> list[tuple[str, str]]:
+        """Pairs of one of these ids and a footprint of the partner that names it as preceding."""
+        query = select(received_terms.c.value, received.c.id, received.c.partner_id)
+        query = query.join_from(received_terms, received).where(is_link(received_terms))
+        rows = self._where_in(query, received_terms.c.value, ids)
+        return [(row.value, row.id) for row in rows if row.partner_id == partner_id]
+
+    def footprints(self, partner_id: int | None = None) -> Iterator[ReceivedFootprint]:
+        """The current states, deprecated ones included."""
+        return map(_entry, self._stream(_of(_CURRENT, partner_id), received.c.seq))
+
+    def summaries(self, partner_id: int | None = None) -> Iterator[Summary]:
+        query = select(received, partners.c.name).join_from(received, partners)
+        for row in self._stream(_of(query, partner_id), received.c.seq):
+            yield summary_of(row, [row.version], partner=row.name, listed=row.listed)
+
+    def counts(self) -> dict[int, int]:
+        """By partner id."""
+        query = select(received.c.partner_id, func.count()).group_by(received.c.partner_id)
+        return dict(self._execute(query).tuples().all())
+
+
+def _of(query: Query, partner_id: int | None) -> Query:
+    return query if partner_id is None else query.where(received.c.partner_id == partner_id)
+
+
+def _whole(*conditions: Any) -> Query:
+    return (
+        select(received.c.seq, received.c.id, received.c.partner_id, partners.c.name)
+        .add_columns(received.c.fetched_at, received.c.listed)
+        .add_columns(*(column for column in _states.c if column.name != "seq"))
+        .join_from(received, _states, and_(_states.c.seq == received.c.seq, *conditions))
+        .join(partners, partners.c.id == received.c.partner_id)
+    )
+
+
+_ALL_STATES = _whole()
+_CURRENT = _whole(_states.c.state == received.c.state)
+
+
+def _entry(row: AnyRow) -> ReceivedFootprint:
+    return ReceivedFootprint(
+        seq=row.seq,
+        partner=row.name,
+        footprint=decode_footprint(row.model),
+        version=row.version,
+        state=row.state,
+        document=row.document,
+        findings=decode_findings(row.findings),
+        stored_at=row.stored_at,
+        fetched_at=row.fetched_at,
+        listed=row.listed,
+    )
+
+
+def _state(entry: ReceivedFootprint) -> dict[str, Any]:
+    return {
+        "seq": entry.seq,
+        "state": entry.state,
+        "version": entry.version,
+        "stored_at": entry.stored_at,
+        "document": entry.document,
+        "model": encode_footprint(entry.footprint),
+        "findings": encode_findings(entry.findings),
+    }

@@ -1,0 +1,151 @@
+"""The host's reads. Each is compiled once and run on a bare connection, for speed.
+
+Nothing is cached but the SQL, so a revocation or an unshare counts from the next request on.
+"""
+
+from collections.abc import Sequence
+from datetime import datetime
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from sqlalchemy import BigInteger, bindparam, func, literal, or_, select
+
+from connector.store.column_types import microseconds
+from connector.store.database import Database
+from connector.store.repository import Query
+from connector.store.schema import credentials, own, own_bodies, partners
+from connector.store.selection import Condition, Shape, granted, selection, split
+from mapping.footprint import Version
+
+_MOST_IDLE = 8
+_Compiled = tuple[str, dict[str, Any]]
+
+
+class Caller(NamedTuple):
+    partner_id: int
+    sees_all: bool
+    last_seq: int
+    """The newest own footprint at the time of the call."""
+
+
+class Found(NamedTuple):
+    seq: int
+    visible: bool
+    body: bytes | None
+    """None if it is not visible, or if the version cannot express it."""
+
+
+class Serving:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self.blocks = not database.is_sqlite
+        """Whether a call waits on the network, and so belongs off the event loop."""
+        self._idle: list[Any] = []
+        dialect = database.engine.dialect
+        self._error = dialect.loaded_dbapi.Error
+        self._dialect = dialect if self.blocks else type(dialect)(paramstyle="named")  # type: ignore[call-arg]
+        self._page = lru_cache(maxsize=256)(self._compile_page)
+        self._one = {version: self._compile(_one(version)) for version in (2, 3)}
+        self._caller = self._compile(_caller())
+        self._ping = self._compile(select(literal(1)).select_from(partners).limit(1))
+
+    def caller(self, credential: str, now: datetime) -> Caller | None:
+        """None once the credential is revoked, or its overlap has run out."""
+        rows = self._run(self._caller, {"credential": credential, "now": microseconds(now)})
+        return Caller(*rows[0]) if rows else None
+
+    def one(self, caller: Caller, version: Version, footprint_id: str) -> Found | None:
+        rows = self._run(self._one[version], {"partner": caller.partner_id, "id": footprint_id})
+        if not rows:
+            return None
+        seq, has_grant, body = rows[0]
+        return Found(seq, True, body) if caller.sees_all or has_grant else Found(seq, False, None)
+
+    def page(
+        self,
+        caller: Caller,
+        version: Version,
+        conditions: Sequence[Condition],
+        after: int,
+        until: int,
+        limit: int,
+    ) -> list[tuple[int, bytes]]:
+        shape, values = split(conditions)
+        values.update(partner=caller.partner_id, after=after, until=until, limit=limit)
+        return self._run(self._page(version, bool(caller.sees_all), shape), values)
+
+    def ping(self) -> None:
+        self._run(self._ping, {})
+
+    def close(self) -> None:
+        while self._idle:
+            self._idle.pop().close()
+
+    def _compile_page(self, version: Version, sees_all: bool, shape: Shape) -> _Compiled:
+        return self._compile(selection(version, sees_all, shape))
+
+    def _compile(self, query: Query) -> _Compiled:
+        compiled = query.compile(dialect=self._dialect)
+        return str(compiled), {k: v for k, v in compiled.params.items() if v is not None}
+
+    def _run(self, compiled: _Compiled, values: dict[str, Any]) -> list[Any]:
+        sql, constants = compiled
+        while True:
+            try:
+                connection, fresh = self._idle.pop(), False
+            except IndexError:
+                connection, fresh = self._connect(), True
+            try:
+                if self.blocks:
+                    rows = connection.execute(sql, constants | values, binary=True).fetchall()
+                else:
+                    rows = connection.execute(sql, constants | values).fetchall()
+            except self._error as error:
+                connection.close()
+                if fresh:
+                    raise self._database.failure(error) from error
+                continue  # The server may have restarted since this connection was last used.
+            if len(self._idle) < _MOST_IDLE:
+                self._idle.append(connection)
+            else:
+                connection.close()
+            return list(rows)
+
+    def _connect(self) -> Any:
+        with self._database.explaining():
+            pooled = self._database.engine.raw_connection()
+            connection: Any = pooled.driver_connection
+            pooled.detach()
+            if self.blocks:
+                connection.rollback()
+                connection.autocommit = True
+        return _Held(pooled, connection)
+
+
+class _Held:
+    """Keeps SQLAlchemy's wrapper alive, which would close the connection when collected."""
+
+    def __init__(self, pooled: Any, connection: Any) -> None:
+        self._pooled = pooled
+        self.execute = connection.execute
+        self.close = connection.close
+
+
+def _caller() -> Query:
+    expires = credentials.c.expires_at
+    newest = select(func.coalesce(func.max(own.c.seq), 0)).scalar_subquery()
+    return (
+        select(partners.c.id, partners.c.sees_all, newest)
+        .join_from(credentials, partners)
+        .where(credentials.c.id == bindparam("credential"))
+        .where(or_(expires.is_(None), expires > bindparam("now", type_=BigInteger)))
+    )
+
+
+def _one(version: int) -> Query:
+    bodies = own_bodies[version]
+    return (
+        select(own.c.seq, granted(bindparam("partner"), own.c.seq), bodies.c.body)
+        .outerjoin_from(own, bodies)
+        .where(own.c.id == bindparam("id"))
+    )

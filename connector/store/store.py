@@ -1,0 +1,67 @@
+"""The store as its callers see it: transactions, with a group of queries for each subject."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Self
+
+from sqlalchemy import Connection
+
+from connector.store.audit import Audit
+from connector.store.credentials import Credentials
+from connector.store.database import Database
+from connector.store.inbox import Inbox
+from connector.store.outbox import Outbox
+from connector.store.own import OwnFootprints
+from connector.store.partners import Partners
+from connector.store.quarantine import Quarantine
+from connector.store.received import ReceivedFootprints
+from connector.store.requests import Requests
+from connector.store.shares import Shares
+from connector.store.sources import Sources
+from connector.store.upgrade import upgrade
+
+
+class Transaction:
+    def __init__(self, connection: Connection) -> None:
+        self.own = OwnFootprints(connection)
+        self.sources = Sources(connection)
+        self.received = ReceivedFootprints(connection)
+        self.quarantine = Quarantine(connection)
+        self.partners = Partners(connection)
+        self.credentials = Credentials(connection)
+        self.shares = Shares(connection)
+        self.inbox = Inbox(connection)
+        self.requests = Requests(connection)
+        self.outbox = Outbox(connection)
+        self.audit = Audit(connection)
+
+
+class Store:
+    def __init__(self, database: Database) -> None:
+        self.database = database
+
+    @classmethod
+    def open(cls, url: str, folder: Path, *, create: bool = False) -> Self:
+        """Migrates an older database. A relative SQLite path starts at `folder`."""
+        store = cls(Database(url, folder))
+        try:
+            upgrade(store.database, create=create)
+        except BaseException:
+            store.close()
+            raise
+        return store
+
+    @contextmanager
+    def reading(self) -> Iterator[Transaction]:
+        with self.database.reading() as connection:
+            yield Transaction(connection)
+
+    @contextmanager
+    def writing(self) -> Iterator[Transaction]:
+        """Commits at the end of the block. Other writers wait, so make no network call in it."""
+        with self.database.writing() as connection:
+            yield Transaction(connection)
+
+    def close(self) -> None:
+        self.database.engine.dispose()

@@ -1,0 +1,52 @@
+"""Brings a database up to this release's schema."""
+
+from pathlib import Path
+
+from sqlalchemy import Connection, inspect, text
+
+from connector.errors import StoreError
+from connector.store.database import Database
+
+_MIGRATIONS = Path(__file__).parent / "migrations"
+
+REVISIONS = sorted(path.name[:4] for path in (_MIGRATIONS / "versions").glob("[0-9]*.py"))
+"""From the file names, so that Alembic is loaded only when there is work for it."""
+
+
+def upgrade(database: Database, *, create: bool = False) -> None:
+    if database.is_sqlite and not Path(database.name).exists():
+        if not create:
+            raise StoreError(f"Database {database.name} is missing. Restore it from a backup.")
+        Path(database.name).touch(mode=0o600)
+    with database.reading() as connection:
+        revision = _revision(connection)
+    if revision is None and not create:
+        raise StoreError(f"Database {database.name} is not a connector's. `init` makes one.")
+    if revision is not None and revision not in REVISIONS:
+        raise StoreError(
+            f"Database {database.name} is from a newer release (schema {revision}; this one "
+            f"knows up to {REVISIONS[-1]}), and was left as it is. Upgrade pact-connector."
+        )
+    if revision != REVISIONS[-1]:
+        _migrate(database)
+
+
+def _revision(connection: Connection) -> str | None:
+    if not inspect(connection).has_table("alembic_version"):
+        return None
+    return connection.execute(text("SELECT version_num FROM alembic_version")).scalar()
+
+
+def _migrate(database: Database) -> None:
+    from alembic import command
+    from alembic.config import Config
+
+    if database.is_sqlite:
+        with database.explaining(), database.engine.connect() as connection:
+            # A page holds several footprints, so that few of them spill into overflow pages.
+            connection.exec_driver_sql("PRAGMA page_size = 16384")
+            connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+    with database.writing() as connection:
+        config = Config(attributes={"connection": connection})
+        config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
+        command.upgrade(config, "head")

@@ -1,0 +1,194 @@
+"""What each job of the outbox does. Shares are checked here again, as an event leaves."""
+
+import uuid
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import msgspec
+
+from connector.client import BadReply, PactClient, Refused
+from connector.client.listing import listed
+from connector.client.versions import VERSIONS, no_such_route
+from connector.home import Home
+from connector.store import Transaction
+from connector.store.audit import Entry
+from connector.store.outbox import Job
+from connector.store.partners import Partner
+from connector.store.repository import chunks
+from connector.store.requests import Request
+from connector.store.shares import Visible
+from connector.sync.answering import NOTHING_MATCHES
+from connector.sync.partners import client_for
+from connector.sync.receiving import Arrival, Receiver
+from connector.sync.reports import Report
+from mapping import jsontext
+from mapping.footprint import JsonObject, Version
+from mapping.pact.criteria import Criteria
+from mapping.pact.events import EventKind, request_data, write_event
+
+
+@dataclass
+class Done:
+    remark: str | None = None
+    audit: list[Entry] = field(default_factory=list)
+    sent: int = 0
+
+
+class Calls:
+    """To one partner, over one connection. A failure is raised, and the outbox tries again."""
+
+    def __init__(self, home: Home, partner: Partner, report: Report) -> None:
+        self._home, self._partner, self._report = home, partner, report
+
+    def make(self, job: Job) -> Done:
+        work: dict[str, Callable[[Job], Done]] = {
+            "published": self._announce,
+            "answer": self._answer,
+            "request": self._ask,
+            "fetch": self._fetch,
+        }
+        return work[job.kind](job)
+
+    def close(self) -> None:
+        if "_client" in self.__dict__:
+            self._client.close()
+
+    @cached_property
+    def _client(self) -> PactClient:
+        return client_for(self._home, self._partner, attempts=1)
+
+    @cached_property
+    def _versions(self) -> tuple[Version, ...]:
+        try:
+            return self._client.versions()
+        except (Refused, BadReply) as error:
+            if isinstance(error, Refused) and error.transient:
+                raise
+            return VERSIONS  # A customer may take events and have no list.
+
+    def _announce(self, job: Job) -> Done:
+        if not self._still_visible(job):
+            return Done("Nothing in it is shared any more.")
+        done, refusal = Done(), None
+        told: set[str] = set()
+        for version in self._versions:
+            due = [
+                v for v in self._still_visible(job) if version in v.versions and v.id not in told
+            ]
+            if not due:
+                continue
+            try:
+                self._send(job, EventKind.PUBLISHED, version, {"pfIds": [v.id for v in due]})
+            except Refused as error:
+                if not no_such_route(error):
+                    raise
+                refusal = error
+                continue
+            told.update(visible.id for visible in due)
+            seqs = [visible.seq for visible in due]
+            done.audit.append(Entry(self._home.clock(), "announced", job.partner_id, "", seqs))
+            done.sent += 1
+        if refusal and not done.sent:
+            raise refusal
+        return done
+
+    def _still_visible(self, job: Job) -> list[Visible]:
+        with self._home.store.reading() as db:
+            return db.shares.visible(db.partners.get(job.partner_id), job.footprint_ids or ())
+
+    def _answer(self, job: Job) -> Done:
+        with self._home.store.reading() as db:
+            request = _request(db, job)
+            visible = db.shares.visible(
+                db.partners.get(job.partner_id), request.footprint_ids or ()
+            )
+            entries = db.own.by_ids(shown.id for shown in visible)
+        version = request.version or 3
+        data: JsonObject = {"requestEventId": request.event_id}
+        if visible:
+            data["pfs"] = [msgspec.Raw(entries[shown.id].bodies[version]) for shown in visible]
+            self._send(job, EventKind.FULFILLED, version, data)
+            seqs, detail = [shown.seq for shown in visible], f"v{version} request {request.id}"
+            return Done(
+                None, [Entry(self._home.clock(), "answered", job.partner_id, detail, seqs)], 1
+            )
+        if request.state == "fulfilled":
+            with self._home.store.writing() as db:
+                db.requests.close(request, self._home.clock(), reason=NOTHING_MATCHES)
+        code = "NotFound" if version == 3 else "NoSuchFootprint"
+        data["error"] = {"code": code, "message": request.reason or NOTHING_MATCHES}
+        self._send(job, EventKind.REJECTED, version, data)
+        return Done(sent=1)
+
+    def _ask(self, job: Job) -> Done:
+        with self._home.store.reading() as db:
+            request = _request(db, job)
+        if request.state != "waiting":
+            return Done()
+        for version in self._versions:
+            data = request_data(request.criteria or Criteria(), request.comment, version)
+            try:
+                self._send(job, EventKind.REQUEST, version, data, request.event_id)
+            except Refused as error:
+                if no_such_route(error) and version != self._versions[-1]:
+                    continue
+                if error.status != 400:
+                    raise
+                # PACT lets a data owner refuse a request at once, and then no event follows.
+                with self._home.store.writing() as db:
+                    db.requests.close(request, self._home.clock(), reason=str(error))
+                return Done(str(error))
+            break
+        return Done(sent=1)
+
+    def _fetch(self, job: Job) -> Done:
+        ids, pulled = job.footprint_ids or [], self._partner.pull_succeeded_at
+        if pulled and pulled > job.queued_at:
+            with self._home.store.reading() as db:
+                held = db.received.by_ids(job.partner_id, ids)
+            ids = [key for key in ids if key not in held or not held[key].listed]
+        receiver, missing = Receiver(self._home, self._partner, self._report), []
+        for chunk in chunks(ids, 100):
+            arrivals = []
+            for key in chunk:
+                found = self._get(receiver, key)
+                arrivals += found
+                missing += [] if found else [key]
+            with self._home.store.writing() as db:
+                receiver.store(db, arrivals, v3_lacks_them=True)
+        return Done(f"The partner does not give: {', '.join(missing)}" if missing else None)
+
+    def _get(self, receiver: Receiver, footprint_id: str) -> list[Arrival]:
+        """From the first version that has it usable, with any that was not."""
+        arrivals = []
+        for version in self._versions:
+            try:
+                document = self._client.fetch(footprint_id, version)
+            except Refused as error:
+                if error.status not in (400, 403):
+                    raise
+                continue
+            if document is not None:
+                arrivals.append(receiver.read(listed(document), version))
+                if arrivals[-1].record.footprint:
+                    break
+        return arrivals
+
+    def _send(
+        self, job: Job, kind: EventKind, version: Version, data: JsonObject, event_id: str = ""
+    ) -> None:
+        # Every attempt has the same id, unless an unshare in between has changed the content.
+        content = jsontext.dumps([version, data]).decode()
+        event_id = event_id or str(
+            uuid.UUID(uuid.uuid5(uuid.UUID(job.uuid), content).hex, version=4)
+        )
+        source, time = self._home.settings.host.url, job.queued_at.replace(microsecond=0)
+        event = write_event(kind, version, id=event_id, source=source, time=time, data=data)
+        self._client.send(version, event)
+
+
+def _request(db: Transaction, job: Job) -> Request:
+    request = db.requests.get(job.request_id or 0)
+    assert request, "a foreign key holds it"
+    return request

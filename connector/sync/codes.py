@@ -1,0 +1,38 @@
+"""Findings of import and pull."""
+
+from mapping.findings import Code, Severity
+
+ERROR, WARNING, NOTE = Severity.ERROR, Severity.WARNING, Severity.NOTE
+
+NOT_OURS = Code("not-ours", WARNING, "The record is another company's, so it was not imported.")
+WAS_RECEIVED = Code(
+    "was-received",
+    WARNING,
+    "The row was written from a partner's footprint, and is never imported.",
+)
+GIVEN_TWICE = Code(
+    "given-twice", ERROR, "One import or pull has two different footprints with the same id."
+)
+NAME_UNCLEAR = Code(
+    "name-unclear", ERROR, "A row has no key, and several stored rows have its name."
+)
+OLDER_VERSION = Code(
+    "older-version", WARNING, "A higher `version` of this footprint is stored, and is kept."
+)
+OVERTAKEN = Code(
+    "overtaken", NOTE, "A run that began later has stored another state of the row, which is kept."
+)
+NOT_IN_VERSION = Code(
+    "not-in-version", WARNING, "One version of PACT cannot express it, so only the other has it."
+)
+SUPERSEDED = Code(
+    "superseded", WARNING, "A footprint was deprecated because another names it as preceding."
+)
+ALTERED = Code(
+    "altered",
+    WARNING,
+    "A partner changed a footprint without giving it a new id or version. Both states are kept.",
+)
+UNLISTED = Code(
+    "unlisted", WARNING, "A partner's complete list no longer has a footprint. It is kept."
+)

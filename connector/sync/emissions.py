@@ -1,0 +1,95 @@
+"""Emissions from files of activity and the footprints that partners have sent."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import chain
+from pathlib import Path
+
+from connector.home import Home
+from connector.store import Transaction
+from connector.store.sources import name_key
+from mapping.emissions import Inventory, Offer, Period, calculate
+from mapping.emissions.inventory import ACTIVITY_TABLES
+from mapping.errors import InputError
+from mapping.files.inputs import Contents, read_contents
+from mapping.findings import Finding, errors
+from mapping.footprint import Footprint
+from mapping.identifiers import as_uuid
+from mapping.pact import read_pact
+from mapping.reading import read_inputs
+from mapping.settings import MappingSettings
+
+
+def calculate_emissions(
+    home: Home | None,
+    inputs: Sequence[Path],
+    period: Period,
+    *,
+    footprints: Sequence[Path] = (),
+    mapping: MappingSettings | None = None,
+) -> Inventory:
+    """Suppliers' footprints come from the store, from `footprints`, and from PACT inputs.
+
+    `mapping` takes the place of the home's settings for reading. Raises `InputError`.
+    """
+    mapping = mapping or (home.settings.mapping if home else MappingSettings())
+    contents = read_contents(inputs, mapping)
+    if contents.tables.keys().isdisjoint(ACTIVITY_TABLES):
+        raise InputError(_no_activity(inputs, contents))
+    findings = list(contents.findings)
+    offers = _from_files(contents, footprints, mapping, findings)
+    if home is None:
+        inventory = calculate(contents.tables, period, offers, mapping=mapping)
+    else:
+        with home.store.reading() as store:
+            inventory = calculate(
+                contents.tables,
+                period,
+                chain(_received(store), offers),
+                mapping=mapping,
+                settings=home.settings.emissions,
+                find_own=partial(_own, store),
+            )
+    inventory.findings[:0] = findings
+    return inventory
+
+
+def _received(store: Transaction) -> Iterator[Offer]:
+    for entry in store.received.footprints():
+        yield Offer.of(entry.footprint, entry.partner, listed=entry.listed is not False)
+
+
+def _own(store: Transaction, reference: str) -> Footprint | None:
+    """The latest footprint of the row with that key or name."""
+    key = as_uuid(reference)
+    if key:
+        sources = list(store.sources.of_footprints([key]).values())
+    else:
+        name = name_key(reference) or ""
+        sources = store.sources.by_names([name]).get(name, [])
+    entry = store.own.get(sources[0].id) if len(sources) == 1 else None
+    return entry.footprint if entry else None
+
+
+def _from_files(
+    contents: Contents, paths: Sequence[Path], mapping: MappingSettings, findings: list[Finding]
+) -> list[Offer]:
+    records = (read_pact(document, source, mapping) for source, document in contents.documents)
+    reading = read_inputs(paths, mapping) if paths else None
+    findings += errors(reading.findings if reading else ())
+    offers = []
+    for record in chain(records, reading or ()):
+        findings += errors(record.findings)
+        if record.footprint:
+            offers.append(Offer.of(record.footprint))
+    return offers
+
+
+def _no_activity(inputs: Sequence[Path], contents: Contents) -> str:
+    reasons = [str(finding) for finding in errors(contents.findings)[:10]]
+    summary = (
+        f"{', '.join(map(str, inputs))}: there is no fuel use and no purchase. Give "
+        "StationaryCombustion or PurchasedGoodAndService rows, or a table with the columns "
+        "Product ID, Quantity, Unit and Date."
+    )
+    return "\n".join([summary, *reasons])

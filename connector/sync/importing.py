@@ -1,0 +1,118 @@
+"""Import: which records are ours, and storing them a batch at a time."""
+
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+from connector.home import Home
+from connector.store.repository import chunks
+from connector.sync import codes
+from connector.sync.answering import settle_requests
+from connector.sync.import_batch import Candidate, Change, ImportBatch, ImportRun
+from connector.sync.reports import Report
+from mapping.changes import fingerprint
+from mapping.findings import Finding
+from mapping.reading import read_inputs
+from mapping.record import Record
+from mapping.settings import MappingSettings
+
+
+class Importer:
+    """One run of import. Make it before reading the source: a run that began later wins.
+
+    Each batch is one transaction, with the events that it causes. A run that dies leaves whole
+    footprints only, and the next one finishes the work.
+    """
+
+    def __init__(
+        self,
+        home: Home,
+        report: Report,
+        *,
+        any_company: bool = False,
+        dry_run: bool = False,
+        on_change: Callable[[Change], None] | None = None,
+    ) -> None:
+        self._home, self._any_company, self._dry_run = home, any_company, dry_run
+        self._run = ImportRun(home.settings.mapping, home.clock(), report, on_change)
+        self.report = report
+        self._our_name = _folded(home.settings.company.name)
+        self._our_ids = {urn.casefold() for urn in home.settings.company.ids}
+
+    def take(self, records: Iterable[Record]) -> None:
+        for candidates in chunks(self._candidates(records)):
+            self._in_a_batch(lambda batch: batch.take(candidates))  # noqa: B023
+        self._settle()
+
+    def retire(self, keys: Iterable[str], comment: str) -> None:
+        """Deprecates the footprints of rows that were deleted. Unknown keys are passed over."""
+        for chunk in chunks(key.lower() for key in keys):
+            self._in_a_batch(lambda batch: batch.retire(chunk, comment))  # noqa: B023
+
+    def _in_a_batch(self, work: Callable[[ImportBatch], None]) -> None:
+        store = self._home.store
+        with store.reading() if self._dry_run else store.writing() as db:
+            batch = ImportBatch(db, self._run, self._home.clock())
+            work(batch)
+            if not self._dry_run:
+                batch.save()
+
+    def _settle(self) -> None:
+        if not self._dry_run:
+            settle_requests(self._home)
+
+    def _candidates(self, records: Iterable[Record]) -> Iterator[Candidate]:
+        for record in records:
+            if reason := self._reason_to_skip(record):
+                self.report.add(reason)
+                self.report.counts["skipped"] += 1
+            elif record.footprint is None:
+                self.report.extend(record.findings)
+                self.report.counts["refused"] += 1
+            else:
+                yield Candidate(record, record.footprint, fingerprint(record.footprint))
+
+    def _reason_to_skip(self, record: Record) -> Finding | None:
+        footprint = record.footprint
+        if record.received:
+            message = "It came from a partner, so it is never published as ours."
+            return codes.WAS_RECEIVED.at(record.source, "origincorrelationid", message)
+        if self._any_company or footprint is None or record.company in ("unit", "absent"):
+            return None
+        if record.company == "blank":
+            whose = "It names no company, so it may be a supplier's"
+        elif _folded(footprint.company_name) == self._our_name or any(
+            urn.casefold() in self._our_ids for urn in footprint.company_ids
+        ):
+            return None
+        else:
+            whose = f'Its company is "{footprint.company_name}", and ours is "{self._ours}"'
+        field = "company" if footprint.origin == "cdm" else "companyName"
+        message = f"{whose}, so it was skipped. To publish it all the same, pass --any-company."
+        return codes.NOT_OURS.at(record.source, field, message)
+
+    @property
+    def _ours(self) -> str:
+        return self._home.settings.company.name
+
+
+def import_files(
+    home: Home,
+    paths: Iterable[Path],
+    *,
+    settings: MappingSettings | None = None,
+    any_company: bool = False,
+    dry_run: bool = False,
+    every_finding: bool = False,
+    on_change: Callable[[Change], None] | None = None,
+) -> Report:
+    """Raises `InputError`, with nothing stored, if an input cannot be read."""
+    report = Report("own", every_finding)
+    importer = Importer(home, report, any_company=any_company, dry_run=dry_run, on_change=on_change)
+    reading = read_inputs(paths, settings or home.settings.mapping)
+    report.extend(reading.findings)
+    importer.take(reading)
+    return report
+
+
+def _folded(name: str) -> str:
+    return " ".join(name.casefold().split())

@@ -1,0 +1,118 @@
+"""`sync`: read the sources, push, pull, and write the destinations.
+
+Two runs may overlap. Every step is a transaction or an atomic replacement of a file, and none
+overwrites what a later run stored.
+"""
+
+import glob
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from connector.errors import UsageError
+from connector.home import Home
+from connector.settings import Destination
+from connector.store.partners import Partner
+from connector.sync.answering import settle_requests
+from connector.sync.delivery import Delivery, deliver
+from connector.sync.exporting import export
+from connector.sync.importing import import_files
+from connector.sync.pulling import chosen_partners, pull_partner, side_by_side
+from connector.sync.reports import Report
+from mapping.errors import InputError
+
+
+@dataclass
+class SyncResult:
+    sources: list[Report] = field(default_factory=list)
+    deliveries: list[Delivery] = field(default_factory=list)
+    pulls: list[Report] = field(default_factory=list)
+    destinations: list[Report] = field(default_factory=list)
+    """What was written counts as `new`."""
+
+    @property
+    def reports(self) -> list[Report]:
+        return [*self.sources, *self.pulls, *self.destinations]
+
+    @property
+    def ok(self) -> bool:
+        return all(report.ok for report in self.reports) and all(d.ok for d in self.deliveries)
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "sources": [report.as_json() for report in self.sources],
+            "deliveries": [delivery.as_json() for delivery in self.deliveries],
+            "partners": [report.as_json() for report in self.pulls],
+            "destinations": [
+                {"path": report.name, "written": report.counts["new"]}
+                | {"refused": report.counts["refused"], "error": report.error}
+                | {"findings": report.findings}
+                for report in self.destinations
+            ],
+        }
+
+
+def sync(home: Home, names: Sequence[str] = (), *, every_finding: bool = False) -> SyncResult:
+    """A step that fails is reported, and the others still run."""
+    partners, settings = chosen_partners(home, names), home.settings.sync
+    result = SyncResult()
+    if settings.sources:
+        result.sources.append(_read_sources(home, every_finding))
+    settle_requests(home)
+
+    def exchange(partner: Partner) -> tuple[Delivery, Report | None]:
+        delivery = deliver(home, partner, fetches=False)
+        report = pull_partner(home, partner, every_finding) if partner.pulls else None
+        if delivery.waiting and not delivery.error and not (report and report.error):
+            # What the partner announced has mostly come with the pull.
+            with home.store.reading() as db:
+                partner = db.partners.get(partner.id)
+            sent, delivery = delivery.sent, deliver(home, partner)
+            delivery.sent += sent
+        return delivery, report
+
+    for delivery, report in side_by_side(exchange, partners):
+        result.deliveries.append(delivery)
+        result.pulls += [report] if report else []
+    result.destinations += (_write(home, place, every_finding) for place in settings.destinations)
+    return result
+
+
+def _read_sources(home: Home, every_finding: bool) -> Report:
+    settings = home.settings.sync
+    try:
+        paths = [path for source in settings.sources for path in _paths(home, source)]
+        return import_files(
+            home, paths, any_company=settings.any_company, every_finding=every_finding
+        )
+    except InputError as error:
+        return Report("own", error=str(error))
+
+
+def _paths(home: Home, source: str) -> list[Path]:
+    path = home.path / Path(source).expanduser()
+    if path.exists() or not glob.has_magic(source):
+        return [path]
+    found = sorted(glob.glob(str(Path(source).expanduser()), root_dir=home.path))  # noqa: PTH207
+    # Excel keeps a lock file beside a workbook that is open.
+    paths = [home.path / name for name in found if not Path(name).name.startswith("~$")]
+    if not paths:
+        raise InputError(f"[sync] sources: no file matches {path}.")
+    return paths
+
+
+def _write(home: Home, destination: Destination, every_finding: bool) -> Report:
+    path = home.path / Path(destination.path).expanduser()
+    report = Report(str(path), every_finding)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        written = export(
+            home, destination.to, path, partner=destination.partner, plain=destination.plain
+        )
+    except (InputError, UsageError, OSError) as error:
+        report.error = str(error)
+    else:
+        report.counts.update({"new": written.count, "refused": written.refused})
+        report.extend(written.findings)
+    return report

@@ -1,0 +1,173 @@
+"""Registering partners, and what each side signs in with."""
+
+import re
+import secrets
+import ssl
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import Any
+
+from connector.client import PactClient, check_url
+from connector.errors import UsageError
+from connector.home import Home
+from connector.keys import hashed, new_secret
+from connector.store import Transaction
+from connector.store.audit import Entry
+from connector.store.credentials import Credential
+from connector.store.partners import Partner
+
+OVERLAP = timedelta(hours=24)
+_CONNECTION = ("url", "auth_url", "client_id", "sealed_secret", "ca_pem", "version")
+_CONNECTION_EXTRAS = ("scope", "audience", "resource")
+
+
+@dataclass(frozen=True, slots=True)
+class Issued:
+    client_id: str
+    client_secret: str = field(repr=False)
+    previous_works_until: datetime | None
+
+
+def find_partner(db: Transaction, name: str, *, removed: bool = False) -> Partner:
+    partner = db.partners.named(name)
+    if partner is None or (partner.removed_at and not removed):
+        known = ", ".join(other.name for other in db.partners.all())
+        hint = f"The partners are: {known}." if known else "Add one with `partner add NAME`."
+        raise UsageError(f'There is no partner named "{name}". {hint}')
+    return partner
+
+
+def add_partner(home: Home, name: str, **options: Any) -> Partner:
+    """Takes the options of `change_partner`. A removed partner's name gets its footprints back."""
+    if not re.fullmatch(r"\w[\w .&-]{0,63}(?<! )", name) or name.casefold() == "all":
+        raise UsageError(
+            f'"{name}" cannot name a partner. Use up to 64 letters, digits, spaces and . & _ -, '
+            'and not "all".'
+        )
+    values, now = _checked(home, options), home.clock()
+    with home.store.writing() as db:
+        partner = db.partners.named(name)
+        if partner is None:
+            db.partners.add(name, now)
+        elif not partner.removed_at:
+            raise UsageError(
+                f'"{partner.name}" is a partner already. Change it with `partner set`.'
+            )
+        partner = find_partner(db, name, removed=True)
+        db.partners.update(partner.id, removed_at=None, **values)
+        db.audit.add(Entry(now, "partner-added", partner.id, _described(values)))
+        return db.partners.get(partner.id)
+
+
+def change_partner(home: Home, name: str, **options: Any) -> Partner:
+    """Options: `url`, `auth_url`, `client_id`, `client_secret`, `ca_pem`, `version`, `scope`,
+    `audience`, `resource` and `pulls`. None leaves one as it is, and "" clears it.
+    """
+    values, now = _checked(home, options), home.clock()
+    if not values:
+        raise UsageError("Nothing to change. `partner set --help` lists the options.")
+    with home.store.writing() as db:
+        before = find_partner(db, name)
+        db.partners.update(before.id, **values)
+        db.audit.add(Entry(now, "partner-changed", before.id, _described(values)))
+        partner = db.partners.get(before.id)
+        if partner.url and not before.url:
+            shared = (visible.id for visible in db.shares.visible(partner))
+            db.outbox.add_batched(partner.id, "published", now, shared)
+        db.outbox.hasten([partner.id], now)
+        return partner
+
+
+def remove_partner(home: Home, name: str) -> None:
+    """Ends its access and forgets how to call it. What it sent, and the audit log, are kept."""
+    now, reason = home.clock(), "The partner was removed."
+    with home.store.writing() as db:
+        partner = find_partner(db, name)
+        db.credentials.revoke(partner.id)
+        db.shares.remove(db.shares.of(partner))
+        db.outbox.cancel(partner.id, now, reason)
+        for request in db.requests.listed(incoming=True) + db.requests.listed(incoming=False):
+            if request.partner_id == partner.id:
+                db.requests.close(request, now, reason=reason)
+        forgotten = dict.fromkeys((*_CONNECTION, *_CONNECTION_EXTRAS, "pull_error"))
+        db.partners.update(partner.id, removed_at=now, sees_all=False, pulls=True, **forgotten)
+        db.audit.add(Entry(now, "partner-removed", partner.id, ""))
+
+
+def issue_credentials(home: Home, name: str, overlap: timedelta = OVERLAP) -> Issued:
+    """A new secret under the same client id. The one before goes on working for `overlap`."""
+    now, secret = home.clock(), new_secret()
+    with home.store.writing() as db:
+        partner = find_partner(db, name)
+        earlier = db.credentials.of_partner(partner.id, now)
+        client_id = earlier[-1].client_id if earlier else f"pact-{secrets.token_hex(10)}"
+        db.credentials.expire(partner.id, now + overlap)
+        key = secrets.token_hex(12)
+        db.credentials.add(Credential(key, partner.id, client_id, hashed(secret), now, None))
+        db.audit.add(Entry(now, "credentials-issued", partner.id, client_id))
+    return Issued(client_id, secret, now + overlap if earlier else None)
+
+
+def revoke_credentials(home: Home, name: str) -> None:
+    """Its secrets, and every token made from them, stop working at once."""
+    with home.store.writing() as db:
+        partner = find_partner(db, name)
+        db.credentials.revoke(partner.id)
+        db.audit.add(Entry(home.clock(), "credentials-revoked", partner.id, ""))
+
+
+def client_for(home: Home, partner: Partner, **options: Any) -> PactClient:
+    if not (partner.url and partner.client_id and partner.sealed_secret):
+        given = {
+            "--url URL": partner.url,
+            "--client-id ID": partner.client_id,
+            "--client-secret-stdin": partner.sealed_secret,
+        }
+        missing = " ".join(option for option, value in given.items() if not value)
+        raise UsageError(f"We cannot call it yet. Run `partner set {partner.name} {missing}`.")
+    return PactClient(
+        partner.url,
+        partner.client_id,
+        home.secrets.unseal(partner.sealed_secret),
+        auth_url=partner.auth_url,
+        ca_pem=partner.ca_pem,
+        version=partner.version,
+        scope=partner.scope,
+        audience=partner.audience,
+        resource=partner.resource,
+        settings=home.settings.mapping,
+        max_reply_bytes=home.settings.limits.reply_bytes,
+        max_pages=home.settings.limits.pages,
+        **(home.client_options | options),
+    )
+
+
+def _checked(home: Home, options: dict[str, Any]) -> dict[str, Any]:
+    values = {name: value for name, value in options.items() if value is not None}
+    for name in ("url", "auth_url"):
+        if values.get(name):
+            checked = check_url(values[name])
+            values[name] = checked if name == "url" else values[name].strip()
+    if values.get("ca_pem"):
+        values["ca_pem"] = _certificates(values["ca_pem"])
+    if secret := values.pop("client_secret", None):
+        values["sealed_secret"] = home.secrets.seal(secret)
+    return {name: None if value == "" else value for name, value in values.items()}
+
+
+def _certificates(pem: str) -> str:
+    """Only the certificates, since such a file may hold a private key as well."""
+    blocks = re.findall(r"-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----", pem)
+    try:
+        ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(cadata="\n".join(blocks))
+    except (ssl.SSLError, ValueError, TypeError):
+        raise UsageError("--ca-file holds no certificate in PEM format.") from None
+    return "\n".join(blocks) + "\n"
+
+
+def _described(values: dict[str, Any]) -> str:
+    unshown = {"sealed_secret": "client secret", "ca_pem": "certificate"}
+    return ", ".join(
+        unshown.get(name) or f"{name}={str(value).partition('?')[0]}"
+        for name, value in values.items()
+    )

@@ -1,0 +1,166 @@
+"""Pull: everything that a partner lists, in every version that it offers."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from connector.client import Listed, PactClient, SignInError, Unreachable
+from connector.errors import ConnectorError, PartnerError, StoreError
+from connector.home import Home
+from connector.store.encoding import digest
+from connector.store.partners import Partner
+from connector.store.repository import chunks
+from connector.sync import codes
+from connector.sync.partners import client_for, find_partner
+from connector.sync.receiving import Arrival, Receiver
+from connector.sync.reports import Report
+from mapping.changes import fingerprint
+from mapping.footprint import Version
+
+T = TypeVar("T")
+_SIDE_BY_SIDE = 32
+
+
+def chosen_partners(home: Home, names: Sequence[str]) -> list[Partner]:
+    """Those named, or else all that have a URL."""
+    with home.store.reading() as db:
+        if names:
+            return list({p.id: p for p in (find_partner(db, name) for name in names)}.values())
+        return [partner for partner in db.partners.all() if partner.url]
+
+
+def side_by_side(work: Callable[[Partner], T], partners: Sequence[Partner]) -> list[T]:
+    if len(partners) < 2:
+        return list(map(work, partners))
+    with ThreadPoolExecutor(_SIDE_BY_SIDE) as threads:
+        return list(threads.map(work, partners))
+
+
+def pull(home: Home, names: Sequence[str] = (), *, every_finding: bool = False) -> list[Report]:
+    partners = [partner for partner in chosen_partners(home, names) if names or partner.pulls]
+    return side_by_side(lambda partner: pull_partner(home, partner, every_finding), partners)
+
+
+def pull_partner(home: Home, partner: Partner, every_finding: bool = False) -> Report:
+    """A failure of the partner is the report's `error`, and what came before it is stored."""
+    run = _Pull(home, partner, Report(partner.name, every_finding))
+    try:
+        with client_for(home, partner) as client:
+            run.read_lists(client)
+    except StoreError:
+        raise
+    except ConnectorError as error:
+        run.problems.append(str(error))
+    return run.finish()
+
+
+class _Pull:
+    def __init__(self, home: Home, partner: Partner, report: Report) -> None:
+        self._home, self._partner, self._report = home, partner, report
+        self._receiver = Receiver(home, partner, report)
+        self.problems: list[str] = []
+        with home.store.reading() as db:
+            self._known = db.received.known(partner.id)
+            self._quarantined = db.quarantine.digests(partner.id)
+        self._taken: dict[str, tuple[Version, int, bytes]] = {}
+        """By id: the version, revision and digest of the best usable document so far."""
+        self._listed: set[str] = set()
+        self._unusable: set[bytes] = set()
+        self._versions: tuple[Version, ...] = ()
+
+    def read_lists(self, client: PactClient) -> None:
+        self._versions = client.versions()
+        for version in self._versions:
+            v3_lacks_them = not self.problems
+            try:
+                for page in client.pages(version):
+                    if page.gap and page.gap not in self.problems:
+                        self.problems.append(page.gap)
+                    for items in chunks(page.documents, 1000):
+                        self._take(items, version, v3_lacks_them)
+            except (Unreachable, SignInError):
+                raise
+            except PartnerError as error:
+                self.problems.append(str(error))
+
+    def _take(self, items: list[Listed], version: Version, v3_lacks_them: bool) -> None:
+        pending: list[Arrival] = []
+        for item in items:
+            if arrival := self._consider(item, version, pending):
+                pending.append(arrival)
+        if pending:
+            with self._home.store.writing() as db:
+                self._receiver.store(db, pending, listed=True, v3_lacks_them=v3_lacks_them)
+
+    def _consider(self, item: Listed, version: Version, pending: list[Arrival]) -> Arrival | None:
+        """None if there is nothing to store. Most of a routine pull ends here, unparsed."""
+        revision = item.revision if version == 2 else 0
+        taken = self._taken.get(item.id or "")
+        if taken and taken[:2] > (version, revision):
+            return None
+        state = (version, revision, digest(item.document))
+        if taken == state or state[2] in self._unusable:
+            return None
+        twice = taken is not None and taken[:2] == state[:2]
+        if item.id:
+            self._listed.add(item.id)
+            known = self._known.get(item.id)
+            if known and known.digest == state[2] and known.version == version and not twice:
+                self._taken[item.id] = state
+                self._receiver.count(item.id, "unchanged")
+                return None
+        arrival = self._receiver.read(item, version)
+        record, footprint = arrival.record, arrival.record.footprint
+        if footprint and twice:
+            first = self._first_state(footprint.id, pending)
+            if first == (footprint.status, fingerprint(footprint)):
+                return None
+            message = "The list has this id twice, with different contents. The first was taken."
+            record.findings.append(codes.GIVEN_TWICE.at(record.source, "id", message))
+            record.footprint = None
+        if record.footprint:
+            self._listed.add(record.footprint.id)
+            self._taken[record.footprint.id] = state
+        else:
+            self._unusable.add(state[2])
+        return arrival
+
+    def _first_state(self, footprint_id: str, pending: list[Arrival]) -> tuple[str, str] | None:
+        unsaved = (a.record.footprint for a in reversed(pending) if a.id == footprint_id)
+        footprint = next(filter(None, unsaved), None)
+        if footprint is None:
+            with self._home.store.reading() as db:
+                entry = db.received.by_ids(self._partner.id, [footprint_id]).get(footprint_id)
+            footprint = entry.footprint if entry else None
+        return (footprint.status, fingerprint(footprint)) if footprint else None
+
+    def finish(self) -> Report:
+        report, partner, now = self._report, self._partner, self._home.clock()
+        report.error = " ".join(self.problems) or None
+        known = self._known
+        back = [key for key in self._listed if key in known and not known[key].listed]
+        # One that a request brought and no list ever had is not missing from the list.
+        gone = [key for key in known if known[key].listed and key not in self._listed]
+        with self._home.store.writing() as db:
+            db.received.mark_listed(partner.id, back, True)
+            db.partners.update(partner.id, pulled_at=now, pull_error=report.error)
+            if report.error:
+                return report
+            gone = [key for key in gone if known[key].version in self._versions]
+            db.received.mark_listed(partner.id, gone, False)
+            db.partners.update(partner.id, pull_succeeded_at=self._receiver.began)
+            mended = (
+                key
+                for key, (_, version) in self._quarantined.items()
+                if key not in self._unusable and version in self._versions
+            )
+            db.quarantine.clear(partner.id, mended, now)
+        for key in gone:
+            message = "The partner no longer lists it. It is kept, and marked so."
+            report.add(codes.UNLISTED.at(f"{partner.name} {key}", "", message))
+        for key, (version, revision, _) in self._taken.items():
+            stored = known.get(key)
+            if stored and version == stored.version == 2 and revision < stored.revision:
+                message = f"The list has version {revision}, and {stored.revision} is stored."
+                report.add(codes.OLDER_VERSION.at(f"{partner.name} v2 {key}", "version", message))
+        return report

@@ -1,0 +1,174 @@
+"""Storing what a partner gives us, whether it was pulled, fetched or sent."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from connector.client import Listed
+from connector.home import Home
+from connector.store import Transaction
+from connector.store.audit import Entry
+from connector.store.partners import Partner
+from connector.store.received import ReceivedFootprint
+from connector.sync import codes
+from connector.sync.reports import Outcome, Report
+from mapping.changes import HeadlineChange, differences, fingerprint, headline_change
+from mapping.footprint import Footprint, Version
+from mapping.pact import read_pact
+from mapping.record import Record
+
+
+@dataclass(frozen=True, slots=True)
+class Arrival:
+    id: str | None
+    version: Version
+    record: Record
+
+
+class Receiver:
+    """Make it before calling the partner: what a later call brought is never overwritten."""
+
+    def __init__(self, home: Home, partner: Partner, report: Report) -> None:
+        self._home, self._partner, self.report = home, partner, report
+        self.began = home.clock()
+        self._outcomes: dict[str, Outcome] = {}
+
+    def read(self, item: Listed, version: Version) -> Arrival:
+        source = f"{self._partner.name} v{version} {item.id or '(no id)'}"
+        record = read_pact(item.document, source, self._home.settings.mapping, version)
+        return Arrival(record.footprint.id if record.footprint else item.id, version, record)
+
+    def count(self, footprint_id: str, outcome: Outcome) -> None:
+        """Each id once, however many versions of it arrive."""
+        earlier = self._outcomes.get(footprint_id)
+        if earlier in (None, "unchanged"):
+            self.report.counts[outcome] += 1
+            self.report.counts["unchanged"] -= earlier is not None
+            self._outcomes[footprint_id] = outcome
+
+    def store(
+        self,
+        db: Transaction,
+        arrivals: Sequence[Arrival],
+        *,
+        listed: bool | None = None,
+        v3_lacks_them: bool = False,
+    ) -> None:
+        """v2 replaces what came in v3 only if `v3_lacks_them` now."""
+        now, partner_id = self._home.clock(), self._partner.id
+        usable = [(a, a.record.footprint) for a in arrivals if a.record.footprint]
+        current = db.received.by_ids(partner_id, (footprint.id for _, footprint in usable))
+        last_seq = db.received.last_seq()
+        saved: list[ReceivedFootprint] = []
+        respelled: dict[int, bytes] = {}
+        new: dict[str, Footprint] = {}
+        for arrival, footprint in usable:
+            old, record = current.get(footprint.id), arrival.record
+            entry = ReceivedFootprint(
+                seq=old.seq if old else last_seq + len(new) + 1,
+                partner=self._partner.name,
+                footprint=footprint,
+                version=arrival.version,
+                state=old.state + 1 if old else 1,
+                document=record.document,
+                findings=record.findings,
+                stored_at=now,
+                fetched_at=self.began,
+                listed=listed or (old.listed if old else None),
+            )
+            if old is None:
+                new[footprint.id] = footprint
+            elif self._outranks(old, entry, v3_lacks_them):
+                self.count(footprint.id, "unchanged")
+                continue
+            elif _alike(old, entry):
+                if old.document != entry.document:
+                    respelled[old.seq] = entry.document
+                self.count(footprint.id, "unchanged")
+                continue
+            else:
+                self.count(footprint.id, self._compare(db, old, entry, record.source))
+            self.report.extend(record.findings)
+            current[footprint.id] = entry
+            saved.append(entry)
+        db.received.save(partner_id, saved)
+        db.received.recognise(respelled)
+        self._link(db, new)
+        for arrival in arrivals:
+            if arrival.record.footprint is None:
+                record = arrival.record
+                db.quarantine.add(
+                    partner_id, arrival.id, arrival.version, record.document, record.findings, now
+                )
+                self.report.extend(record.findings)
+                self.report.counts["refused"] += 1
+
+    def _outranks(self, old: ReceivedFootprint, new: ReceivedFootprint, v3_lacks_it: bool) -> bool:
+        if old.version == new.version == 2 and _revision(old) != _revision(new):
+            return _revision(old) > _revision(new)
+        if old.version != new.version:
+            return old.version == 3 and (not v3_lacks_it or old.fetched_at > self.began)
+        return old.fetched_at > self.began
+
+    def _compare(
+        self, db: Transaction, old: ReceivedFootprint, new: ReceivedFootprint, source: str
+    ) -> Outcome:
+        before, after = old.footprint, new.footprint
+        change = headline_change(before, after)
+        self._call_out(db, change)
+        # Two versions of PACT never say quite the same, so across them only the headline counts.
+        differing = differences(before, after) if old.version == new.version else []
+        if (differing or change) and _revision(new) <= _revision(old):
+            fields = ", ".join(d.field for d in differing) or "the headline figure"
+            message = (
+                f"It was altered under the same id, in {fields}. Both states are kept: "
+                f"`show {after.id}` compares them."
+            )
+            finding = codes.ALTERED.at(source, "", message)
+            new.findings = [*new.findings, finding]
+            self.report.add(finding)
+            db.audit.add(Entry(new.stored_at, "altered", self._partner.id, f"{after.id}: {fields}"))
+        if (before.status, after.status) == ("Active", "Deprecated"):
+            return "deprecated"
+        return "changed" if change or differing or before.status != after.status else "unchanged"
+
+    def _link(self, db: Transaction, new: dict[str, Footprint]) -> None:
+        """Compares successors with their predecessors, whichever of the two came first."""
+        partner_id = self._partner.id
+        waiting = {later for _, later in db.received.successors(partner_id, new)} - new.keys()
+        successors = [entry.footprint for entry in db.received.by_ids(partner_id, waiting).values()]
+        successors += (footprint for footprint in new.values() if footprint.preceding_ids)
+        named = {earlier for later in successors for earlier in later.preceding_ids or ()}
+        stored = db.received.by_ids(partner_id, named)
+        for later in successors:
+            held = [stored[key] for key in later.preceding_ids or () if key in stored]
+            held = [entry for entry in held if entry.footprint.id != later.id]
+            if not held:
+                continue
+            earlier = max(held, key=lambda e: e.footprint.created or e.stored_at).footprint
+            arrived_with_it = earlier.id in new or self._outcomes.get(earlier.id) == "new"
+            if later.id in new and not arrived_with_it:
+                self.count(later.id, "changed")
+            if later.status == "Active" and (later.id in new or earlier.id in new):
+                self._call_out(db, headline_change(earlier, later))
+        for footprint_id in new:
+            self.count(footprint_id, "new")
+
+    def _call_out(self, db: Transaction, change: HeadlineChange | None) -> None:
+        if change:
+            self.report.headline_changes.append(change)
+            detail = f"{change} [{change.id}]"
+            db.audit.add(Entry(self._home.clock(), "figure-changed", self._partner.id, detail))
+
+
+def _revision(entry: ReceivedFootprint) -> int:
+    return (entry.footprint.version or 0) if entry.version == 2 else 0
+
+
+def _alike(old: ReceivedFootprint, new: ReceivedFootprint) -> bool:
+    """Some hosts shuffle properties, or stamp `created` afresh on every reply."""
+    before, after = old.footprint, new.footprint
+    return (
+        (old.version, _revision(old)) == (new.version, _revision(new))
+        and (before.status, before.status_comment) == (after.status, after.status_comment)
+        and (old.document == new.document or fingerprint(before) == fingerprint(after))
+    )

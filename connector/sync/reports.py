@@ -1,0 +1,50 @@
+"""What an import or a pull did."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, Literal, get_args
+
+from mapping.changes import HeadlineChange
+from mapping.findings import Finding, Severity
+
+Outcome = Literal["new", "changed", "deprecated", "unchanged", "refused", "skipped"]
+OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
+_KEPT_OF_EACH_CODE = 100
+
+
+@dataclass
+class Report:
+    name: str
+    """The partner, or what was imported."""
+    every_finding: bool = False
+    """Otherwise only the first hundred with each code are kept, so that memory stays bounded."""
+    counts: Counter[Outcome] = field(default_factory=Counter)
+    findings: list[Finding] = field(default_factory=list)
+    finding_counts: Counter[tuple[Severity, str]] = field(default_factory=Counter)
+    headline_changes: list[HeadlineChange] = field(default_factory=list)
+    error: str | None = None
+    """Why it stopped short."""
+
+    def add(self, *findings: Finding) -> None:
+        self.extend(findings)
+
+    def extend(self, findings: Iterable[Finding]) -> None:
+        for finding in findings:
+            kind = (finding.severity, finding.code)
+            self.finding_counts[kind] += 1
+            if self.every_finding or self.finding_counts[kind] <= _KEPT_OF_EACH_CODE:
+                self.findings.append(finding)
+
+    @property
+    def ok(self) -> bool:
+        return not self.error and all(kind[0] is not Severity.ERROR for kind in self.finding_counts)
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            **{outcome: self.counts[outcome] for outcome in OUTCOMES},
+            "headline_changes": self.headline_changes,
+            "error": self.error,
+            "findings": self.findings,
+        }

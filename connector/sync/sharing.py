@@ -1,0 +1,145 @@
+"""Deciding what a partner may see."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from connector.errors import UsageError
+from connector.home import Home
+from connector.settings import check_urn
+from connector.store import Transaction
+from connector.store.audit import Entry
+from connector.store.partners import Partner
+from connector.store.shares import Share, ShareKind
+from connector.sync.answering import settle_requests
+from connector.sync.history import own_footprint
+from connector.sync.partners import find_partner
+from mapping.pact.criteria import Criteria
+
+
+@dataclass
+class Sharing:
+    changed: int
+    """How many footprints became visible, or stopped being so."""
+    visible: int
+    """How many the partner sees now."""
+    warnings: list[str] = field(default_factory=list)
+
+
+def share(
+    home: Home,
+    name: str,
+    *,
+    everything: bool = False,
+    products: Sequence[str] = (),
+    footprints: Sequence[str] = (),
+) -> Sharing:
+    """A product's share covers its later footprints, and a footprint's covers its successors."""
+    now = home.clock()
+    with home.store.writing() as db:
+        partner = find_partner(db, name)
+        unseen: list[str] = []
+        for kind, value in _named(db, everything, products, footprints):
+            unseen += db.shares.add(partner, kind, value, now)
+            db.audit.add(Entry(now, "shared", partner.id, f"{kind} {value}"))
+        if everything:
+            unseen += db.shares.hidden(partner)
+            db.partners.update(partner.id, sees_all=True)
+            db.audit.add(Entry(now, "shared", partner.id, "all"))
+            partner = db.partners.get(partner.id)
+        if partner.url:
+            db.outbox.add_batched(partner.id, "published", now, unseen)
+        db.requests.flag_held()
+        warnings = [
+            f"No footprint has the product id {urn} yet. The share will cover any that does."
+            for urn in products
+            if not _sees_product(db, partner, urn)
+        ]
+        result = Sharing(len(unseen), db.shares.count(partner), warnings)
+    settle_requests(home)
+    return result
+
+
+def unshare(
+    home: Home,
+    name: str,
+    *,
+    everything: bool = False,
+    products: Sequence[str] = (),
+    footprints: Sequence[str] = (),
+) -> Sharing:
+    """`everything` ends every share. A warning means that another share still shows it."""
+    now = home.clock()
+    with home.store.writing() as db:
+        partner = find_partner(db, name)
+        before, named = db.shares.count(partner), _named(db, everything, products, footprints)
+        ended = db.shares.of(partner) if everything else []
+        for kind, value in [] if everything else named:
+            ended += _shares_of(db, partner, kind, value)
+        db.shares.remove(ended)
+        db.audit.add(*(Entry(now, "unshared", partner.id, f"{s.kind} {s.value}") for s in ended))
+        if everything:
+            db.partners.update(partner.id, sees_all=False)
+            db.audit.add(Entry(now, "unshared", partner.id, "all"))
+            return Sharing(before, 0)
+        warnings = [
+            f"{partner.name} still sees {value}, through {_other_share(db, partner, kind, value)}."
+            for kind, value in named
+            if (
+                _sees_product(db, partner, value)
+                if kind == "product"
+                else _sees(db, partner, value)
+            )
+        ]
+        if not ended:
+            listed = ", ".join(value for _, value in named)
+            raise UsageError("\n".join([f"{partner.name} has no share of {listed}.", *warnings]))
+        after = db.shares.count(partner)
+        return Sharing(before - after, after, warnings)
+
+
+def announce(db: Transaction, ids: Collection[str], now: datetime) -> None:
+    """Queues a Published event for each partner who has a URL and may see some of these."""
+    for partner in db.partners.all():
+        if partner.url:
+            seen = (visible.id for visible in db.shares.visible(partner, ids))
+            db.outbox.add_batched(partner.id, "published", now, seen)
+    db.requests.flag_held()
+
+
+def _named(
+    db: Transaction, everything: bool, products: Sequence[str], footprints: Sequence[str]
+) -> list[tuple[ShareKind, str]]:
+    if not (everything or products or footprints):
+        raise UsageError("Say what: --all, --product URN or --footprint ID.")
+    try:
+        named: list[tuple[ShareKind, str]] = [("product", check_urn(urn)) for urn in products]
+    except ValueError as error:
+        raise UsageError(f"--product: {error}.") from None
+    return named + [("footprint", own_footprint(db, text).footprint.id) for text in footprints]
+
+
+def _shares_of(db: Transaction, partner: Partner, kind: ShareKind, value: str) -> list[Share]:
+    if kind == "product":
+        return db.shares.of_product(partner, value)
+    covering = db.shares.covering(partner, own_footprint(db, value).seq)
+    return [share for share in covering if share.kind == "footprint"]
+
+
+def _sees(db: Transaction, partner: Partner, footprint_id: str) -> bool:
+    return bool(db.shares.visible(partner, [footprint_id]))
+
+
+def _sees_product(db: Transaction, partner: Partner, urn: str) -> list[int]:
+    wanted = Criteria(product_ids=(urn.strip(),))
+    return db.shares.matching(partner, 3, wanted, 1) or db.shares.matching(partner, 2, wanted, 1)
+
+
+def _other_share(db: Transaction, partner: Partner, kind: ShareKind, value: str) -> str:
+    if partner.sees_all:
+        return "its share of everything. Run `unshare --all`, then share what it should see"
+    seq = (
+        _sees_product(db, partner, value)[0] if kind == "product" else own_footprint(db, value).seq
+    )
+    other = db.shares.covering(partner, seq)[0]
+    return f"its share of {other.kind} {other.value}"
