@@ -22,6 +22,8 @@ from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, Settings
 
 from connector.durations import Duration
 from connector.errors import SettingsError
+from mapping.emissions import EmissionsSettings
+from mapping.defaults import default_faults
 from mapping.errors import InputError
 from mapping.files import decode_text
 from mapping.settings import MappingSettings
@@ -133,6 +135,7 @@ class Settings(BaseSettings):
     sync: SyncSettings = SyncSettings()
     requests: RequestSettings = RequestSettings()
     limits: Limits = Limits()
+    emissions: EmissionsSettings = EmissionsSettings()
 
     @classmethod
     def settings_customise_sources(
@@ -159,12 +162,15 @@ def parse_settings(text: str, source: str) -> Settings:
         if name.startswith("_"):  # pydantic-settings would take it as an option of its own.
             raise SettingsError(f"{source}, {name}: there is no such setting.")
     try:
-        return Settings(**values)
+        settings = Settings(**values)
     except ValidationError as error:
         lines = [f"{source}, {_explained(detail)}" for detail in error.errors()]
         raise SettingsError("\n".join(lines)) from None
     except pydantic_settings.SettingsError as error:
         raise SettingsError(f"A PACT_CONNECTOR_ variable cannot be read: {error}.") from None
+    if faults := default_faults(settings.mapping):
+        raise SettingsError("\n".join(f"{source}, {fault}" for fault in faults))
+    return settings
 
 
 def load_settings(home: Path) -> Settings:

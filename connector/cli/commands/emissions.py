@@ -1,0 +1,128 @@
+"""`emissions`: CO2e totals from fuel use and purchases."""
+
+from contextlib import nullcontext
+from datetime import date
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from connector.cli import terminal
+from connector.cli.inputs import (
+    DateOrder,
+    DecimalMark,
+    Encoding,
+    reading_settings,
+    refuse_to_overwrite,
+)
+from connector.cli.options import Json
+from connector.errors import UsageError
+from mapping.findings import errors
+
+app = typer.Typer()
+
+
+def _day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a date such as 2025-01-01.") from None
+
+
+@app.command(rich_help_panel="Files")
+def emissions(
+    context: typer.Context,
+    inputs: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="INPUT...",
+            help="Fuel use with its factors, and purchases, as CSV, xlsx, JSON, a folder or a zip.",
+            show_default=False,
+        ),
+    ],
+    start: Annotated[date, typer.Option(parser=_day, metavar="DATE", help="The first day.")],
+    end: Annotated[date, typer.Option(parser=_day, metavar="DATE", help="The day after the last.")],
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="PATH",
+            help="Write the CDM rows, as .json, .csv, .tsv, .xlsx, .zip or a folder.",
+        ),
+    ] = None,
+    details: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.csv", help="Write each row with its factor or footprint."),
+    ] = None,
+    uncovered: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Write the products that lack a footprint, for `request`."
+        ),
+    ] = None,
+    footprints: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="PATH", help="Suppliers' footprints that came as files. Repeatable."),
+    ] = None,
+    encoding: Encoding = None,
+    decimal_mark: DecimalMark = None,
+    date_order: DateOrder = None,
+    as_json: Json = False,
+) -> None:
+    """Total Scope 1 and Scope 3 emissions from fuel use, purchases and received footprints."""
+    from connector.cli.emissions_report import show_inventory
+    from connector.home import Home
+    from connector.settings import FILE_NAME
+    from connector.sync.emissions import calculate_emissions
+    from mapping.emissions import Period
+    from mapping.emissions.side_files import write_details, write_uncovered
+    from mapping.files import write_tables
+    from mapping.writing import check_destination
+
+    if str(output) == "-":
+        output, as_json = None, True
+    period = Period(start, end)
+    check_destination("cdm", output)
+    _check_outputs(
+        [path for path in (output, details, uncovered) if path], [*inputs, *(footprints or ())]
+    )
+    if details and details.suffix.lower() != ".csv":
+        raise UsageError(
+            f"{details}: the details are written as CSV, so the name must end in .csv."
+        )
+    mapping = reading_settings(context.obj, encoding, decimal_mark, date_order)
+    opened = Home.open(context.obj) if (context.obj / FILE_NAME).exists() else nullcontext()
+    with opened as home, terminal.working("Calculating"):
+        inventory = calculate_emissions(
+            home, inputs, period, footprints=footprints or (), mapping=mapping
+        )
+    failed = bool(errors(inventory.findings))
+    # An empty table would take the place of the last good one.
+    if output and (inventory.rows or not failed):
+        write_tables(inventory.tables, output)
+        terminal.say(f"Wrote {output}.")
+    if details:
+        write_details(inventory, details)
+    if uncovered:
+        write_uncovered(inventory, uncovered)
+    if as_json:
+        terminal.out_json(inventory.as_json())
+    else:
+        show_inventory(inventory)
+    terminal.show_findings(inventory.findings, errors_only=as_json)
+    if inventory.uncovered and not as_json:
+        first = "" if uncovered else "add --uncovered FILE, then "
+        terminal.say(
+            f"Products to request: {len(inventory.uncovered):,}. To ask for them, {first}run: "
+            f"pact-connector request NAME --products-file {uncovered or 'FILE'}"
+        )
+    if failed:
+        raise typer.Exit(1)
+
+
+def _check_outputs(outputs: list[Path], inputs: list[Path]) -> None:
+    for path in outputs:
+        refuse_to_overwrite(path, inputs)
+    if len({path.resolve() for path in outputs}) < len(outputs):
+        raise UsageError("--output, --details and --uncovered must each name a file of its own.")

@@ -1,0 +1,124 @@
+"""What rows of fuel use and of purchases share: their days, their quantity and their party."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from mapping.cdm import codes as cdm_codes
+from mapping.cdm.cells import Cells
+from mapping.cdm.related import Related, folded
+from mapping.cdm.rows import Row, Tables
+from mapping.cdm.schema import TABLES
+from mapping.cdm.units import Measure, UnitError, Units
+from mapping.emissions import codes
+from mapping.emissions.lines import Activity, Line, Period
+from mapping.emissions.settings import EmissionsSettings
+from mapping.findings import Finding, errors
+from mapping.identifiers import as_uuid
+from mapping.settings import MappingSettings
+
+_START, _END, _UNIT = "consumptionstartdate", "consumptionenddate", "organizationalunitid"
+_DAY = {"Purchases": "date"}
+_SHARED = (_START, _END, _UNIT, "transactiondate", "date", "dataqualitytype")
+
+
+class Ledger:
+    """The input's tables, and the lines and findings made of them so far."""
+
+    def __init__(
+        self, tables: Tables, period: Period, mapping: MappingSettings, settings: EmissionsSettings
+    ) -> None:
+        self.period, self.mapping, self.settings = period, mapping, settings
+        self.related = Related(tables)
+        self.units = Units(self.related, mapping)
+        self.lines: list[Line] = []
+        self.findings: list[Finding] = []
+        self.outside = 0
+        self._parties = {folded(name): party for name, party in settings.parties.items()}
+
+    def rows(
+        self, table: str, activity: Activity, columns: tuple[str, ...]
+    ) -> Iterator[tuple[Line, Cells]]:
+        """Each row that is, or may be, in the period. A line with an error stays a gap."""
+        key, first_with = TABLES[table].key.name, dict[object, Row]()
+        for row in self.related.tables.get(table, ()):
+            cells = Cells(table, row, self.related, [], {}, (*_SHARED, *columns))
+            line = Line(source=row.source, activity=activity, quality=cells.get("dataqualitytype"))
+            if days := _days(cells, activity):
+                line.first, line.last = days
+                line.share = self.period.share_of(*days)
+            if not line.share:
+                self.outside += 1
+                continue
+            if (
+                key in row.values
+                and (first := first_with.setdefault(row.values[key], row)) is not row
+            ):
+                message = f"{first.source} has the same id. Remove one, or give each its own."
+                cells.add(codes.BAD_ROW, key, message)
+            if line.share != 1:
+                message = f"{line.share} of its days are in the period, and so much was counted."
+                cells.add(codes.PRORATED, _END, message)
+            line.party_id = self._party(cells)
+            self.lines.append(line)
+            yield line, cells
+            self.findings += cells.findings
+
+    def quantity(self, line: Line, cells: Cells, *pairs: tuple[str, str]) -> Measure | None:
+        """From the first pair of a quantity column and its unit's that is filled."""
+        given = (pair for pair in pairs if pair[0] in cells.values or pair[0] in cells.unreadable)
+        quantity, unit = next(given, pairs[0])
+        line.quantity = cells.get(quantity)
+        for column in (quantity, unit):
+            if column not in cells.values and column not in cells.unreadable:
+                cells.add(
+                    codes.BAD_ROW, column, "it is empty, so the row was not counted. Fill it."
+                )
+        if unit not in cells.values:
+            return None
+        try:
+            line.unit, measure = self.units.named_measure(cells.get(unit))
+        except UnitError as error:
+            line.unit = cells.get(unit)
+            cells.add(cdm_codes.UNIT, unit, str(error))
+            return None
+        return measure
+
+    def name_of(self, table: str, reference: str | None) -> str | None:
+        """The name of the row that a lookup points at. None for an id with no row."""
+        if reference is None:
+            return None
+        for row in self.related.matches(table, reference)[:1]:
+            return str(row.values.get("name", reference))
+        return None if as_uuid(reference) else reference
+
+    def _party(self, cells: Cells) -> int:
+        reference = cells.get(_UNIT)
+        if reference and self._parties:
+            rows = self.related.matches("OrganizationalUnit", reference)[:1]
+            key = TABLES["OrganizationalUnit"].key.name
+            for name in (reference, *(row.values.get(c) for row in rows for c in ("name", key))):
+                if folded(name) in self._parties:
+                    return self._parties[folded(name)]
+        return self.settings.party_id
+
+
+def is_sound(cells: Cells) -> bool:
+    return not errors(cells.findings)
+
+
+def _days(cells: Cells, activity: Activity) -> tuple[date, date] | None:
+    """The first and the last, both included. Fuel counts when burnt, and goods when bought."""
+    day = _DAY.get(cells.table, "transactiondate")
+    spans = [(_START, _END), (day, day)]
+    for start, end in spans if activity == "fuel" else reversed(spans):
+        if cells.unreadable & {start, end}:
+            return None
+        if end in cells.values:
+            first, last = (cells.get(start) or cells.get(end)).date(), cells.get(end).date()
+            if first <= last:
+                return first, last
+            cells.add(codes.BAD_ROW, end, f"{last} is before the start, {first}. Correct one.")
+            return None
+    column = _END if activity == "fuel" else day
+    cells.add(codes.BAD_ROW, column, "it is empty, so the row is in no period. Write its date.")
+    return None

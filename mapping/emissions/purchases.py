@@ -1,0 +1,213 @@
+"""Purchases times their suppliers' footprints: Scope 3 category 1."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from itertools import chain
+
+from mapping.cdm import read_cdm
+from mapping.cdm.cells import Cells
+from mapping.cdm.extras import RECEIVED_MARK
+from mapping.cdm.read_product import product_urns
+from mapping.cdm.rows import Row
+from mapping.cdm.units import Measure
+from mapping.emissions import codes
+from mapping.emissions.activity import Ledger, is_sound
+from mapping.emissions.lines import Line
+from mapping.emissions.offers import Offer, Offers, best
+from mapping.findings import errors
+from mapping.identifiers import as_uuid, is_urn
+from mapping.record import Record
+
+CDM_TABLE, PLAIN_TABLE = "PurchasedGoodAndService", "Purchases"
+
+_PRODUCT = "sustainabilityproductitem"
+_FOOTPRINTS = ("productfootprintreporting", "productfootprint")
+_QUANTITIES = (("goodsquantity", "goodsunit"), ("quantity", "quantityunit"))
+_CDM_COLUMNS = (_PRODUCT, "accountid", *_FOOTPRINTS, *_QUANTITIES[0], *_QUANTITIES[1])
+_GTIN = re.compile(r"[0-9]{8}|[0-9]{12,14}")
+
+
+@dataclass(slots=True)
+class _Bought:
+    """What a row says of its product."""
+
+    column: str
+    unit_column: str
+    product_ids: list[str] = field(default_factory=list)
+    name: str | None = None
+    named: list[Offer] = field(default_factory=list)
+    """The footprints that the row's own lookup leads to."""
+
+
+class Purchases:
+    def __init__(self, ledger: Ledger, offers: Iterable[Offer]) -> None:
+        self._ledger, self._given = ledger, offers
+
+    def count(self) -> None:
+        ledger = self._ledger
+        for line, cells in ledger.rows(CDM_TABLE, "purchase", _CDM_COLUMNS):
+            line.supplier = ledger.name_of("Account", cells.get("accountid"))
+            measure = ledger.quantity(line, cells, *_QUANTITIES)
+            self._count(line, cells, measure, self._from_cdm(cells))
+        columns = ("productid", "quantity", "unit", "supplier")
+        for line, cells in ledger.rows(PLAIN_TABLE, "purchase", columns):
+            line.supplier = cells.get("supplier")
+            measure = ledger.quantity(line, cells, ("quantity", "unit"))
+            self._count(line, cells, measure, _from_plain(cells))
+
+    @cached_property
+    def _records(self) -> dict[str, Record]:
+        """The input's ProductFootprint rows, by source."""
+        records = read_cdm(self._ledger.related.tables, self._ledger.mapping)
+        return {record.source: record for record in records}
+
+    @cached_property
+    def _offers(self) -> Offers:
+        """Built at the first purchase, so that fuel alone never reads the store."""
+        rows = self._ledger.related.tables.get("ProductFootprint", ())
+        records = self._records.values() if any(map(_is_received, rows)) else ()
+        marked = (Offer.of(it.footprint) for it in records if it.received and it.footprint)
+        return Offers(chain(self._given, marked))
+
+    def _from_cdm(self, cells: Cells) -> _Bought:
+        bought = _Bought(_PRODUCT, _QUANTITIES["goodsquantity" not in cells.values][1])
+        if reference := cells.get(_PRODUCT):
+            rows = cells.related.matches("ProductSustainability", reference)
+            wanted = ("name", "productalternateid")
+            product = cells.follow(_PRODUCT, "ProductSustainability", wanted) if rows else None
+            references = product.references if product else (reference,)
+            bought.product_ids, bare = product_urns(cells, references, product, None)
+            bought.product_ids += (f"urn:gtin:{code}" for code in bare if _GTIN.fullmatch(code))
+            bought.name = self._ledger.name_of("ProductSustainability", reference)
+            if bought.name and is_urn(bought.name):
+                bought.product_ids.append(bought.name)
+            if key := as_uuid(str(references[0])):
+                bought.product_ids.append(f"urn:uuid:{key}")
+        column = next((name for name in _FOOTPRINTS if name in cells.values), None)
+        if column:
+            bought.column, bought.named = column, self._named(cells, column, bool(reference))
+        elif not reference and _PRODUCT not in cells.unreadable:
+            message = f"it is empty, and so is {_FOOTPRINTS[0]}. Fill one of them."
+            cells.add(codes.BAD_ROW, _PRODUCT, message)
+        return bought
+
+    def _named(self, cells: Cells, column: str, has_product: bool) -> list[Offer]:
+        reference = cells.get(column)
+        if offers := self._offers.named(reference):
+            return offers
+        why = "is neither a received footprint nor a ProductFootprint row of the input."
+        rows = cells.related.matches("ProductFootprint", reference)
+        if len(rows) > 1:
+            why = f"fits both {rows[0].source} and {rows[1].source}."
+        elif rows and (record := self._records.get(rows[0].source)):
+            if record.footprint:
+                return self._offers.named(record.footprint.id) or [Offer.of(record.footprint)]
+            why = f"cannot be used: {errors(record.findings)[0]}"
+        if has_product:
+            cells.add(
+                codes.ASSUMED, column, f'"{reference}" {why} The product was looked up instead.'
+            )
+        else:
+            cells.add(codes.NO_FOOTPRINT, column, f'"{reference}" {why}')
+        return []
+
+    def _count(self, line: Line, cells: Cells, measure: Measure | None, bought: _Bought) -> None:
+        line.category = 1
+        product_ids = [
+            *(it for offer in bought.named for it in offer.product_ids),
+            *bought.product_ids,
+        ]
+        line.what = bought.name or next(iter(product_ids), "")
+        if not is_sound(cells) or not measure or not line.last:
+            return
+        serving = [offer for offer in bought.named if offer.serves_on(line.last)]
+        if not serving:
+            serving = self._for_product(line, cells, bought, product_ids, line.last)
+        fitting = [offer for offer in serving if measure.ratio_to(Measure(offer.unit))]
+        if not fitting:
+            line.wanted = next(iter(product_ids), None)
+        if serving and not fitting:
+            cells.add(
+                codes.UNITS,
+                bought.unit_column,
+                f'"{line.unit}" does not fit the footprint {serving[0]}, which is per '
+                f"{serving[0].unit}. State the purchase in that kind of unit.",
+            )
+        elif len(chosen := best(fitting)) > 1:
+            cells.add(
+                codes.TIE,
+                bought.column,
+                f"{len(chosen)} footprints fit equally: {', '.join(sorted(map(str, chosen))[:5])}. "
+                f"Name the supplier, or the footprint in {_FOOTPRINTS[0]}.",
+            )
+        elif chosen:
+            _use(line, cells, bought, measure, chosen[0])
+
+    def _for_product(
+        self, line: Line, cells: Cells, bought: _Bought, product_ids: list[str], day: date
+    ) -> list[Offer]:
+        offers = self._offers.for_products(product_ids)
+        has_id = any(not each.startswith("urn:uuid:") for each in product_ids)
+        name = None if offers or has_id else bought.name
+        if name and (offers := self._offers.for_product_name(name)):
+            message = f'"{name}" has no product id, so it was matched by its name.'
+            cells.add(codes.ASSUMED, _PRODUCT, message)
+        if bought.named:
+            offers = [it for it in offers if any(_same_company(it, old) for old in bought.named)]
+        elif line.supplier:
+            offers = [offer for offer in offers if offer.is_from(line.supplier)] or offers
+        serving = [offer for offer in offers if offer.serves_on(day)]
+        if not serving:
+            message = _why_none(line.what, offers or bought.named, day)
+            cells.add(codes.NO_FOOTPRINT, bought.column, message)
+        return serving
+
+
+def _same_company(one: Offer, other: Offer) -> bool:
+    if one.partner and other.partner:
+        return one.partner == other.partner
+    return one.is_from(other.company)
+
+
+def _is_received(row: Row) -> bool:
+    return str(row.values.get("origincorrelationid")).lower().startswith(RECEIVED_MARK)
+
+
+def _from_plain(cells: Cells) -> _Bought:
+    bought = _Bought("productid", "unit")
+    code = cells.get("productid")
+    if code and (is_urn(code) or _GTIN.fullmatch(code)):
+        bought.product_ids.append(code if is_urn(code) else f"urn:gtin:{code}")
+    elif "productid" not in cells.unreadable:
+        cause = f'"{code}" is neither a URN nor a GTIN' if code else "it is empty"
+        message = f"{cause}. Write the product's id as the supplier's footprint gives it."
+        cells.add(codes.BAD_ROW, "productid", message)
+    return bought
+
+
+def _why_none(what: str, offers: list[Offer], day: date) -> str:
+    if not offers:
+        return f"no footprint of {what} has been received. Pull, or request it from the supplier."
+    latest = max(offers, key=lambda offer: (offer.active, offer.validity[1]))
+    start, end = (moment.date() for moment in latest.validity)
+    state = f"valid from {start} to before {end}" if latest.active else "deprecated"
+    return f"no footprint of {what} is active and valid on {day}: {latest} is {state}. Request one."
+
+
+def _use(line: Line, cells: Cells, bought: _Bought, measure: Measure, offer: Offer) -> None:
+    if bought.named and offer not in bought.named:
+        message = f"that footprint is not active and valid on {line.last}, so {offer} was used."
+        cells.add(codes.ASSUMED, bought.column, message)
+    if line.supplier and not offer.is_from(line.supplier):
+        message = f'it was bought from "{line.supplier}", but the footprint used is {offer}.'
+        cells.add(codes.ASSUMED, bought.column, message)
+    if not offer.listed:
+        cells.add(
+            codes.UNLISTED, bought.column, f"{offer} was used, but is no longer listed there."
+        )
+    line.what, line.supplier = offer.product, offer.company
+    line.partner, line.footprint_id = offer.partner, offer.id
+    line.count((measure.ratio_to(Measure(offer.unit)) or 0) * offer.per_unit)

@@ -1,0 +1,146 @@
+import csv
+import re
+from decimal import Decimal as D
+
+import pytest
+
+from connector.client import Listed
+from connector.fixtures import FIXTURES
+from connector.home import Home
+from connector.sync.importing import import_files
+from connector.sync.partners import add_partner
+from connector.sync.receiving import Receiver
+from connector.sync.reports import Report
+from mapping import jsontext
+from mapping.files import read_tables
+from mapping.settings import MappingSettings
+from tests.command_line import run
+from tests.samples import COMPANY_ID, PRODUCT_ID, V2_ID, V3_ID, v2_document, v3_document
+
+TABLE = "PartyScopePurposeGreenhouseGasEquivalentEmissions"
+SAMPLES = FIXTURES / "emissions"
+BOILER = SAMPLES / "boiler.cdm.json"
+
+
+@pytest.fixture
+def emissions(tmp_path):
+    def command(*arguments, year=2026):
+        period = ("--start", f"{year}-01-01", "--end", f"{year + 1}-01-01")
+        return run("--home", tmp_path / "home", "emissions", *period, *arguments)
+
+    return command
+
+
+@pytest.fixture
+def home(tmp_path):
+    with Home.create(tmp_path / "home", "Example Resins GmbH", [COMPANY_ID]) as home:
+        yield home
+
+
+def totals(rows):
+    columns = ("GreenhouseGasEmissionsScopeId", "Co2EEmissionsUnits", "BiogenicEmissionFactor")
+    return [tuple(row[name] for name in columns) for row in rows]
+
+
+def test_the_boiler_gives_its_answer_with_no_home(emissions):
+    outcome = emissions(BOILER, "--json", year=2025)
+    assert (outcome.code, totals(outcome.json[TABLE])) == (
+        0,
+        [(1, 50000, D("19.736")), (3, 2000, 0)],
+    )
+
+
+def test_people_see_biogenic_emissions_beside_the_scope(emissions):
+    out = emissions(BOILER, year=2025).out
+    assert re.search(r"Scope 1 +40,132 +9,868", out)
+    assert re.search(r"Diesel B7 +30,132 +2,268", out)
+    assert "23.1% actual, 62.3% metered, 14.6% estimated" in out
+
+
+@pytest.mark.parametrize("name", ["e.json", "e.csv", "e.tsv", "e.xlsx", "e.zip", "folder"])
+def test_the_rows_are_written_in_every_cdm_format(emissions, tmp_path, name):
+    assert emissions(BOILER, "-o", tmp_path / name, year=2025).code == 0
+    rows = read_tables([tmp_path / name], MappingSettings()).tables[f"ESG.{TABLE}"]
+    assert totals(row.values for row in rows) == [(1, 50000, D("19.736")), (3, 2000, 0)]
+
+
+def test_the_samples_add_up(emissions):
+    # Fuel: 20,000 + 20,000 + half of 10,850, and 5,000 leased. Purchases: 22,080 + 4,960 + 2,340
+    # + 3,500 + 11,400 + 1,230 + 2,640.
+    files = (SAMPLES / "fuel", SAMPLES / "purchases.csv", "--footprints", FIXTURES / "demo")
+    rows = emissions(*files, "--json").json[TABLE]
+    assert [(row["Co2EEmissionsUnits"], row["Co2EEmissionsUomId"]) for row in rows] == [
+        (45425, 4),
+        (53150, 4),
+    ]
+
+
+def test_purchases_take_received_footprints_and_never_our_own(emissions, home, tmp_path):
+    receiver = Receiver(home, add_partner(home, "resins"), Report("resins"))
+    arrival = receiver.read(Listed(V3_ID, 0, jsontext.dumps(v3_document())), 3)
+    with home.store.writing() as db:
+        receiver.store(db, [arrival])
+    own = tmp_path / "own.json"
+    own.write_bytes(jsontext.dumps(v2_document(productIds=["urn:gtin:2"])))
+    import_files(home, [own])
+    with (home.path / "connector.toml").open() as file:
+        text = file.read().replace("# party_id = 1", "party_id = 8")
+    (home.path / "connector.toml").write_text(text)
+    bought, wanted, details = (tmp_path / name for name in ("a.csv", "wanted.txt", "details.csv"))
+    bought.write_text(
+        f"product_id,quantity,unit,date\n{PRODUCT_ID},2,t,2026-05-01\nurn:gtin:2,5,kg,2026-05-01\n"
+    )
+
+    outcome = emissions(bought, "--json", "--uncovered", wanted, "--details", details)
+
+    (row,) = outcome.json[TABLE]
+    assert (outcome.code, row["PartyId"], row["Co2EEmissionsUnits"]) == (1, 8, 5000)
+    assert outcome.json["coverage"] == [
+        {"activity": "purchase", "rows": 2, "covered": 1, "percent": 50}
+    ]
+    assert wanted.read_text() == "urn:gtin:2\n"
+    lines = csv.DictReader(details.read_text("utf-8-sig").splitlines())
+    assert [(it["kgCO2e"], it["partner"], it["footprintId"]) for it in lines] == [
+        ("5000", "resins", V3_ID),
+        ("", "", ""),
+    ]
+
+
+def test_combustion_is_set_beside_a_stored_footprint(emissions, home, tmp_path):
+    (tmp_path / "own.json").write_bytes(jsontext.dumps(v2_document()))
+    import_files(home, [tmp_path / "own.json"])
+    (tmp_path / "kiln.csv").write_text(
+        "fueltypeid,fuelquantity,fuelquantityunit,consumptionenddate,productfootprint,goodsquantity,"
+        f"goodsunit\nNatural gas,15,MWh,2026-02-01,{V2_ID},1,t\n"
+    )
+    factors = (SAMPLES / "fuel" / name for name in ("FuelType.csv", "UnitOfMeasure.csv"))
+    outcome = emissions(tmp_path / "kiln.csv", *factors)
+    assert re.search(r"Epoxy resin ER-20 +kilogram +3 +2.5 +exceeds it", outcome.out)
+    assert (outcome.code, "combustion-exceeds-footprint" in outcome.err) == (0, True)
+
+
+def test_a_run_that_covers_nothing_leaves_the_last_output_alone(emissions, tmp_path):
+    (tmp_path / "e.csv").write_text("last year")
+    outcome = emissions(SAMPLES / "purchases.csv", "-o", tmp_path / "e.csv")
+    assert (outcome.code, (tmp_path / "e.csv").read_text()) == (1, "last year")
+    assert re.search(r"Scope 3, category 1 +unknown", outcome.out)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ((FIXTURES / "demo",), "no fuel use and no purchase"),
+        ((BOILER, "--end", "2026-01-01"), "has no days"),
+        ((BOILER, "--end", "31.12.2026"), "is not a date"),
+        ((BOILER, "--details", "d.xlsx"), "must end in .csv"),
+    ],
+)
+def test_a_request_that_cannot_be_met_says_why(emissions, arguments, words):
+    outcome = emissions(*arguments)
+    assert (outcome.code, words in outcome.err) == (2, True)
+
+
+def test_an_input_is_never_overwritten(emissions, tmp_path):
+    (copy := tmp_path / "boiler.json").write_bytes(BOILER.read_bytes())
+    assert emissions(copy, "--uncovered", copy).code == 2
+    assert copy.read_bytes() == BOILER.read_bytes()
