@@ -22,8 +22,8 @@ from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, Settings
 
 from connector.durations import Duration
 from connector.errors import SettingsError
-from mapping.emissions import EmissionsSettings
 from mapping.defaults import default_faults
+from mapping.emissions import EmissionsSettings
 from mapping.errors import InputError
 from mapping.files import decode_text
 from mapping.settings import MappingSettings

@@ -1,4 +1,6 @@
 import os
+import uuid
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -22,3 +24,33 @@ def reference_dir():
     if not folder or not Path(folder, "reference").is_dir():
         pytest.skip("PACT_SHARED_DIR does not name a folder with the official schemas and samples")
     return Path(folder)
+
+
+@pytest.fixture
+def new_database():
+    """Gives a URL for each new home: None for SQLite, or an empty schema in PostgreSQL."""
+    server = os.environ.get("PACT_TEST_POSTGRES")
+    if not server:
+        yield lambda: None
+        return
+    import psycopg
+
+    names = []
+    with psycopg.connect(server, autocommit=True) as connection:
+
+        def new():
+            names.append(f"test_{uuid.uuid4().hex}")
+            connection.execute(f"CREATE SCHEMA {names[-1]}")
+            return f"{server}?options=-csearch_path%3D{names[-1]}"
+
+        yield new
+        for name in names:
+            connection.execute(f"DROP SCHEMA {name} CASCADE")
+
+
+@pytest.fixture
+def network(tmp_path, new_database):
+    from tests.network import Network
+
+    with ExitStack() as stack:
+        yield Network(tmp_path, new_database).open(stack)

@@ -1,6 +1,7 @@
 """Options that several commands take."""
 
 import sys
+from datetime import timedelta
 from typing import Annotated
 
 import typer
@@ -8,6 +9,20 @@ import typer
 from connector.errors import UsageError
 
 Json = Annotated[bool, typer.Option("--json", help="Print the report as JSON.")]
+Name = Annotated[str, typer.Argument(metavar="NAME", help="The partner.", show_default=False)]
+From = Annotated[
+    str | None,
+    typer.Option("--from", metavar="PARTNER|all", help="Received footprints instead of our own."),
+]
+
+
+def duration(option: str, text: str) -> timedelta:
+    from connector.durations import parse_duration
+
+    try:
+        return parse_duration(text)
+    except ValueError as error:
+        raise UsageError(f"{option}: {error}.") from None
 
 
 def read_secret(prompt: str = "Client secret") -> str:

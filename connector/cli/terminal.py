@@ -4,7 +4,7 @@ All text passes through `printable`, since much of it comes from partners.
 """
 
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, TextIO
 
@@ -48,6 +48,16 @@ def out_json(value: Any) -> None:
     sys.stdout.buffer.flush()
 
 
+def out_document(document: bytes) -> None:
+    """Its exact bytes, except on a terminal, which they could drive."""
+    if sys.stdout.isatty():
+        for line in document.decode(errors="replace").splitlines():
+            out(line)
+    else:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(document + b"\n")
+
+
 def out_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title: str = "") -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for header in headers:
@@ -59,8 +69,16 @@ def out_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title: s
     _console(sys.stdout).print(table)
 
 
-def show_findings(findings: Iterable[Finding], *, errors_only: bool = False) -> None:
-    """Prints the first few of each kind, errors last, and counts the repeats."""
+def show_findings(
+    findings: Iterable[Finding],
+    *,
+    errors_only: bool = False,
+    totals: Mapping[tuple[Severity, str], int] | None = None,
+) -> None:
+    """Prints the first few of each kind, errors last, and counts the repeats.
+
+    `totals` counts each kind, where `findings` is only a part of them.
+    """
     first: dict[tuple[Severity, str], list[Finding]] = {}
     repeats: dict[tuple[Severity, str], int] = {}
     for finding in findings:
@@ -74,7 +92,8 @@ def show_findings(findings: Iterable[Finding], *, errors_only: bool = False) -> 
             for finding in first[kind]:
                 say(f"{severity}: {finding} [{finding.code}]", _COLOURS[severity])
             if kind in repeats:
-                say(f"  and {repeats[kind]:,} more [{kind[1]}]; --json lists them all", "dim")
+                more = totals[kind] - len(first[kind]) if totals else repeats[kind]
+                say(f"  and {more:,} more [{kind[1]}]; --json lists them all", "dim")
 
 
 @contextmanager

@@ -92,7 +92,7 @@ class OwnFootprints(Repository):
     def counts(self) -> dict[str, int]:
         """By status."""
         query = select(own.c.status, func.count()).group_by(own.c.status)
-        return dict(self._execute(query).tuples().all())
+        return dict(self._execute(query).all())
 
 
 def versions_in(row: AnyRow) -> list[Version]:

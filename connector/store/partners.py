@@ -28,6 +28,8 @@ class Partner:
     pulls: bool
     """False for a customer who takes events but has no footprints for us."""
     sees_all: bool
+    revoked_at: datetime | None
+    """Set from a revocation until new credentials are issued. Meanwhile it is sent no footprint."""
     removed_at: datetime | None
     pulled_at: datetime | None
     pull_succeeded_at: datetime | None

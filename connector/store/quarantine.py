@@ -67,7 +67,7 @@ class Quarantine(Repository):
     def counts(self) -> dict[int, int]:
         """Of open entries, by partner id."""
         query = select(quarantine.c.partner_id, func.count()).where(_OPEN)
-        return dict(self._execute(query.group_by(quarantine.c.partner_id)).tuples().all())
+        return dict(self._execute(query.group_by(quarantine.c.partner_id)).all())
 
     def _entries(self, wanted: ColumnElement[bool], limit: int | None = None) -> list[Quarantined]:
         query = select(*columns_for(Quarantined, quarantine, partner=partners.c.name))

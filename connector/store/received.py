@@ -104,7 +104,7 @@ class ReceivedFootprints(Repository):
         """Pairs of partner id and footprint id."""
         starts = received.c.id.startswith(prefix.lower(), autoescape=True)
         query = select(received.c.partner_id, received.c.id).where(starts).limit(limit)
-        return list(self._execute(query).tuples())
+        return [(row.partner_id, row.id) for row in self._execute(query)]
 
     def states(self, seq: int) -> list[ReceivedFootprint]:
         """The oldest first."""
@@ -130,7 +130,7 @@ class ReceivedFootprints(Repository):
     def counts(self) -> dict[int, int]:
         """By partner id."""
         query = select(received.c.partner_id, func.count()).group_by(received.c.partner_id)
-        return dict(self._execute(query).tuples().all())
+        return dict(self._execute(query).all())
 
 
 def _of(query: Query, partner_id: int | None) -> Query:

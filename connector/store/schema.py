@@ -99,6 +99,7 @@ partners = Table(
     _required("pulls", Boolean),
     _required("sees_all", Boolean),
     _required("added_at", Moment),
+    Column("revoked_at", Moment),
     Column("removed_at", Moment),
     Column("pulled_at", Moment),
     Column("pull_succeeded_at", Moment),

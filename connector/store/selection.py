@@ -25,7 +25,7 @@ from mapping.pact.criteria import Criteria
 
 Operator = Literal["eq", "lt", "le", "gt", "ge"]
 _OPERATORS = {"eq": eq, "lt": lt, "le": le, "gt": gt, "ge": ge}
-_TERMS = ("product", "classification", "geography", "company")
+_TERMS = ("product", "cpc", "classification", "country", "geography", "company")
 """From the most selective to the least."""
 _STATUSES = {"active": "Active", "deprecated": "Deprecated"}
 

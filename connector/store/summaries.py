@@ -87,6 +87,8 @@ def term_rows(footprint: Footprint, seq: int, *, links_only: bool = False) -> li
             "company": footprint.company_ids,
             "geography": geographies_of(footprint),
             "classification": classifications_of(footprint),
+            "cpc": filter(None, [footprint.product_category_cpc]),
+            "country": filter(None, [footprint.country]),
         }
     return [
         {"kind": kind, "value": value, "seq": seq}

@@ -95,14 +95,12 @@ class Calls:
 
     def _still_visible(self, job: Job) -> list[Visible]:
         with self._home.store.reading() as db:
-            return db.shares.visible(db.partners.get(job.partner_id), job.footprint_ids or ())
+            return _visible(db, job, job.footprint_ids)
 
     def _answer(self, job: Job) -> Done:
         with self._home.store.reading() as db:
             request = _request(db, job)
-            visible = db.shares.visible(
-                db.partners.get(job.partner_id), request.footprint_ids or ()
-            )
+            visible = _visible(db, job, request.footprint_ids)
             entries = db.own.by_ids(shown.id for shown in visible)
         version = request.version or 3
         data: JsonObject = {"requestEventId": request.event_id}
@@ -192,3 +190,8 @@ def _request(db: Transaction, job: Job) -> Request:
     request = db.requests.get(job.request_id or 0)
     assert request, "a foreign key holds it"
     return request
+
+
+def _visible(db: Transaction, job: Job, ids: list[str] | None) -> list[Visible]:
+    partner = db.partners.get(job.partner_id)
+    return [] if partner.revoked_at else db.shares.visible(partner, ids or ())

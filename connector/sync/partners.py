@@ -89,7 +89,7 @@ def remove_partner(home: Home, name: str) -> None:
         for request in db.requests.listed(incoming=True) + db.requests.listed(incoming=False):
             if request.partner_id == partner.id:
                 db.requests.close(request, now, reason=reason)
-        forgotten = dict.fromkeys((*_CONNECTION, *_CONNECTION_EXTRAS, "pull_error"))
+        forgotten = dict.fromkeys((*_CONNECTION, *_CONNECTION_EXTRAS, "pull_error", "revoked_at"))
         db.partners.update(partner.id, removed_at=now, sees_all=False, pulls=True, **forgotten)
         db.audit.add(Entry(now, "partner-removed", partner.id, ""))
 
@@ -102,6 +102,7 @@ def issue_credentials(home: Home, name: str, overlap: timedelta = OVERLAP) -> Is
         earlier = db.credentials.of_partner(partner.id, now)
         client_id = earlier[-1].client_id if earlier else f"pact-{secrets.token_hex(10)}"
         db.credentials.expire(partner.id, now + overlap)
+        db.partners.update(partner.id, revoked_at=None)
         key = secrets.token_hex(12)
         db.credentials.add(Credential(key, partner.id, client_id, hashed(secret), now, None))
         db.audit.add(Entry(now, "credentials-issued", partner.id, client_id))
@@ -109,10 +110,11 @@ def issue_credentials(home: Home, name: str, overlap: timedelta = OVERLAP) -> Is
 
 
 def revoke_credentials(home: Home, name: str) -> None:
-    """Its secrets, and every token made from them, stop working at once."""
+    """Its secrets, and every token made from them, stop working at once. So do our pushes."""
     with home.store.writing() as db:
         partner = find_partner(db, name)
         db.credentials.revoke(partner.id)
+        db.partners.update(partner.id, revoked_at=home.clock())
         db.audit.add(Entry(home.clock(), "credentials-revoked", partner.id, ""))
 
 

@@ -30,11 +30,13 @@ class Receiver:
     def __init__(self, home: Home, partner: Partner, report: Report) -> None:
         self._home, self._partner, self.report = home, partner, report
         self.began = home.clock()
+        # Our defaults are statements about our own products, never about a supplier's.
+        self._settings = home.settings.mapping.model_copy(update={"defaults": {}})
         self._outcomes: dict[str, Outcome] = {}
 
     def read(self, item: Listed, version: Version) -> Arrival:
         source = f"{self._partner.name} v{version} {item.id or '(no id)'}"
-        record = read_pact(item.document, source, self._home.settings.mapping, version)
+        record = read_pact(item.document, source, self._settings, version)
         return Arrival(record.footprint.id if record.footprint else item.id, version, record)
 
     def count(self, footprint_id: str, outcome: Outcome) -> None:

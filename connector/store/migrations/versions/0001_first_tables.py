@@ -51,6 +51,7 @@ def upgrade() -> None:
         sa.Column("pulls", sa.Boolean(), nullable=False),
         sa.Column("sees_all", sa.Boolean(), nullable=False),
         sa.Column("added_at", sa.BigInteger(), nullable=False),
+        sa.Column("revoked_at", sa.BigInteger(), nullable=True),
         sa.Column("removed_at", sa.BigInteger(), nullable=True),
         sa.Column("pulled_at", sa.BigInteger(), nullable=True),
         sa.Column("pull_succeeded_at", sa.BigInteger(), nullable=True),

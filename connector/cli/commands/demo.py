@@ -1,0 +1,126 @@
+"""`demo`."""
+
+import tempfile
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from connector.cli import reports, terminal
+from connector.cli.inputs import DateOrder, DecimalMark, Encoding, reading_settings
+from connector.errors import UsageError
+
+if TYPE_CHECKING:
+    from connector.demo import Pair
+    from mapping.settings import MappingSettings
+
+app = typer.Typer()
+_ROWS_SHOWN = 20
+
+
+@app.command(rich_help_panel="Testing")
+def demo(
+    context: typer.Context,
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[FILE]...", help="Your own footprints, in place of the sample."),
+    ] = None,
+    encoding: Encoding = None,
+    decimal_mark: DecimalMark = None,
+    date_order: DateOrder = None,
+) -> None:
+    """Run two companies on loopback, from CDM tables at one to CDM tables at the other."""
+    from connector.demo import steps, two_companies
+
+    settings = reading_settings(context.obj, encoding, decimal_mark, date_order) if files else None
+    with two_companies(Path(tempfile.mkdtemp(prefix="pact-demo-"))) as pair:
+        inputs = files or [steps.copy_sample(pair)]
+        ok = _exchange(pair, inputs, settings)
+        if not files:
+            _push(pair, inputs[0])
+        _request(pair)
+        _files(pair)
+        if not files:
+            _emissions(pair)
+    reports.finish(ok)
+
+
+def _step(title: str) -> None:
+    terminal.out()
+    terminal.out(title, "bold cyan")
+
+
+def _exchange(pair: "Pair", inputs: list[Path], settings: "MappingSettings | None") -> bool:
+    from connector.demo.pair import introduce
+    from connector.sync import import_files, sync
+    from connector.sync.sharing import share
+
+    _step(f"The supplier imports {', '.join(map(str, inputs))}")
+    theirs = settings is not None
+    imported = import_files(pair.supplier, inputs, settings=settings, any_company=theirs)
+    reports.show_trouble([imported], errors_only=not theirs)
+    reports.show_counts([imported], "Footprints")
+    if not imported.counts["new"]:
+        raise UsageError("No footprint could be imported, so there is nothing to exchange.")
+    _step(f"It shares them, and the buyer syncs from {pair.supplier.settings.host.url}")
+    share(pair.supplier, "buyer", everything=True)
+    introduce(pair.buyer, "supplier", pair.supplier, "buyer")
+    synced = sync(pair.buyer)
+    reports.show_trouble(synced.reports, errors_only=True)
+    reports.show_counts(synced.pulls, "From")
+    with pair.buyer.store.reading() as db:
+        arrived = list(db.received.summaries())
+    terminal.out()
+    reports.show_footprints(arrived[:_ROWS_SHOWN], brief=True)
+    if len(arrived) > _ROWS_SHOWN:
+        terminal.out(f"and {len(arrived) - _ROWS_SHOWN:,} more")
+    introduce(pair.supplier, "buyer", pair.buyer, "supplier")
+    return imported.ok and synced.ok
+
+
+def _push(pair: "Pair", export: Path) -> None:
+    from connector.demo.steps import edit_and_push
+
+    _step("The supplier edits a CDM row, and the change reaches the buyer by push")
+    before, after = edit_and_push(pair, export).chain
+    terminal.out(str(after.headline_change))
+    terminal.out(f"{after.id} succeeds {before.id}.")
+
+
+def _request(pair: "Pair") -> None:
+    from connector.demo.steps import request_one
+
+    _step("The buyer requests a footprint, and the supplier's host answers")
+    request = request_one(pair)
+    answer = ", ".join(request.footprint_ids or ()) or request.reason
+    terminal.out(f"{request.wanted}: {request.state}. {answer}")
+
+
+def _files(pair: "Pair") -> None:
+    from connector.sync import sync
+
+    _step("The buyer has the footprints as CDM tables")
+    for written in sync(pair.buyer).destinations:
+        reports.show_trouble([written], errors_only=True)
+        count = reports.counted(written.counts["new"], "footprint")
+        terminal.out(f"{Path(written.name).resolve()}: {count}")
+    terminal.out(f"Look around: pact-connector --home {pair.buyer.path} list --from all")
+
+
+def _emissions(pair: "Pair") -> None:
+    from connector.demo.steps import PURCHASES
+    from connector.sync.emissions import calculate_emissions
+    from mapping.emissions import Period
+    from mapping.emissions.lines import rounded
+
+    _step("The buyer multiplies its purchases of 2026 by those footprints")
+    year = Period(date(2026, 1, 1), date(2027, 1, 1))
+    inventory = calculate_emissions(pair.buyer, [PURCHASES], year)
+    terminal.show_findings(inventory.findings, errors_only=True)
+    total = inventory.total(3)
+    terminal.out(
+        f"Scope 3, category 1: {rounded(total.emissions, 1):,f} kgCO2e, "
+        f"from {total.covered} of {total.rows} purchases",
+        "bold",
+    )

@@ -1,0 +1,94 @@
+"""`import`, `export` and `list`."""
+
+from typing import Annotated
+
+import typer
+
+from connector.cli import reports, terminal
+from connector.cli.homes import open_home
+from connector.cli.inputs import (
+    DateOrder,
+    DecimalMark,
+    Encoding,
+    Inputs,
+    Output,
+    To,
+    reading_settings,
+)
+from connector.cli.options import From, Json
+
+app = typer.Typer()
+
+
+@app.command("import", rich_help_panel="Footprints")
+def import_(
+    context: typer.Context,
+    inputs: Inputs,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Say what would change, and store nothing.")
+    ] = False,
+    any_company: Annotated[
+        bool, typer.Option("--any-company", help="Take other companies' footprints as ours too.")
+    ] = False,
+    encoding: Encoding = None,
+    decimal_mark: DecimalMark = None,
+    date_order: DateOrder = None,
+    as_json: Json = False,
+) -> None:
+    """Store the company's own footprints. A changed one gets a successor."""
+    from connector.sync import import_files
+
+    home = open_home(context)
+    with terminal.working("Importing"):
+        report = import_files(
+            home,
+            inputs,
+            settings=reading_settings(home.path, encoding, decimal_mark, date_order),
+            any_company=any_company,
+            dry_run=dry_run,
+            every_finding=as_json,
+        )
+    if as_json:
+        terminal.out_json(report.as_json() | {"dry_run": dry_run})
+    else:
+        reports.show_trouble([report])
+        reports.show_counts([report], "Footprints")
+        if dry_run:
+            terminal.say("This was a dry run: nothing was stored.")
+    reports.finish(report.ok)
+
+
+@app.command(rich_help_panel="Footprints")
+def export(
+    context: typer.Context,
+    to: To,
+    partner: From = None,
+    output: Output = None,
+    plain: Annotated[
+        bool, typer.Option("--plain", help="Leave out the extra columns that CDM does not define.")
+    ] = False,
+) -> None:
+    """Write own footprints, or received ones, deprecated ones included."""
+    from connector import sync
+
+    written = sync.export(open_home(context), to, output, partner=partner, plain=plain)
+    terminal.show_findings(written.findings)
+    if output and (written.count or not written.refused):
+        terminal.say(f"Wrote {reports.counted(written.count, 'footprint')} to {output}.")
+    reports.finish(not written.refused)
+
+
+@app.command("list", rich_help_panel="Footprints")
+def list_(context: typer.Context, partner: From = None, as_json: Json = False) -> None:
+    """List own footprints, or received ones."""
+    from connector.sync.exporting import partner_id_of
+
+    with open_home(context).store.reading() as db:
+        found = db.received.summaries(partner_id_of(db, partner)) if partner else db.own.summaries()
+        summaries = list(found)
+    if as_json:
+        return terminal.out_json({"footprints": summaries})
+    if not summaries:
+        hint = "`pull` fetches partners' footprints." if partner else "`import FILE` stores ours."
+        return terminal.say(f"There are none yet. {hint}")
+    return reports.show_footprints(summaries)

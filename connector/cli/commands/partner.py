@@ -1,0 +1,165 @@
+"""`partner`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from connector.cli import reports, terminal
+from connector.cli.homes import open_home
+from connector.cli.options import Json, Name, duration, read_secret
+from connector.errors import UsageError
+
+app = typer.Typer()
+partner = typer.Typer(no_args_is_help=True, help="Register partners, and manage credentials.")
+app.add_typer(partner, name="partner", rich_help_panel="Partners")
+
+
+@partner.command("set", help='Change how we call a partner. "" clears an option.')
+@partner.command("add", help="Register a partner. It sees nothing until you share.")
+def add_or_set(
+    context: typer.Context,
+    name: Name,
+    url: Annotated[str | None, typer.Option(help="Its PACT API: what comes before /3.")] = None,
+    client_id: Annotated[
+        str | None, typer.Option(metavar="ID", help="What it gave us to sign in with.")
+    ] = None,
+    client_secret_stdin: Annotated[
+        bool, typer.Option("--client-secret-stdin", help="Read the secret from standard input.")
+    ] = False,
+    auth_url: Annotated[
+        str | None, typer.Option(metavar="URL", help="Its token endpoint, if not discoverable.")
+    ] = None,
+    ca_file: Annotated[
+        str | None, typer.Option(metavar="PEM", help="A certificate to trust for it. It is copied.")
+    ] = None,
+    pact: Annotated[
+        str | None, typer.Option(metavar="2|3|auto", help="Use only this version of PACT.")
+    ] = None,
+    scope: Annotated[str | None, typer.Option(help="To ask its token endpoint for.")] = None,
+    audience: Annotated[str | None, typer.Option(help="To give its token endpoint.")] = None,
+    resource: Annotated[str | None, typer.Option(help="To give its token endpoint.")] = None,
+    pulls: Annotated[
+        bool | None,
+        typer.Option("--pull/--no-pull", help="--no-pull is for a customer who only takes events."),
+    ] = None,
+) -> None:
+    from connector.sync.partners import add_partner, change_partner
+
+    versions = {None: None, "": "", "auto": "", "2": 2, "3": 3}
+    if pact not in versions:
+        raise UsageError(f"--pact must be 2, 3 or auto, not {pact}.")
+    home, adding = open_home(context), context.info_name == "add"
+    saved = (add_partner if adding else change_partner)(
+        home,
+        name,
+        url=url,
+        client_id=client_id,
+        client_secret=read_secret() if client_secret_stdin else None,
+        auth_url=auth_url,
+        ca_pem=ca_file and _read_pem(Path(ca_file)),
+        version=versions[pact],
+        scope=scope,
+        audience=audience,
+        resource=resource,
+        pulls=pulls,
+    )
+    terminal.say(f"{'Added' if adding else 'Changed'} {saved.name}.")
+    if saved.url:
+        terminal.say(f"`partner test {saved.name}` tries the connection.")
+    elif adding:
+        terminal.say(f"To let it in: `partner credentials {saved.name}`, and `share {saved.name}`.")
+
+
+def _read_pem(path: Path) -> str:
+    from mapping.files import decode_text
+
+    return decode_text(path.read_bytes(), str(path))[0] or "empty"
+
+
+@partner.command()
+def credentials(
+    context: typer.Context,
+    name: Name,
+    overlap: Annotated[
+        str, typer.Option(metavar="TIME", help="How long the secret before goes on working.")
+    ] = "24h",
+    as_json: Json = False,
+) -> None:
+    """Issue or rotate what the partner signs in with. The secret is shown once."""
+    from connector.sync.partners import issue_credentials
+
+    home = open_home(context)
+    issued = issue_credentials(home, name, duration("--overlap", overlap))
+    values = {
+        "url": home.settings.host.url,
+        "client_id": issued.client_id,
+        "client_secret": issued.client_secret,
+    }
+    if as_json:
+        return terminal.out_json(values | {"previous_works_until": issued.previous_works_until})
+    for key, value in values.items():
+        terminal.out(f"{key + ':':15}{value}")
+    if issued.previous_works_until:
+        terminal.say(f"The secret before works until {reports.when(issued.previous_works_until)}.")
+    return terminal.say("Give these to the partner now: the secret cannot be shown again.")
+
+
+@partner.command()
+def revoke(context: typer.Context, name: Name) -> None:
+    """End the partner's secrets and tokens at once. Its shares are kept."""
+    from connector.sync.partners import revoke_credentials
+
+    revoke_credentials(open_home(context), name)
+    terminal.say(f"{name} can no longer sign in, and is sent nothing until it has new credentials.")
+
+
+@partner.command()
+def remove(context: typer.Context, name: Name) -> None:
+    """Remove a partner with its credentials and shares. What it sent us is kept."""
+    from connector.sync.partners import remove_partner
+
+    remove_partner(open_home(context), name)
+    terminal.say(f"Removed {name}. `list --from {name}` still shows what it sent.")
+
+
+@partner.command()
+def test(context: typer.Context, name: Name, as_json: Json = False) -> None:
+    """Try the connection step by step, and name the step that fails."""
+    from connector.sync.partners import client_for, find_partner
+
+    home = open_home(context)
+    with home.store.reading() as db:
+        found = find_partner(db, name)
+    with client_for(home, found, attempts=1) as client, terminal.working(f"Calling {name}"):
+        steps = client.diagnose()
+    if as_json:
+        terminal.out_json({"partner": found.name, "steps": steps})
+    else:
+        rows = ([step.name, "ok" if step.ok else "FAILED", step.detail] for step in steps)
+        terminal.out_table(["Step", "Result", "Detail"], rows)
+    reports.finish(all(step.ok for step in steps))
+
+
+@partner.command("list")
+def list_(context: typer.Context, as_json: Json = False) -> None:
+    """List the partners and what is shared with each."""
+    from connector.sync.status import partner_statuses
+
+    home = open_home(context)
+    with home.store.reading() as db:
+        partners = partner_statuses(db, home.clock())
+    if as_json:
+        return terminal.out_json({"partners": partners})
+    if not partners:
+        return terminal.say("There are none yet. Add one with `partner add NAME`.")
+    return terminal.out_table(
+        ["Name", "URL", "PACT", "Can sign in", "Sees", "Shares"],
+        (
+            [
+                *(p.name, p.url, p.pact or "auto", "yes" if p.can_sign_in else "no", p.visible),
+                "; ".join(p.shares[:5]) + ("; ..." if len(p.shares) > 5 else "") or "nothing",
+            ]
+            for p in partners
+        ),
+    )

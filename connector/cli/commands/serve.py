@@ -1,0 +1,45 @@
+"""`serve`."""
+
+from pathlib import Path
+from typing import Annotated
+from urllib.parse import urlsplit
+
+import typer
+
+from connector.cli import terminal
+from connector.cli.homes import open_home
+from connector.errors import UsageError
+
+app = typer.Typer()
+
+
+@app.command(rich_help_panel="Exchange")
+def serve(
+    context: typer.Context,
+    host: Annotated[str, typer.Option(metavar="H", help="The address to bind.")] = "127.0.0.1",
+    port: Annotated[
+        int | None, typer.Option(metavar="N", min=1, max=65535, help="By default, the URL's.")
+    ] = None,
+    workers: Annotated[int, typer.Option(metavar="N", min=1, help="Processes.")] = 1,
+    tls_cert: Annotated[
+        Path | None, typer.Option(metavar="F", help="By default, the home's tls/cert.pem.")
+    ] = None,
+    tls_key: Annotated[Path | None, typer.Option(metavar="F", help="Its private key.")] = None,
+    behind_proxy: Annotated[
+        bool, typer.Option("--behind-proxy", help="Serve plain HTTP to a proxy that ends TLS.")
+    ] = False,
+) -> None:
+    """Run the host for partners to call, and deliver the outbox."""
+    from connector.host.server import serve
+
+    if bool(tls_cert) != bool(tls_key):
+        raise UsageError("Give --tls-cert and --tls-key together.")
+    if behind_proxy and tls_cert:
+        raise UsageError("--behind-proxy serves plain HTTP, so it takes no certificate.")
+    home = open_home(context)
+    url = urlsplit(home.settings.host.url)
+    port = port or url.port or (443 if url.scheme == "https" else 80)
+    tls = None if behind_proxy else (tls_cert or home.certificate_file, tls_key or home.key_file)
+    how = "plain HTTP" if behind_proxy else "HTTPS"
+    terminal.say(f"Serving {url.geturl()} as {how} on {host} port {port}. API docs are at /docs.")
+    serve(home, host, port, workers, tls)

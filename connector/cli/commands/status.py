@@ -1,0 +1,106 @@
+"""`status` and `quarantine`."""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from connector.cli import terminal
+from connector.cli.homes import open_home
+from connector.cli.options import Json
+from connector.cli.reports import when
+from connector.errors import UsageError
+
+app = typer.Typer()
+
+
+@app.command(rich_help_panel="Exchange")
+def status(context: typer.Context, as_json: Json = False) -> None:
+    """Show the health of partners, the outbox, requests and the quarantine."""
+    from connector.sync.status import status
+
+    home = open_home(context)
+    now = status(home)
+    if as_json:
+        return terminal.out_json(now)
+    terminal.out(f"{home.settings.company.name}, at {home.settings.host.url}", "bold")
+    active, deprecated = now.own.get("Active", 0), now.own.get("Deprecated", 0)
+    terminal.out(f"Own footprints: {active:,} active, {deprecated:,} deprecated")
+    if not now.partners:
+        terminal.out("No partners yet. Add one with `partner add NAME`.")
+    _section(
+        "Partners",
+        ["Name", "Sees", "Received", "Quarantined", "Outbox", "Failed", "Last pull", "Trouble"],
+        [
+            [
+                *(p.name, p.visible, p.received, p.quarantined, p.waiting, p.failed),
+                *(when(p.pulled_at) or "never", p.pull_error),
+            ]
+            for p in now.partners
+        ],
+    )
+    _section(
+        "Outbox (`push --retry-failed` tries failed calls again)",
+        ["Partner", "Call", "State", "Attempts", "Next attempt", "Trouble"],
+        [
+            [
+                *(job["partner"], job["kind"], job["state"], job["attempts"]),
+                *(when(job["due_at"]) if job["state"] == "due" else "", job["error"]),
+            ]
+            for job in now.outbox
+        ],
+    )
+    _section(
+        "Our requests",
+        ["No.", "Partner", "Asked", "For", "State", "Answer"],
+        [
+            [
+                *(r["id"], r["partner"], when(r["asked_at"]), r["wanted"], r["state"]),
+                " ".join([*(r["footprint_ids"] or ())[:3], r["reason"] or ""]),
+            ]
+            for r in now.requests
+        ],
+    )
+    _section(
+        "Requests that wait for us (`inbox`)",
+        ["No.", "Partner", "For", "Held until"],
+        [[r["id"], r["partner"], r["wanted"], when(r["held_until"])] for r in now.inbox],
+    )
+    _section(
+        "Quarantine (`quarantine NUMBER` prints the document)",
+        ["No.", "Partner", "Id", "Reason"],
+        [
+            [q["number"], q["partner"], q["id"], " ".join(map(str, q["findings"][:2]))]
+            for q in now.quarantine
+        ],
+    )
+    _section(
+        "Partners' changes in the last week",
+        ["When", "Partner", "What", "Detail"],
+        [[when(c["at"]), c["partner"], c["kind"], c["detail"]] for c in now.changes],
+    )
+    return _section(
+        "Doubtful events in the last week",
+        ["When", "Partner", "Event", "Warning"],
+        [[when(e.received_at), e.partner, e.event_id, e.warning] for e in now.event_warnings],
+    )
+
+
+@app.command(rich_help_panel="Exchange")
+def quarantine(
+    context: typer.Context,
+    number: Annotated[int, typer.Argument(min=1, max=2**62, help="As `status` lists it.")],
+) -> None:
+    """Print a partner's unusable footprint as it came, and why it was refused."""
+    with open_home(context).store.reading() as db:
+        held = db.quarantine.get(number)
+    if held is None:
+        raise UsageError(f"The quarantine has no number {number}. `status` lists what it has.")
+    terminal.show_findings(held.findings)
+    terminal.out_document(held.document)
+
+
+def _section(title: str, headers: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    if rows:
+        terminal.out()
+        terminal.out_table(headers, rows, title)

@@ -1,0 +1,95 @@
+"""Prints what an import, a pull or a delivery did."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+import typer
+
+from connector.cli import terminal
+from mapping.decimals import plain
+
+if TYPE_CHECKING:
+    from connector.store.summaries import Summary
+    from connector.sync.delivery import Delivery
+    from connector.sync.reports import Report
+
+_CHANGES_SHOWN = 50
+
+
+def when(moment: datetime | None) -> str:
+    return f"{moment:%Y-%m-%d %H:%M}Z" if moment else ""
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def finish(ok: bool) -> None:
+    if not ok:
+        raise typer.Exit(1)
+
+
+def show_trouble(reports: Sequence["Report"], *, errors_only: bool = False) -> None:
+    for report in reports:
+        terminal.show_findings(
+            report.findings, errors_only=errors_only, totals=report.finding_counts
+        )
+        if report.error:
+            terminal.fail(f"{report.name}: {report.error}")
+
+
+def show_counts(reports: Sequence["Report"], heading: str = "Partner") -> None:
+    from connector.sync.reports import OUTCOMES
+
+    shown = [o for o in OUTCOMES if o != "skipped" or any(r.counts[o] for r in reports)]
+    terminal.out_table(
+        [heading, *map(str.title, shown), ""],
+        [
+            [report.name, *(report.counts[o] for o in shown), "failed" if report.error else ""]
+            for report in reports
+        ],
+    )
+    for report in reports:
+        changes = report.headline_changes
+        for change in changes[:_CHANGES_SHOWN]:
+            terminal.out(f"{report.name}: changed figure. {change}", "bold")
+        if len(changes) > _CHANGES_SHOWN:
+            terminal.out(f"{report.name}: {len(changes) - _CHANGES_SHOWN:,} more; see --json")
+
+
+def show_deliveries(deliveries: Sequence["Delivery"]) -> None:
+    for delivery in deliveries:
+        name = delivery.partner
+        show_trouble([delivery.fetched], errors_only=True)
+        if delivery.error:
+            terminal.fail(f"{name}: {delivery.error}")
+        if delivery.failed:
+            given_up = counted(delivery.failed, "call")
+            terminal.fail(f"{name}: gave up on {given_up}. `push --retry-failed` tries again.")
+        if delivery.sent or delivery.waiting:
+            waiting = f", {delivery.waiting:,} to try again later" if delivery.waiting else ""
+            terminal.out(f"{name}: sent {counted(delivery.sent, 'event')}{waiting}.")
+    if fetched := [d.fetched for d in deliveries if d.fetched.counts.total()]:
+        show_counts(fetched, "Announced by")
+
+
+def show_footprints(summaries: Sequence["Summary"], *, brief: bool = False) -> None:
+    rows = [
+        {
+            "Partner": summary.partner,
+            "Id": summary.id,
+            "Product": summary.product_name,
+            "kgCO2e": plain(summary.per_unit),
+            "Per": summary.declared_unit,
+            "Place": summary.geography or "global",
+            "Valid until": summary.valid_until.date(),
+            "PACT": " ".join(f"v{version}" for version in summary.versions),
+            "Status": summary.status + (", no longer listed" if summary.listed is False else ""),
+        }
+        for summary in summaries
+    ]
+    headers = ["Product", "kgCO2e", "Per", "Place", "PACT"]
+    if not brief:
+        headers = [name for name in rows[0] if rows[0][name] is not None]
+    terminal.out_table(headers, ([row[name] for name in headers] for row in rows))

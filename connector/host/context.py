@@ -1,0 +1,56 @@
+"""What the routes share, and the check of who is calling."""
+
+from collections.abc import Callable
+from typing import ParamSpec, TypeVar
+
+from fastapi import Request
+from starlette.concurrency import run_in_threadpool
+
+from connector.home import Home
+from connector.host.audit_trail import AuditTrail
+from connector.host.errors import PactError
+from connector.host.links import Links
+from connector.host.tokens import Tokens
+from connector.store.serving import Caller, Serving
+from connector.sync.courier import Courier
+from mapping.footprint import Version
+
+P = ParamSpec("P")
+T = TypeVar("T")
+_CHALLENGE = {"WWW-Authenticate": 'Bearer error="invalid_token"'}
+
+
+class Context:
+    def __init__(self, home: Home) -> None:
+        self.home = home
+        self.serving = Serving(home.store.database)
+        self.tokens = Tokens(home.secrets.derive("access tokens"))
+        self.links = Links(home.settings.host, home.secrets.derive("page links", 64))
+        self.audit = AuditTrail(home.store)
+        self.courier = Courier(home)
+
+    async def read(self, work: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
+        """SQLite answers sooner than a thread could be asked to."""
+        if self.serving.blocks:
+            return await run_in_threadpool(work, *args, **kwargs)
+        return work(*args, **kwargs)
+
+    def caller(self, request: Request, version: Version) -> Caller:
+        now = self.home.clock()
+        scheme, _, token = request.headers.get("authorization", "").partition(" ")
+        claims = self.tokens.read(token.strip()) if scheme.lower() == "bearer" else None
+        if claims and claims[1] <= now.timestamp():
+            raise PactError(401, "TokenExpired", "The access token has expired.", _CHALLENGE)
+        caller = self.serving.caller(claims[0], now) if claims else None
+        if caller is None:
+            message = "The access token is missing, not valid, or revoked."
+            raise PactError(400 if version == 2 else 401, "BadRequest", message, _CHALLENGE)
+        return caller
+
+    def base_url(self, request: Request) -> str:
+        return self.links.base(request.headers.get("host", ""))
+
+
+def address_of(request: Request) -> str:
+    client = request.scope.get("client")
+    return str(client[0]) if client else "an unknown address"

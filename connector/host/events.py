@@ -1,0 +1,37 @@
+"""Action Events."""
+
+import asyncio
+from collections import defaultdict
+
+import anyio
+from fastapi import FastAPI, Request, Response
+
+from connector.host import api_docs
+from connector.host.bodies import read_body
+from connector.host.context import Context
+from connector.host.errors import PactError
+from connector.sync.accepting import accept_event
+from mapping.footprint import Version
+
+_AT_ONCE = 2
+"""A partner's further events wait unread, so its flood takes neither memory nor others' turns."""
+
+
+def add_event_route(app: FastAPI, context: Context, version: Version) -> None:
+    turns: dict[int, asyncio.Semaphore] = defaultdict(lambda: asyncio.Semaphore(_AT_ONCE))
+    threads = anyio.CapacityLimiter(16)
+
+    @app.post(f"/{version}/events", **api_docs.events(version))
+    async def events(request: Request) -> Response:
+        partner_id = (await context.read(context.caller, request, version)).partner_id
+        media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
+        if media_type not in api_docs.EVENT_MEDIA_TYPES:
+            message = f"Content-Type must be {' or '.join(api_docs.EVENT_MEDIA_TYPES)}."
+            raise PactError(400, "BadRequest", message)
+        async with turns[partner_id]:
+            body = await read_body(request, context.home.settings.limits.body_bytes)
+            await anyio.to_thread.run_sync(
+                accept_event, context.home, partner_id, version, body, limiter=threads
+            )
+        context.courier.wake()
+        return Response()

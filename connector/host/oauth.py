@@ -1,0 +1,111 @@
+"""OAuth 2's client credentials grant, on Authlib's authorization server."""
+
+import hmac
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from authlib.oauth2.rfc6749 import AuthorizationServer, InvalidClientError, OAuth2Request
+from authlib.oauth2.rfc6749.grants import ClientCredentialsGrant
+from authlib.oauth2.rfc6749.requests import BasicOAuth2Payload
+
+from connector.home import Home
+from connector.host.tokens import Tokens
+from connector.keys import hashed
+from connector.store.credentials import Credential
+
+AUTH_METHODS = ["client_secret_basic", "client_secret_post"]
+
+
+class Reply(NamedTuple):
+    status: int
+    body: dict[str, Any]
+    headers: dict[str, str]
+
+
+@dataclass
+class _Client:
+    credentials: list[Credential]
+    used: Credential | None = None
+
+    def check_client_secret(self, secret: str) -> bool:
+        given = hashed(secret)
+        matching = (c for c in self.credentials if hmac.compare_digest(c.secret_hash, given))
+        self.used = next(matching, None)
+        return self.used is not None
+
+    def check_endpoint_auth_method(self, method: str, endpoint: str) -> bool:
+        return method in AUTH_METHODS
+
+    def check_grant_type(self, grant_type: str) -> bool:
+        return grant_type == "client_credentials"
+
+    def get_allowed_scope(self, scope: str) -> str:
+        return scope
+
+
+class _Grant(ClientCredentialsGrant):  # type: ignore[misc]
+    TOKEN_ENDPOINT_AUTH_METHODS = AUTH_METHODS
+
+
+class _Request(OAuth2Request):  # type: ignore[misc]
+    def __init__(self, form: Mapping[str, str], authorization: str) -> None:
+        # Authlib insists on an https address. TLS is the server's business, or its proxy's.
+        super().__init__(
+            "POST", "https://host/auth/token", headers={"Authorization": authorization}
+        )
+        self.payload = BasicOAuth2Payload(form)
+
+    @property
+    def form(self) -> Any:
+        return self.payload.data
+
+
+class SignIn(AuthorizationServer):  # type: ignore[misc]
+    """One attempt to get a token."""
+
+    def __init__(self, home: Home, tokens: Tokens) -> None:
+        super().__init__()
+        self._home, self._tokens = home, tokens
+        self.claimed: Credential | None = None
+        """A credential of the client id that the caller gave, if we know that id."""
+        self.register_grant(_Grant)
+        self.register_token_generator("default", self._token)
+
+    def answer(self, form: Mapping[str, str], authorization: str) -> Reply:
+        request = _Request(form, authorization)
+        try:
+            reply: Reply = self.create_token_response(request)
+        except ValueError:  # Authlib lets a Basic header that it cannot decode through as this.
+            reply = self.handle_error_response(request, InvalidClientError(status_code=401))
+        return reply
+
+    def query_client(self, client_id: str) -> _Client:
+        """An unknown id fails just as a wrong secret does."""
+        credentials = []
+        if client_id.isascii() and client_id.isprintable():
+            with self._home.store.reading() as db:
+                credentials = db.credentials.of_client(client_id, self._home.clock())
+        self.claimed = next(iter(credentials), self.claimed)
+        return _Client(credentials)
+
+    def _token(self, client: _Client, **_: Any) -> dict[str, Any]:
+        assert client.used
+        lifetime = self._home.settings.host.token_lifetime
+        return {
+            "access_token": self._tokens.issue(client.used.id, self._home.clock() + lifetime),
+            "token_type": "Bearer",
+            "expires_in": int(lifetime.total_seconds()),
+        }
+
+    def create_oauth2_request(self, request: _Request) -> _Request:
+        return request
+
+    def handle_response(self, status: int, body: dict[str, Any], headers: Any) -> Reply:
+        return Reply(status, body, dict(headers))
+
+    def save_token(self, token: object, request: _Request) -> None:
+        """Tokens are signed, so none is kept."""
+
+    def send_signal(self, name: str, *args: object, **kwargs: object) -> None:
+        """Authlib's hook for a framework's signals, which FastAPI does not have."""
