@@ -139,6 +139,7 @@ def _number(field: Field, cell: Any) -> Decimal | int:
         raise ValueError(f"it must be {fault}")
     if field.kind is Kind.PERCENT and not 0 <= cell <= 100:
         raise ValueError("it must be from 0 to 100")
-    if field.kind is Kind.RATING and not 1 <= cell <= (worst := 5 if field.v3 else 3):
+    worst = 5 if field.v3 else 3
+    if field.kind is Kind.RATING and not 1 <= cell <= worst:
         raise ValueError(f"it must be from 1 to {worst}")
     return cell if field.kind is Kind.INTEGER else Decimal(cell)

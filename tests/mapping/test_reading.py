@@ -146,3 +146,9 @@ def test_a_second_footprint_with_the_same_id_and_version_is_pointed_out(tmp_path
     records = read_inputs([save(tmp_path / "a.json", json.dumps(documents))], SETTINGS)
     repeats = [f for record in records for f in record.findings if f.code == "repeated-id"]
     assert [(f.source[-1], "footprint 1 has" in f.message) for f in repeats] == [("3", True)]
+
+
+def test_a_rating_below_one_in_an_extra_column_is_an_error_with_its_range(tmp_path):
+    path = save(tmp_path / "footprints.csv", "name,pact_temporaldqr\nA,0\n")
+    (record,) = read_inputs([path], SETTINGS)
+    assert any("it must be from 1 to 5" in finding.message for finding in record.findings)
