@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 from itertools import chain, islice
 
 from mapping.files import codes, limits
@@ -45,10 +46,13 @@ def fill_sheet(
         sheet.headers = _distinct(header_row)
         filled = (entry for entry in chain(top[start + 1 :], filled))
     lengths = []
+    # Most cells repeat one of the rows above, and one copy of each will do.
+    shared = lru_cache(maxsize=10_000, typed=True)(lambda cell: cell)
     for number, row in filled:
         if row == header_row:
             continue
-        cells = {h: c for h, c in zip(sheet.headers, row, strict=False) if not _is_empty(c)}
+        pairs = zip(sheet.headers, row, strict=False)
+        cells = {header: shared(cell) for header, cell in pairs if not _is_empty(cell)}
         line = Line(f"{sheet.source} row {number}", cells)
         if not all(map(_is_empty, row[len(sheet.headers) :])):
             line.findings = [_misshapen(line, len(row), len(sheet.headers))]

@@ -105,6 +105,8 @@ class JsonInput:
             if not depth and not self._place and within.count == 1:
                 # The file is this one value, so its faults are those of the file.
                 self._parse(scanner, value)
+            if not within.holds_footprints:
+                self._refuse_strays(within)
             within.holds_footprints = True
             self.footprints += 1
             self.keep(self._source(f"footprint {self.footprints}", depth), value)
@@ -150,6 +152,14 @@ class JsonInput:
             sheet = Sheet(source="", headers=list(members)[: limits.MAX_COLUMNS])
             return self.vocabulary.recognise(sheet) is None
         return False
+
+    def _refuse_strays(self, items: _List) -> None:
+        """What came before a list's first footprint was taken for rows, and is none."""
+        sheet = self.sheets.pop((items.name, items.declared), None) if items.count > 1 else None
+        for line in sheet.lines if sheet else ():
+            self.footprints += 1
+            message = "It is listed among PACT footprints, but is not one. Mend it or remove it."
+            self.findings.append(codes.UNREADABLE_INPUT.at(line.source, "", message))
 
     def _row(self, scanner: Scanner, value: bytes, within: _List, depth: int) -> None:
         sheet = self._sheet(within)

@@ -1,9 +1,10 @@
 """Sheets to typed rows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 
 from mapping.cdm.columns import Table, Type
-from mapping.cdm.rows import Row, Values
+from mapping.cdm.rows import Cell, Row, Values
 from mapping.files import codes
 from mapping.files.cells import CellTrouble, read_cell
 from mapping.files.headers import Target, Vocabulary
@@ -15,6 +16,7 @@ from mapping.files.style import Style
 from mapping.findings import Finding
 from mapping.settings import MappingSettings
 
+_CellReader = Callable[[str, object], Cell | None]
 _STYLED = (Type.DECIMAL, Type.INTEGER, Type.DATE, Type.TIME)
 
 
@@ -41,8 +43,9 @@ class RowReader:
         for table, sheet, targets in known:
             headers = {t.column.name: h.strip() for h, t in reversed(targets.items()) if not t.link}
             self.joiner.add_table(table)
+            read = _cell_reader(sheet, targets, style)
             for line in sheet.lines:
-                self.joiner.add(table, *_row(line, sheet, targets, headers, style))
+                self.joiner.add(table, *_row(line, targets, headers, read))
         self._findings += style.findings(source)
         return bool(known) or any(sheet.declared for sheet in sheets)
 
@@ -94,8 +97,16 @@ def _survey(sheet: Sheet, targets: Mapping[str, Target], style: Style) -> None:
                     style.survey(target.column.type, cell, line.source)
 
 
+def _cell_reader(sheet: Sheet, targets: Mapping[str, Target], style: Style) -> _CellReader:
+    def read(header: str, raw: object) -> Cell | None:
+        return read_cell(raw, targets[header].column, sheet, style)
+
+    # Not for JSON: its cells may be lists, and 1.0 and 1.00 are equal as keys.
+    return read if sheet.verbatim else lru_cache(maxsize=10_000, typed=True)(read)
+
+
 def _row(
-    line: Line, sheet: Sheet, targets: Mapping[str, Target], headers: dict[str, str], style: Style
+    line: Line, targets: Mapping[str, Target], headers: dict[str, str], read: _CellReader
 ) -> tuple[Row, dict[Link, Described]]:
     values: Values = {}
     related: dict[Link, Described] = {}
@@ -104,7 +115,7 @@ def _row(
         if not (target := targets.get(header)):
             continue
         try:
-            value = read_cell(raw, target.column, sheet, style)
+            value = read(header, raw)
         except CellTrouble as trouble:
             value = trouble.value
             # The cells of a misshapen row are under the wrong headers, and one error says so.

@@ -52,7 +52,7 @@ def read_workbook(
             return _sheets(book, formats, file, knows, findings)
     except BaseException as error:
         # A panic in calamine arrives as a BaseException of a class that cannot be imported.
-        faults = (*ZIP_FAULTS, CalamineError, ExpatError, KeyError, OverflowError, OSError)
+        faults = (*ZIP_FAULTS, CalamineError, ExpatError, LookupError, OverflowError, OSError)
         if not isinstance(error, faults) and type(error).__name__ != "PanicException":
             raise
         raise InputError(
@@ -122,9 +122,12 @@ def _rows(sheet: CalamineSheet, marks: Marks) -> Iterator[list[object]]:
         if left == right:
             merged_down.setdefault(top, []).append((left, bottom))
     carried: dict[int, tuple[int, object]] = {}
-    values = sheet.to_python(skip_empty_area=False)
-    for number in range(max(len(values), max(marks.failed, default=-1) + 1)):
-        row: list[object] = list(values[number]) if number < len(values) else []
+    # calamine's rows start at the sheet's first row, but at its first filled column.
+    margin = [""] * sheet.start[1] if sheet.start else []
+    values = sheet.iter_rows() if sheet.start else iter(())
+    height = max(sheet.end[0] if sheet.end else -1, max(marks.failed, default=-1)) + 1
+    for number in range(height):
+        row: list[object] = [*margin, *next(values, ())]
         for column, is_error in marks.failed.get(number, {}).items():
             row += [""] * (column + 1 - len(row))
             if is_error or row[column] == "":

@@ -183,3 +183,11 @@ def test_a_row_of_bad_json_is_an_error_and_the_other_rows_are_read(tmp_path, bad
         (f"{path} Unit row 2", {"name": "kg"})
     ]
     assert str(result.findings[0]).startswith(f"{path} Unit row 1: line 2: it is not valid JSON")
+
+
+@pytest.mark.parametrize("stray", ["null", '{"id": "x"}'])
+def test_a_stray_item_before_a_lists_first_footprint_is_an_error(tmp_path, stray):
+    path = save(tmp_path / "a.json", f"[{stray}, {A}]")
+    result = contents(path)
+    assert [source for source, _ in result.documents] == [f"{path} footprint 2"]
+    assert [finding.code for finding in result.findings] == ["unreadable-input"]

@@ -152,11 +152,14 @@ def test_a_stray_cell_far_from_the_table_is_refused_before_it_fills_memory(tmp_p
         read(save_workbook(tmp_path / "a.xlsx", {"Footprints": [["name"]]}, stray))
 
 
-def test_a_damaged_workbook_is_refused(tmp_path):
+@pytest.mark.parametrize(
+    "xml", ["<worksheet><sheetData>", '<?xml version="1.0" encoding="x"?><a/>']
+)
+def test_a_damaged_workbook_is_refused(tmp_path, xml):
     whole = save_workbook(tmp_path / "a.xlsx", {"Footprints": [["name"], ["A"]]})
     with zipfile.ZipFile(whole) as source, zipfile.ZipFile(tmp_path / "b.xlsx", "w") as target:
         for name in source.namelist():
-            target.writestr(name, source.read(name)[: -30 if "sheet1" in name else None])
+            target.writestr(name, xml if "sheet1" in name else source.read(name))
     for path in (tmp_path / "b.xlsx", save(tmp_path / "c.xlsx", whole.read_bytes()[:-100])):
         with pytest.raises(InputError, match="damaged"):
             read(path)
@@ -165,3 +168,14 @@ def test_a_damaged_workbook_is_refused(tmp_path):
 def test_an_old_or_locked_workbook_is_refused_with_the_way_out(tmp_path):
     with pytest.raises(InputError, match=r"locked with a password\. Save it as \.xlsx"):
         read(save(tmp_path / "a.xls", b"\xd0\xcf\x11\xe0" + bytes(100)))
+
+
+def test_formats_stay_with_their_cells_in_a_table_away_from_the_corner(tmp_path):
+    def fill(book):
+        sheet = book["Footprints"]
+        sheet["C3"], sheet["D3"], sheet["C4"], sheet["D4"] = "name", "primarydatashare", "A", 0.5
+        sheet["D4"].number_format = "0%"
+
+    path = save_workbook(tmp_path / "a.xlsx", {"Footprints": [], "Empty": []}, fill)
+    (row,) = read(path).tables["ProductFootprint"]
+    assert (row.values, row.source[-5:]) == ({"name": "A", "primarydatashare": 50}, "row 4")
