@@ -88,7 +88,8 @@ class Receiver:
                 self.count(footprint.id, "unchanged")
                 continue
             else:
-                self.count(footprint.id, self._compare(db, old, entry, record.source))
+                outcome = self._compare(db, old, entry, record.source)
+                self.count(footprint.id, "new" if footprint.id in new else outcome)
             self.report.extend(record.findings)
             current[footprint.id] = entry
             saved.append(entry)
