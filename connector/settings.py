@@ -20,6 +20,7 @@ from pydantic import (
 from pydantic_core import ErrorDetails
 from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, SettingsConfigDict
 
+from connector.dataverse_settings import DataverseSettings
 from connector.durations import Duration
 from connector.errors import SettingsError
 from mapping.defaults import default_faults
@@ -135,6 +136,7 @@ class Settings(BaseSettings):
     sync: SyncSettings = SyncSettings()
     requests: RequestSettings = RequestSettings()
     limits: Limits = Limits()
+    dataverse: DataverseSettings | None = None
     emissions: EmissionsSettings = EmissionsSettings()
 
     @classmethod

@@ -10,6 +10,7 @@ from sqlalchemy import Connection
 from connector.store.audit import Audit
 from connector.store.credentials import Credentials
 from connector.store.database import Database
+from connector.store.dataverse import DataverseCopy
 from connector.store.inbox import Inbox
 from connector.store.outbox import Outbox
 from connector.store.own import OwnFootprints
@@ -35,6 +36,7 @@ class Transaction:
         self.requests = Requests(connection)
         self.outbox = Outbox(connection)
         self.audit = Audit(connection)
+        self.dataverse = DataverseCopy(connection)
 
 
 class Store:

@@ -6,6 +6,7 @@ overwrites what a later run stored.
 
 import glob
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from connector.home import Home
 from connector.settings import Destination
 from connector.store.partners import Partner
 from connector.sync.answering import settle_requests
+from connector.sync.dataverse import SyncSteps
 from connector.sync.delivery import Delivery, deliver
 from connector.sync.exporting import export
 from connector.sync.importing import import_files
@@ -30,10 +32,12 @@ class SyncResult:
     pulls: list[Report] = field(default_factory=list)
     destinations: list[Report] = field(default_factory=list)
     """What was written counts as `new`."""
+    dataverse: list[Report] = field(default_factory=list)
+    """The writing, if it is set. The reading is among the sources."""
 
     @property
     def reports(self) -> list[Report]:
-        return [*self.sources, *self.pulls, *self.destinations]
+        return [*self.sources, *self.pulls, *self.destinations, *self.dataverse]
 
     @property
     def ok(self) -> bool:
@@ -44,6 +48,7 @@ class SyncResult:
             "sources": [report.as_json() for report in self.sources],
             "deliveries": [delivery.as_json() for delivery in self.deliveries],
             "partners": [report.as_json() for report in self.pulls],
+            "dataverse": self.dataverse[0].as_json() if self.dataverse else None,
             "destinations": [
                 {"path": report.name, "written": report.counts["new"]}
                 | {"refused": report.counts["refused"], "error": report.error}
@@ -55,10 +60,18 @@ class SyncResult:
 
 def sync(home: Home, names: Sequence[str] = (), *, every_finding: bool = False) -> SyncResult:
     """A step that fails is reported, and the others still run."""
+    with closing(SyncSteps(home, every_finding)) as dataverse:
+        return _sync(home, names, every_finding, dataverse)
+
+
+def _sync(
+    home: Home, names: Sequence[str], every_finding: bool, dataverse: SyncSteps
+) -> SyncResult:
     partners, settings = chosen_partners(home, names), home.settings.sync
     result = SyncResult()
     if settings.sources:
         result.sources.append(_read_sources(home, every_finding))
+    result.sources += dataverse.read()
     settle_requests(home)
 
     def exchange(partner: Partner) -> tuple[Delivery, Report | None]:
@@ -76,6 +89,7 @@ def sync(home: Home, names: Sequence[str] = (), *, every_finding: bool = False) 
         result.deliveries.append(delivery)
         result.pulls += [report] if report else []
     result.destinations += (_write(home, place, every_finding) for place in settings.destinations)
+    result.dataverse += dataverse.write()
     return result
 
 

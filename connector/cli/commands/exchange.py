@@ -117,6 +117,8 @@ def _sync_once(context: typer.Context, names: list[str], verbose: bool, as_json:
             terminal.out(f"Wrote {count} to {written.name}.")
     if result.sources or result.pulls:
         reports.show_counts([*result.sources, *result.pulls], "From")
-    elif not result.deliveries and not result.destinations:
+    elif not (result.deliveries or result.destinations or result.dataverse):
         terminal.say(f"Nothing to do: [sync] names no sources or destinations. {_NOBODY}")
+    if result.dataverse:
+        reports.show_counts(result.dataverse, "Into")
     return result.ok

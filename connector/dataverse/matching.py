@@ -1,0 +1,101 @@
+"""Finds the environment's own row for a unit, country, account or product.
+
+A row that was created for one partner is found by its key alone, so that a partner cannot attach
+its footprints to another's company or product by naming it.
+"""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import UTC
+from functools import cached_property
+
+from connector.dataverse.metadata import IDENTIFIER, PRODUCT, SKU
+from connector.dataverse.reading import typed
+from connector.dataverse.snapshot import Snapshot, is_active, is_marked
+from mapping.cdm.related import Related, folded
+from mapping.cdm.rows import Values
+from mapping.cdm.units import Measure, UnitError, Units
+from mapping.footprint import Footprint, JsonObject
+from mapping.settings import MappingSettings
+
+_GTIN = "urn:gtin:"
+_COUNTRY_COLUMNS = ("countryregion2lettercode", "countryregion3lettercode", "name")
+
+
+class Matcher:
+    def __init__(self, snapshot: Snapshot, settings: MappingSettings) -> None:
+        self._snapshot, self._settings = snapshot, settings
+
+    def unit(self, footprint: Footprint, values: Values) -> str | None:
+        """One of the same size, by any name: "Kilograms" will do, and "tonne" will not."""
+        keys = self._units.get(Measure(footprint.declared_unit), [])
+        named = self._snapshot.find("Unit", "name", values["name"])
+        return self._best("Unit", sorted(keys, key=lambda key: key not in named))
+
+    def country(self, values: Values) -> str | None:
+        find = self._snapshot.find
+        keys = [k for name in _COUNTRY_COLUMNS for k in find("CountryRegion", name, values[name])]
+        return self._best("CountryRegion", keys)
+
+    def account(self, footprint: Footprint, values: Values) -> str | None:
+        """By registration number or URN, else by name. Never our own company's."""
+        number, column = values.get("companyregistrationnumber"), "companyregistrationnumber"
+        ids = filter(None, (number, *footprint.company_ids))
+        numbered = self._theirs(
+            "Account", (k for id in ids for k in self._snapshot.find("Account", column, id))
+        )
+        found = numbered or {
+            key: cells
+            for key, cells in self._theirs(
+                "Account", self._snapshot.find("Account", "name", footprint.company_name)
+            ).items()
+            if not (number and column in cells)
+        }
+        ours = folded(self._settings.company_name)
+        return _only([key for key, cells in found.items() if folded(cells.get("name")) != ours])
+
+    def product(self, footprint: Footprint, account: str | None) -> str | None:
+        """By one of its ids, else by its name and supplier. Never a first-party product."""
+        find, cells = self._snapshot.find, self._snapshot.cells
+        keys: list[str] = []
+        for id in footprint.product_ids:
+            keys += find(PRODUCT, "productalternateid", id)
+            for table, column, value in (
+                (IDENTIFIER, "sustainabilityproductidentifier", id),
+                (SKU, "globaltradeitemnumber", id.lower().removeprefix(_GTIN)),
+            ):
+                rows = self._theirs(table, find(table, column, value)).values()
+                keys += [row.get("sustainabilityproduct", "") for row in rows]
+        if not keys and account:
+            named = find(PRODUCT, "name", footprint.product_name)
+            keys = [key for key in named if cells(PRODUCT, key).get("accountid") == account]
+        return _only(
+            [
+                key
+                for key, row in self._theirs(PRODUCT, keys).items()
+                if not row.get("isfirstparty") and row.get("accountid") in (None, account)
+            ]
+        )
+
+    @cached_property
+    def _units(self) -> dict[Measure, list[str]]:
+        rows = {key: self._snapshot.cells("Unit", key) for key in self._snapshot.keys("Unit")}
+        tables = typed(self._snapshot, {"Unit": rows}, self._settings, UTC) if rows else {}
+        units = Units(Related(tables), self._settings)
+        by_measure: dict[Measure, list[str]] = {}
+        for key in rows:
+            with suppress(UnitError):
+                by_measure.setdefault(units.measure(key), []).append(key)
+        return by_measure
+
+    def _best(self, table: str, keys: list[str]) -> str | None:
+        return min(keys, key=lambda k: not is_active(self._snapshot.cells(table, k)), default=None)
+
+    def _theirs(self, table: str, keys: Iterable[str]) -> dict[str, JsonObject]:
+        """The active rows that people made."""
+        rows = {key: self._snapshot.cells(table, key) for key in keys}
+        return {k: row for k, row in rows.items() if row and is_active(row) and not is_marked(row)}
+
+
+def _only(keys: list[str]) -> str | None:
+    return keys[0] if len(keys) == 1 else None

@@ -1,0 +1,105 @@
+"""Footprint rows, with the rows that they use, to records."""
+
+from collections.abc import Container, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from datetime import time, tzinfo
+from itertools import islice
+
+from connector.dataverse.metadata import (
+    FOOTPRINT,
+    IDENTIFIER,
+    LEGACY,
+    PRODUCT,
+    RULE_MAPPING,
+    SKU,
+    Entity,
+)
+from connector.dataverse.snapshot import Snapshot, is_marked
+from mapping.cdm import read_cdm
+from mapping.cdm.columns import Type
+from mapping.cdm.extras import PREFIX
+from mapping.cdm.rows import Row, Tables
+from mapping.cdm.schema import TABLES
+from mapping.files import web_api_rows
+from mapping.footprint import JsonObject
+from mapping.record import Record
+from mapping.settings import MappingSettings
+from mapping.times import parse_time
+
+_AT_ONCE = 1000
+_POINTING_AT = {
+    FOOTPRINT: ((RULE_MAPPING, "productfootprint"),),
+    LEGACY: ((RULE_MAPPING, "productcarbonfootprint"),),
+    PRODUCT: ((IDENTIFIER, "sustainabilityproduct"), (SKU, "sustainabilityproduct")),
+}
+
+_Gathered = dict[str, dict[str, JsonObject]]
+
+
+def read_records(
+    snapshot: Snapshot, settings: MappingSettings, zone: tzinfo, written: Container[str] = ()
+) -> Iterator[Record]:
+    """A row with the connector's mark is passed over, as is one whose key is in `written`."""
+    keys = (
+        key
+        for key in snapshot.keys(FOOTPRINT)
+        if key not in written and not is_marked(snapshot.cells(FOOTPRINT, key))
+    )
+    while some := list(islice(keys, _AT_ONCE)):
+        yield from read_cdm(typed(snapshot, _gather(snapshot, some), settings, zone), settings)
+
+
+def typed(snapshot: Snapshot, rows: _Gathered, settings: MappingSettings, zone: tzinfo) -> Tables:
+    replies = {
+        table: [_reply(snapshot.entities[table], cells, zone) for cells in by_key.values()]
+        for table, by_key in rows.items()
+    }
+    tables = web_api_rows(replies, settings.model_copy(update={"prefix": PREFIX})).tables
+    for table, typed_rows in tables.items():
+        entity = snapshot.entities[table]
+        headers = {name: attribute.logical_name for name, attribute in entity.attributes.items()}
+        for row in typed_rows:
+            _place(row, entity, headers)
+    return tables
+
+
+def _gather(snapshot: Snapshot, footprints: list[str]) -> _Gathered:
+    found: _Gathered = {}
+    waiting = [(FOOTPRINT, key) for key in footprints]
+    for table, key in waiting:
+        if key in found.get(table, ()):
+            continue
+        cells = found.setdefault(table, {})[key] = snapshot.cells(table, key)
+        for column in TABLES[table].columns:
+            if column.targets and (target := cells.get(column.name)):
+                # A rule mapping leads back to a footprint, which may be one that is passed over.
+                others = (each for each in column.targets if each != FOOTPRINT)
+                waiting += [(each, target) for each in others if snapshot.has(each, target)]
+        for other, lookup in _POINTING_AT.get(table, ()):
+            waiting += [(other, each) for each in snapshot.find(other, lookup, key)]
+    return found
+
+
+def _reply(entity: Entity, cells: JsonObject, zone: tzinfo) -> JsonObject:
+    reply = {}
+    for name, cell in cells.items():
+        if not (attribute := entity.attributes.get(name)):
+            continue
+        if attribute.column.type is Type.DATE and attribute.in_utc and not attribute.date_only:
+            with suppress(ValueError, OverflowError):
+                if (local := parse_time(str(cell)).astimezone(zone)).time() == time():
+                    cell = local.date().isoformat()
+        reply[name] = cell
+    return reply
+
+
+def _place(row: Row, entity: Entity, headers: dict[str, str]) -> None:
+    """A row's number means nothing to someone who looks for it in an app."""
+    name = f' "{row.values["name"]}"' if "name" in row.values else ""
+    row.source = f"Dataverse {entity.table.display}{name} ({row.values.get(entity.table.key.name)})"
+    row.headers = headers
+    row.findings = [
+        replace(finding, source=row.source, field=headers.get(finding.field, finding.field))
+        for finding in row.findings
+    ]

@@ -1,0 +1,144 @@
+"""Our footprints from Dataverse into the store, and suppliers' from the store into Dataverse."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import chain
+
+from connector.dataverse import Outcome, read_records, write_footprints
+from connector.dataverse.metadata import FOOTPRINT, READ, SKU, WRITTEN
+from connector.dataverse.planning import Action
+from connector.errors import PartnerError, SettingsError, UsageError
+from connector.home import Home
+from connector.store.repository import chunks
+from connector.sync import reports
+from connector.sync.dataverse_link import Link
+from connector.sync.importing import Importer
+from connector.sync.reports import Report
+from mapping.cdm.codes import CONTENT_UNIT
+from mapping.footprint import Footprint
+
+NAME = "Dataverse"
+_COUNTED_AS: dict[Action, reports.Outcome] = {
+    "create": "new",
+    "update": "changed",
+    "deactivate": "deprecated",
+    "unchanged": "unchanged",
+    "refused": "refused",
+}
+
+
+def read(
+    link: Link,
+    *,
+    any_company: bool = False,
+    full: bool = False,
+    dry_run: bool = False,
+    every_finding: bool = False,
+) -> Report:
+    """Only changes cross the network, but every row is imported again from the copy.
+
+    So a renamed product reaches its footprints, a refused row is reported until it is mended, and
+    a run that died after saving its delta link is finished by the next.
+    """
+    home, report = link.home, Report(NAME, every_finding)
+    importer = Importer(home, report, any_company=any_company, dry_run=dry_run)
+    try:
+        snapshot = link.look(READ, writing=False, full=full)
+    except PartnerError as error:
+        report.error = str(error)
+        return report
+    with home.store.reading() as db:
+        created = db.dataverse.created()
+        deleted = db.dataverse.keys(link.organization, FOOTPRINT, deleted=True)
+    importer.take(read_records(snapshot, home.settings.mapping, link.api.zone, created))
+    importer.retire(sorted(deleted), "Withdrawn by the data owner.")
+    if not dry_run:
+        with home.store.writing() as db:
+            db.dataverse.forget_deleted(link.organization, FOOTPRINT, deleted)
+    return report
+
+
+def write(
+    link: Link,
+    *,
+    dry_run: bool = False,
+    every_finding: bool = False,
+    on_change: Callable[[Outcome], None] | None = None,
+) -> Report:
+    """A failure of Dataverse as a whole is the report's `error`, and what came before it stands."""
+    home, report = link.home, Report(NAME, every_finding)
+    footprints = _received(home)
+    if (first := next(footprints, None)) is None:
+        return report
+
+    def remember(keys: list[str]) -> None:
+        with home.store.writing() as db:
+            db.dataverse.add_created(keys)
+
+    try:
+        for outcome in write_footprints(
+            link.api,
+            lambda: link.look((*WRITTEN, SKU), writing=True),
+            chain([first], footprints),
+            home.settings.mapping,
+            before_creating=remember,
+            dry_run=dry_run,
+        ):
+            report.counts[_COUNTED_AS[outcome.action]] += 1
+            told = report.finding_counts[CONTENT_UNIT.severity, CONTENT_UNIT.name]
+            report.extend(f for f in outcome.findings if not (told and f.code == CONTENT_UNIT.name))
+            if on_change and outcome.operations:
+                on_change(outcome)
+    except PartnerError as error:
+        report.error = str(error)
+    return report
+
+
+class SyncSteps:
+    """The two steps of `sync`. Each gives no report if it is not set, and raises nothing."""
+
+    def __init__(self, home: Home, every_finding: bool) -> None:
+        self._home, self._every_finding = home, every_finding
+        self._link: Link | None = None
+
+    def read(self) -> list[Report]:
+        settings = self._home.settings
+        if not (settings.dataverse and settings.dataverse.read):
+            return []
+        options = {"any_company": settings.sync.any_company, "every_finding": self._every_finding}
+        return [self._run(lambda link: read(link, **options))]
+
+    def write(self) -> list[Report]:
+        settings = self._home.settings
+        if not (settings.dataverse and settings.dataverse.write):
+            return []
+        return [self._run(lambda link: write(link, every_finding=self._every_finding))]
+
+    def close(self) -> None:
+        if self._link:
+            self._link.api.close()
+
+    def _run(self, step: Callable[[Link], Report]) -> Report:
+        try:
+            self._link = self._link or Link(self._home)
+        except (SettingsError, UsageError) as error:
+            return Report(NAME, error=str(error))
+        return step(self._link)
+
+
+def _received(home: Home) -> Iterator[tuple[str, Footprint]]:
+    """One that has a successor counts as deprecated, whether or not its partner has said so."""
+    with home.store.reading() as db:
+        partner_ids = sorted(db.received.counts())
+    for partner_id in partner_ids:
+        with home.store.reading() as db:
+            ids = sorted(db.received.known(partner_id))
+        # Short transactions: one held across calls to Dataverse could last for hours.
+        for some in chunks(ids):
+            with home.store.reading() as db:
+                entries = db.received.by_ids(partner_id, some)
+                links = db.received.successors(partner_id, some)
+            superseded = {earlier for earlier, later in links if earlier != later}
+            for id, entry in sorted(entries.items()):
+                status = "Deprecated" if id in superseded else entry.footprint.status
+                yield entry.partner, replace(entry.footprint, status=status)

@@ -1,0 +1,115 @@
+"""A home's connection to its environment, and the store's copy of that environment's rows."""
+
+import os
+import time
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Self
+
+from connector.dataverse import Dataverse, Snapshot
+from connector.dataverse.changes import query, read_changes
+from connector.dataverse.metadata import FOOTPRINT, Entities, Entity, lacking, read_metadata
+from connector.dataverse_settings import SECRET_VARIABLE, DataverseSettings
+from connector.errors import PartnerError, SettingsError
+from connector.home import Home
+from connector.settings import FILE_NAME
+from connector.store.dataverse import Position
+
+_EXAMPLE = """[dataverse]
+url = "https://ORG.crm.dynamics.com"
+login_url = "https://login.microsoftonline.com"
+tenant = "the directory (tenant) id"
+client_id = "the application (client) id"
+"""
+
+
+def settings_of(home: Home) -> DataverseSettings:
+    if home.settings.dataverse is None:
+        raise SettingsError(
+            f"Dataverse is not set up. Put this in {home.path / FILE_NAME}:\n{_EXAMPLE}"
+            f"Then run `pact-connector dataverse secret`, or set {SECRET_VARIABLE}."
+        )
+    return home.settings.dataverse
+
+
+def store_secret(home: Home, secret: str) -> None:
+    with home.store.writing() as db:
+        db.dataverse.set_sealed_secret(settings_of(home).client_id, home.secrets.seal(secret))
+
+
+def _secret(home: Home, client_id: str) -> str:
+    if secret := os.environ.get(SECRET_VARIABLE, "").strip():
+        return secret
+    with home.store.reading() as db:
+        sealed = db.dataverse.sealed_secret(client_id)
+    if sealed is None:
+        raise SettingsError(
+            f"There is no secret for the Dataverse client id {client_id}. "
+            f"Run `pact-connector dataverse secret`, or set {SECRET_VARIABLE}."
+        )
+    return home.secrets.unseal(sealed)
+
+
+class Link:
+    """It makes no call until it is used, and reads the metadata once."""
+
+    def __init__(self, home: Home, *, sleep: Callable[[float], None] = time.sleep) -> None:
+        self.home, settings = home, settings_of(home)
+        secret = _secret(home, settings.client_id)
+        self.api = Dataverse(settings, secret, folder=home.path, sleep=sleep)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.api.close()
+
+    @property
+    def organization(self) -> str:
+        return self.api.caller.organization_id
+
+    @cached_property
+    def entities(self) -> Entities:
+        return read_metadata(self.api, self.home.settings.mapping.prefix)
+
+    def look(self, tables: Sequence[str], *, writing: bool, full: bool = False) -> Snapshot:
+        """Brings the copy of these tables up to date. If one fails, nothing must be made of it."""
+        organization = self.organization
+        if missing := lacking(self.entities, writing=writing):
+            raise PartnerError(f"{self.api.url} lacks {', '.join(missing)}. Run `dataverse test`.")
+        present = [name for name in tables if name in self.entities]
+        for name in present:
+            self._refresh(self.entities[name], full)
+        with self.home.store.reading() as db:
+            rows = {name: db.dataverse.rows(organization, name) for name in present}
+        return Snapshot(self.entities, rows)
+
+    def _refresh(self, entity: Entity, full: bool) -> None:
+        store, place = self.home.store, (self.organization, entity.table.name)
+        with store.reading() as db:
+            before = db.dataverse.position(*place)
+        asked = query(self.api, entity)
+        link = before.link if before.query == asked and not full else None
+        changes = read_changes(self.api, entity, link)
+        if changes.whole:
+            with store.reading() as db:
+                changes.deleted = db.dataverse.keys(*place) - changes.rows.keys()
+            if changes.deleted:
+                self._check_sees_all(entity, len(changes.deleted))
+        with store.writing() as db:
+            if db.dataverse.position(*place) != before:
+                return  # An overlapping run has saved its own rows and link.
+            after = Position(before.generation + 1, asked, changes.link)
+            db.dataverse.save(*place, after, changes.rows, changes.deleted)
+            # A footprint's deletion is kept until the import has acted on it.
+            if entity.table.name != FOOTPRINT:
+                db.dataverse.forget_deleted(*place, changes.deleted)
+
+    def _check_sees_all(self, entity: Entity, gone: int) -> None:
+        """A narrowed security role hides rows, and must not pass for their deletion."""
+        name = entity.privileges.get("Read")
+        if name and not self.api.privileges.get(name.lower()):
+            raise PartnerError(
+                f"Rows of {entity.logical_name} ({gone:,}) are gone or hidden from us, and nothing "
+                f"was changed. Give the application user {name} at organization level."
+            )

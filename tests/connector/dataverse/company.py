@@ -1,0 +1,114 @@
+"""A home with a stand-in environment of its own, on loopback."""
+
+import json
+from decimal import Decimal
+
+from connector.client import Listed
+from connector.home import Home
+from connector.sync import Report, dataverse
+from connector.sync.dataverse_link import Link, store_secret
+from connector.sync.partners import add_partner
+from connector.sync.receiving import Receiver
+from tests.command_line import run
+from tests.connector.client.loopback import serving
+from tests.connector.dataverse.stand_in import CLIENT_ID, SECRET, TENANT, StandIn
+
+FOOTPRINT, PRODUCT = "ProductFootprint", "ProductSustainability"
+RULESET, RULE_MAPPING = "ProductOrSectorSpecificRuleset", "ProductFootprintRuleMapping"
+
+
+def counts(report):
+    assert report.error is None
+    return dict(+report.counts)
+
+
+def messages(report, code):
+    return [str(finding) for finding in report.findings if finding.code == code]
+
+
+class Company:
+    def __init__(self, stack, path, name, url=None, **settings):
+        self.name, self.path, self.app = name, path, StandIn()
+        address = stack.enter_context(serving(self.app))
+        Home.create(path, name, [f"urn:company:{name}"], url=url).close()
+        settings = {
+            "url": address,
+            "login_url": address,
+            "tenant": TENANT,
+            "client_id": CLIENT_ID,
+        } | settings
+        lines = [f"{key} = {json.dumps(value)}" for key, value in settings.items()]
+        with (path / "connector.toml").open("a") as file:
+            file.write("\n".join(["", "[dataverse]", *lines, ""]))
+        self.home = stack.enter_context(Home.open(path))
+        store_secret(self.home, SECRET)
+
+    def run(self, *arguments, **options):
+        return run("--home", self.path, *arguments, **options)
+
+    def read(self, **options):
+        with Link(self.home, sleep=self.app.sleep) as link:
+            return dataverse.read(link, **options)
+
+    def write(self, **options):
+        self.app.written.clear()
+        with Link(self.home, sleep=self.app.sleep) as link:
+            return dataverse.write(link, **options)
+
+    def own(self):
+        with self.home.store.reading() as db:
+            return [entry.footprint for entry in db.own.footprints()]
+
+    def receive(self, name, *documents):
+        """As if they had been pulled from that partner."""
+        with self.home.store.reading() as db:
+            partner = db.partners.named(name)
+        receiver = Receiver(self.home, partner or add_partner(self.home, name), Report(name))
+        arrivals = [
+            receiver.read(Listed(d["id"], 0, json.dumps(d).encode()), int(d["specVersion"][0]))
+            for d in documents
+        ]
+        with self.home.store.writing() as db:
+            receiver.store(db, arrivals, listed=True)
+        assert not receiver.report.counts["refused"], receiver.report.findings
+
+    def enter(self, name="Steel coil", key=None, **cells):
+        """A footprint of ours, as a user would enter it: 2 tonnes at 1,850 kgCO2e a tonne."""
+        app = self.app
+        if not hasattr(self, "tonne"):
+            self.tonne = app.add("Unit", name="tonne")
+            self.account = app.add("Account", name=self.name)
+            self.sweden = app.add("CountryRegion", name="Sweden", countryregion3lettercode="SWE")
+        product = app.add(
+            PRODUCT,
+            name=name,
+            productcategorycpc="41211",
+            productalternateid=f"urn:sku:{name[-4:]}",
+        )
+        usual = {
+            "name": f"{name} 2025",
+            "company": self.account,
+            "sustainabilityproductitem": product,
+            "declaredunit": self.tonne,
+            "countryregioncode": self.sweden,
+            "footprintstatus": 700610000,
+            "version": 1,
+            "unitaryproductamount": 2,
+            "referenceperiodstart": "2025-01-01",
+            "referenceperiodend": "2026-01-01",
+            "pcfexcludingbiogenic": 1850,
+            "pcfincludingbiogenic": 1850,
+            "fossilghgemissions": Decimal("1849.5"),
+            "fossilcarboncontent": 0,
+            "biogeniccarboncontent": 0,
+            "characterizationfactors": 700610006,
+            "crosssectoralstandardsused1": 700610001,
+            "boundaryprocessesdescription": "Cradle to gate",
+            "exemptedemissionspercent": 0,
+            "exemptedemissionsdescription": "None",
+            "packagingemissionsincluded": False,
+        }
+        return app.add(FOOTPRINT, key, **usual | cells)
+
+    def product_of(self, key):
+        return self.app.row(FOOTPRINT, key)["sustainabilityproductitem"]

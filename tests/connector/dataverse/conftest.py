@@ -1,0 +1,30 @@
+import shutil
+from contextlib import ExitStack
+
+import pytest
+
+from connector.dataverse_settings import SECRET_VARIABLE
+from connector.store import Store
+from tests.connector.dataverse.company import Company
+
+
+@pytest.fixture(scope="session")
+def empty_database(tmp_path_factory):
+    """Copying one is far quicker than migrating one."""
+    folder = tmp_path_factory.mktemp("empty")
+    Store.open("sqlite:///connector.db", folder, create=True).close()
+    return folder
+
+
+@pytest.fixture
+def new_company(tmp_path, monkeypatch, empty_database):
+    monkeypatch.delenv(SECRET_VARIABLE, raising=False)
+    with ExitStack() as stack:
+        yield lambda name, **options: Company(
+            stack, shutil.copytree(empty_database, tmp_path / name), name, **options
+        )
+
+
+@pytest.fixture
+def us(new_company):
+    return new_company("Contoso")
