@@ -4,14 +4,16 @@ import difflib
 import re
 import tomllib
 from datetime import timedelta
+from decimal import Decimal
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 from urllib.parse import urlsplit
 
 import pydantic_settings
 from pydantic import (
     AfterValidator,
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     Field,
     ValidationError,
@@ -31,6 +33,7 @@ from mapping.settings import MappingSettings
 
 FILE_NAME = "connector.toml"
 DEFAULT_URL = "https://localhost:8443"
+_WINDOWS_PATH = "Write a Windows path in single quotes, or with forward slashes"
 
 
 def check_urn(text: str) -> str:
@@ -48,13 +51,23 @@ def _check_base_url(text: str) -> str:
     return parts.geturl().rstrip("/")
 
 
+def _check_path(text: str) -> str:
+    if re.search(r"[\x00-\x1f]", text):  # In double quotes, TOML reads \n and \t as escapes.
+        raise ValueError(f"{text!r} holds a control character. {_WINDOWS_PATH}")
+    return text
+
+
+PathText = Annotated[str, Field(min_length=1), AfterValidator(_check_path)]
+_ONE_OR_MANY = BeforeValidator(lambda value: [value] if isinstance(value, str | dict) else value)
+
+
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, str_strip_whitespace=True)
 
 
 class CompanySettings(Section):
     name: str = Field(min_length=1, description="Our name, as footprints give it.")
-    ids: tuple[Annotated[str, AfterValidator(check_urn)], ...] = Field(
+    ids: Annotated[tuple[Annotated[str, AfterValidator(check_urn)], ...], _ONE_OR_MANY] = Field(
         min_length=1, description="Our URNs."
     )
 
@@ -79,7 +92,7 @@ class DatabaseSettings(Section):
 
 
 class Destination(Section):
-    path: str = Field(min_length=1)
+    path: PathText
     to: Literal["cdm", "pact2", "pact3"] = "cdm"
     partner: str = Field("all", alias="from")
     plain: bool = False
@@ -91,10 +104,10 @@ class Destination(Section):
 
 
 class SyncSettings(Section):
-    sources: tuple[str, ...] = Field(
+    sources: Annotated[tuple[PathText, ...], _ONE_OR_MANY] = Field(
         (), description="Files, folders or patterns that `sync` imports, from the home folder."
     )
-    destinations: tuple[Destination, ...] = Field(
+    destinations: Annotated[tuple[Destination, ...], _ONE_OR_MANY] = Field(
         (),
         description="Where `sync` writes received footprints: paths for CDM, or tables with "
         "`path`, `to`, `from` and `plain`.",
@@ -110,9 +123,15 @@ class RequestSettings(Section):
 
 class Limits(Section):
     body_bytes: int = Field(32 * 2**20, gt=0, description="The largest event that the host takes.")
+    body_values: int = Field(
+        1_000_000, gt=0, description="The JSON values in one event, counted by commas and brackets."
+    )
     query_bytes: int = Field(16_384, gt=0, description="The longest query, filters included.")
     open_requests: int = Field(
         10_000, gt=0, description="A partner's requests that wait, or whose answer is unsent."
+    )
+    open_fetches: int = Field(
+        20_000, gt=0, description="A partner's announcements whose footprints are not yet fetched."
     )
     answer_footprints: int = Field(1000, gt=0, description="The footprints in one answer.")
     failed_sign_ins: int = Field(
@@ -154,11 +173,11 @@ class Settings(BaseSettings):
 
 def parse_settings(text: str, source: str) -> Settings:
     try:
-        values = tomllib.loads(text)
+        values = tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
         hint = ""
         if "escape" in str(error).lower() or "hex value" in str(error):
-            hint = " Write a Windows path in single quotes, or with forward slashes."
+            hint = f" {_WINDOWS_PATH}."
         raise SettingsError(f"{source}: {error}.{hint}") from None
     for name in values:
         if name.startswith("_"):  # pydantic-settings would take it as an option of its own.
@@ -202,6 +221,7 @@ def _explained(detail: ErrorDetails) -> str:
     if detail["type"] != "extra_forbidden":
         return f"{place}: {detail['msg'].removeprefix('Value error, ')}."
     model = Settings.model_fields[section].annotation if rest else Settings
+    model = next(iter(get_args(model)), model)  # An optional section.
     known = list(getattr(model, "model_fields", ()))
     near = difflib.get_close_matches((rest or [section])[-1], known, n=1)
     return f"{place}: there is no such setting." + (f" Did you mean {near[0]}?" if near else "")

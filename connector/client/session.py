@@ -15,6 +15,7 @@ from connector.client.errors import BadReply, Refused, Unreachable
 from connector.client.oauth import ClientCredentials
 from connector.client.refusals import quoted, refusal
 from connector.client.urls import is_loopback, resolve, same_origin, shown
+from connector.errors import UsageError
 
 T = TypeVar("T")
 
@@ -53,17 +54,23 @@ class Session:
         self._max_wait = max_wait
         self._sleep = sleep
         bounds = Bounds(max_reply_bytes, max_reply_seconds, clock)
-        self._http = httpx.Client(
-            verify=verify,
-            timeout=timeout,
-            transport=transport,
-            # Plain HTTP to loopback must not take a detour through a proxy.
-            trust_env=not is_loopback(self._origin),
-            event_hooks={
-                "request": [self._complete, bounds.on_request],
-                "response": [bounds.on_response],
-            },
-        )
+        try:
+            self._http = httpx.Client(
+                verify=verify,
+                timeout=timeout,
+                transport=transport,
+                # Plain HTTP to loopback must not take a detour through a proxy.
+                trust_env=not is_loopback(self._origin),
+                event_hooks={
+                    "request": [self._complete, bounds.on_request],
+                    "response": [bounds.on_response],
+                },
+            )
+        except (ImportError, ValueError, httpx.InvalidURL):
+            raise UsageError(
+                "HTTPS_PROXY, HTTP_PROXY or ALL_PROXY names a proxy that cannot be used. "
+                "Write it like http://proxy.example.com:3128"
+            ) from None
 
     def close(self) -> None:
         self._http.close()

@@ -15,7 +15,7 @@ def trust(ca_file: str | PathLike[str] | None = None, ca_pem: str | None = None)
     pem = ca_pem or ""
     if ca_file is not None:
         try:
-            pem += "\n" + Path(ca_file).read_text("ascii", errors="ignore")
+            pem += "\n" + _text(Path(ca_file))
         except OSError as error:
             raise UsageError(f"The CA file {ca_file} cannot be read: {error.strerror}.") from None
     try:
@@ -25,6 +25,12 @@ def trust(ca_file: str | PathLike[str] | None = None, ca_pem: str | None = None)
             f"{ca_file or 'The CA text'} holds no certificate. "
             "It must be PEM, with a line -----BEGIN CERTIFICATE-----."
         ) from None
+
+
+def _text(path: Path) -> str:
+    """PEM is ASCII, so dropping the rest undoes a byte-order mark and UTF-16 alike."""
+    text = path.read_bytes().replace(b"\0", b"").decode("ascii", errors="ignore")
+    return "\n".join(line.strip() for line in text.splitlines())
 
 
 @lru_cache(maxsize=32)

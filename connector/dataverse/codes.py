@@ -6,6 +6,7 @@ _E, _W, _N = Severity.ERROR, Severity.WARNING, Severity.NOTE
 
 REFUSED = Code("dataverse-refused", _E, "Dataverse refused a footprint. The next run tries again.")
 NOT_OURS = Code("dataverse-not-ours", _E, "The row to be written lacks the connector's mark.")
+SUPPLIERS_ROW = Code("dataverse-suppliers-row", _E, "Our row uses a supplier's product or audit.")
 TOO_SMALL = Code("dataverse-too-small", _E, "The headline figure or amount would be stored as 0.")
 
 NOT_WRITTEN = Code("dataverse-not-written", _W, "The environment has no place for a value.")

@@ -28,7 +28,7 @@ def fit(entity: Entity, values: Values, zone: tzinfo, findings: Findings) -> Jso
     if lost := [entity.missing[name] for name in values if name in entity.missing]:
         message = (
             f"{entity.logical_name} lacks {', '.join(lost)}, so what belongs there was not "
-            "written. An administrator can add columns: see `dataverse test`."
+            "written. An administrator can add such columns."
         )
         findings.add(codes.NOT_WRITTEN, "", message)
     return {name: cell for name, cell in cells.items() if cell is not None}

@@ -6,7 +6,9 @@ from dataclasses import replace
 from datetime import time, tzinfo
 from itertools import islice
 
+from connector.dataverse import codes
 from connector.dataverse.metadata import (
+    AUDIT,
     FOOTPRINT,
     IDENTIFIER,
     LEGACY,
@@ -33,6 +35,11 @@ _POINTING_AT = {
     LEGACY: ((RULE_MAPPING, "productcarbonfootprint"),),
     PRODUCT: ((IDENTIFIER, "sustainabilityproduct"), (SKU, "sustainabilityproduct")),
 }
+_SUPPLIERS_WORDS = {
+    "sustainabilityproductitem": PRODUCT,
+    "sustainabilityproduct": PRODUCT,
+    "productfootprintassurance": AUDIT,
+}
 
 _Gathered = dict[str, dict[str, JsonObject]]
 
@@ -47,7 +54,11 @@ def read_records(
         if key not in written and not is_marked(snapshot.cells(FOOTPRINT, key))
     )
     while some := list(islice(keys, _AT_ONCE)):
-        yield from read_cdm(typed(snapshot, _gather(snapshot, some), settings, zone), settings)
+        rows = _gather(snapshot, some)
+        records = read_cdm(typed(snapshot, rows, settings, zone), settings)
+        for cells, record in zip(rows[FOOTPRINT].values(), records, strict=True):
+            _refuse_suppliers_rows(snapshot, rows, cells, record)
+            yield record
 
 
 def typed(snapshot: Snapshot, rows: _Gathered, settings: MappingSettings, zone: tzinfo) -> Tables:
@@ -79,6 +90,22 @@ def _gather(snapshot: Snapshot, footprints: list[str]) -> _Gathered:
         for other, lookup in _POINTING_AT.get(table, ()):
             waiting += [(other, each) for each in snapshot.find(other, lookup, key)]
     return found
+
+
+def _refuse_suppliers_rows(
+    snapshot: Snapshot, rows: _Gathered, cells: JsonObject, record: Record
+) -> None:
+    """What a supplier wrote about its product or its audit would be published as ours."""
+    for column, table in _SUPPLIERS_WORDS.items():
+        related = rows.get(table, {}).get(cells.get(column, ""), {})
+        if is_marked(related):
+            message = (
+                f'"{related.get("name")}" came from a supplier. Use a row of your own, or, to '
+                "publish what this one says, empty its origin correlation id."
+            )
+            field = snapshot.entities[FOOTPRINT].attributes[column].logical_name
+            record.findings.append(codes.SUPPLIERS_ROW.at(record.source, field, message))
+            record.footprint = None
 
 
 def _reply(entity: Entity, cells: JsonObject, zone: tzinfo) -> JsonObject:

@@ -202,3 +202,20 @@ def test_other_urls_are_refused_without_repeating_a_password(url):
     with pytest.raises(UsageError) as caught:
         check_url(url)
     assert "hunter2" not in str(caught.value)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_ca_file_saved_on_windows_is_read(partner, tmp_path, encoding):
+    authority = trustme.CA()
+    (tmp_path / "ca.pem").write_text(authority.cert_pem.bytes().decode(), encoding, newline="\r\n")
+    with (
+        serving(partner, authority) as url,
+        PactClient(f"{url}/pact", "buyer", SECRET, ca_file=tmp_path / "ca.pem") as client,
+    ):
+        assert client.versions() == (3, 2)
+
+
+def test_a_proxy_variable_that_cannot_be_used_is_named(monkeypatch):
+    monkeypatch.setenv("https_proxy", "ftp://127.0.0.1")
+    with pytest.raises(UsageError, match="HTTPS_PROXY"):
+        PactClient("https://supplier.test", "buyer", SECRET)

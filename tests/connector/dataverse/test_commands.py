@@ -36,6 +36,7 @@ def test_with_no_settings_a_command_says_what_to_add(tmp_path, command):
         ("URL", "http://org.example", "[dataverse] url: http://org.example is plain HTTP"),
         ("TENANT", "../x", "[dataverse] tenant"),
         ("TENANT", "other.example", "no token endpoint"),
+        ("PAGESIZE", "10", "Did you mean page_size?"),
         ("TIME_ZONE", "Mars", "'Mars' is not a time zone"),
         ("CLIENT_ID", "another", "no secret for the Dataverse client id another"),
     ],

@@ -271,3 +271,15 @@ def test_what_was_written_is_never_read_back_even_under_our_own_name(us, new_com
         rebuilt.app.tables = us.app.tables
         us = rebuilt
     assert (counts(us.read(any_company=True)), us.own()) == ({}, [])
+
+
+def test_a_suppliers_product_is_not_published_with_our_footprint_until_it_is_adopted(us):
+    us.receive("acme", v2_document())
+    us.write()
+    [product] = us.app.tables[PRODUCT].rows
+    us.enter(sustainabilityproductitem=product), us.enter("Wire")
+    report = us.read()
+    assert counts(report) == {"refused": 1, "new": 1}
+    assert "Steel coil 2025" in messages(report, "dataverse-suppliers-row")[0]
+    us.app.edit(PRODUCT, product, origincorrelationid=None)
+    assert counts(us.read()) == {"new": 1, "unchanged": 1}
