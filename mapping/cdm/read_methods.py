@@ -7,6 +7,7 @@ from mapping.cdm.cells import Cells
 from mapping.cdm.draft import Draft, adds_to, shown
 from mapping.cdm.notation import format_list, format_sources, parse_list, parse_sources, split
 from mapping.cdm.options import OPERATORS, STANDARD_COLUMNS, STANDARDS
+from mapping.cdm.schema import TABLES
 from mapping.footprint import Audit, Rule
 
 AUDIT_COLUMNS = {
@@ -21,6 +22,7 @@ AUDIT_COLUMNS = {
 """By the field of `Audit`."""
 
 _MAPPING, _RULESET = "ProductFootprintRuleMapping", "ProductOrSectorSpecificRuleset"
+_NAMES_LENGTH = TABLES[_RULESET].by_name["rulenames"].length
 _SOURCES, _AUDIT = "secondaryemissionfactorsources", "productfootprintassurance"
 
 
@@ -51,7 +53,7 @@ def _read_sources(draft: Draft) -> None:
         if not any(source.name == entry for source in extra or ()):
             message = f'{shown(entry)} has no version, and was left out. Write "name version".'
             draft.cells.add(codes.LEFT_OUT, _SOURCES, message)
-    draft.settle("factor_sources", tuple(dict.fromkeys(sources)) or None)
+    draft.settle("factor_sources", sources or None)
 
 
 def _rules(draft: Draft, legacy: Cells | None) -> tuple[Rule, ...] | None:
@@ -74,12 +76,16 @@ def _rules(draft: Draft, legacy: Cells | None) -> tuple[Rule, ...] | None:
     return tuple(sorted(rules, key=lambda rule: str(astuple(rule)))) or None
 
 
-def _rule(ruleset: Cells, quiet: bool) -> Rule | None:
-    text = ruleset.get("rulenames") or ""
+def _rule_names(text: str) -> tuple[str, ...]:
     try:
         names = parse_list(text)
     except ValueError:
         names = split(text)
+    return tuple(dict.fromkeys(names))
+
+
+def _rule(ruleset: Cells, quiet: bool) -> Rule | None:
+    names = _rule_names(ruleset.get("rulenames") or "")
     for column, value in (("operator", ruleset.get("operator")), ("rulenames", names)):
         if not value:
             if not quiet and column not in ruleset.unreadable:
@@ -89,7 +95,7 @@ def _rule(ruleset: Cells, quiet: bool) -> Rule | None:
             return None
     return Rule(
         operator=OPERATORS[ruleset.get("operator")],
-        names=tuple(dict.fromkeys(names)),
+        names=names,
         other_operator_name=ruleset.get("otheroperatorname"),
     )
 
@@ -101,7 +107,7 @@ def _rules_agree(real: tuple[Rule, ...], extra: tuple[Rule, ...]) -> bool:
             and adds_to(rule.other_operator_name, other.other_operator_name)
             and (
                 adds_to(rule.names, other.names)
-                or adds_to(format_list(rule.names), format_list(other.names))
+                or rule.names == _rule_names(format_list(other.names)[:_NAMES_LENGTH].rstrip())
             )
             for other in extra
         )

@@ -44,9 +44,7 @@ def write_number(row: OutgoingRow, name: str, number: Decimal, basis: Decimal = 
     column = column_of(name)
     if column is None:
         if fits(EXTRA_COLUMNS[EXTRA_NAMES[name][0]], value):
-            row.extra(
-                name, value, None if _follows(row, name, value) else "CDM has no column for it"
-            )
+            row.extra(name, value)
         else:
             row.add(codes.LEFT_OUT, name, f"{shown(value)} is too large for CDM, and was left out.")
         return
@@ -60,11 +58,6 @@ def write_number(row: OutgoingRow, name: str, number: Decimal, basis: Decimal = 
         row.misfit(name, value, cause)
     else:
         row.add(codes.LEFT_OUT, name, f"{cause}, and was left out.")
-
-
-def _follows(row: OutgoingRow, name: str, value: Decimal) -> bool:
-    """A kilogram weighs a kilogram, so plain tables lose nothing by not saying so."""
-    return name == "product_mass" and row.footprint.declared_unit == "kilogram" and value == 1
 
 
 def _rounded(row: OutgoingRow, name: str, number: Decimal, basis: Decimal) -> Decimal:

@@ -7,7 +7,7 @@ same in every run, and nobody's footprint can change a row that another's uses.
 from collections.abc import Mapping
 from urllib.parse import unquote
 
-from mapping.cdm import places
+from mapping.cdm import codes, places
 from mapping.cdm.notation import format_list, tidy
 from mapping.cdm.options import OPERATORS, option_for
 from mapping.cdm.outgoing import OutgoingRow
@@ -92,6 +92,10 @@ class RelatedRows:
             classifications,
             None if only_cpc else "CDM keeps only a CPC code",
         )
+        if only_cpc and row.plain:
+            row.add(
+                codes.FILLED, "product_classifications", "CDM has it as the product's CPC code."
+            )
 
     def _unit(self) -> None:
         unit = self._footprint.declared_unit
