@@ -1,0 +1,34 @@
+import json
+import tempfile
+
+import pytest
+
+from tests.command_line import run
+from tests.network import document
+
+
+@pytest.fixture(autouse=True)
+def scratch(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+
+
+def test_the_demo_runs_from_cdm_tables_to_a_scope_3_total(tmp_path, monkeypatch):
+    monkeypatch.setenv("PACT_CONNECTOR_DATABASE__URL", f"sqlite:///{tmp_path}/real.db")
+    outcome = run("demo")
+    assert (outcome.code, outcome.err) == (0, "")
+    assert "1.84 -> 1.72 kgCO2e per kilogram (-6.5%)" in outcome.out
+    assert "fulfilled" in outcome.out
+    # 12,000 x 1.72 + 8,000 x 0.62 + 600 x 3.9 + 35 x 100
+    # + 2,400 x 4.75 + 15,000 x 0.082 + 150 x 17.6
+    assert outcome.out.splitlines()[-1].startswith("Scope 3, category 1: 46,710 kgCO2e")
+    (workbook,) = tmp_path.glob("pact-demo-*/received.xlsx")
+    assert run("validate", workbook, "--json").json["footprints"] == 13
+    assert not (tmp_path / "real.db").exists()
+
+
+def test_the_demo_takes_the_users_own_files_and_reports_their_faults(tmp_path):
+    path = tmp_path / "mine.json"
+    path.write_text(json.dumps([document(1), document(2, companyName=None)]))
+    outcome = run("demo", path)
+    assert outcome.code == 1 and "companyName" in outcome.err
+    assert "Epoxy resin ER-20" in outcome.out and "received.xlsx: 1 footprint" in outcome.out
