@@ -1,0 +1,81 @@
+"""A supplier with many footprints of about 3 kB, and the requests that are timed against it."""
+
+import json
+import random
+import uuid
+from contextlib import contextmanager
+
+import httpx
+
+from benchmarks.processes import CONNECTOR, command, free_port, server
+from tests.samples import COMPANY_ID, v3_document
+
+
+def _id(number):
+    return str(uuid.UUID(int=random.Random(number).getrandbits(128), version=4))
+
+
+def _product(number):
+    return f"urn:pact:resins.example:product-id:P-{number}"
+
+
+def _document(number):
+    figure = f"{40 + number % 1000 / 50:.2f}"
+    names = ("pcfExcludingBiogenicUptake", "pcfIncludingBiogenicUptake", "fossilGhgEmissions")
+    return v3_document(
+        id=_id(number),
+        productIds=[_product(number)],
+        productNameCompany=f"Epoxy resin P-{number}",
+        comment=f"Batch {number} of the plant's yearly calculation. " * 12,
+        pcf=dict.fromkeys(names, figure),
+    )
+
+
+class Supplier:
+    def __init__(self, folder, count, database=None):
+        self.folder, self.count = folder, count
+        self.home, self.file = folder / f"supplier-{count}", folder / f"footprints-{count}.json"
+        self.url = f"http://127.0.0.1:{free_port()}"
+        with self.file.open("w") as file:
+            for number in range(count):
+                file.write(("," if number else '{"data":[') + json.dumps(_document(number)))
+            file.write("]}")
+        self._init(self.home, "--url", self.url, *(["--database", database] if database else []))
+        command(self.home, "partner", "add", "buyer")
+        command(self.home, "share", "buyer", "--all")
+        self.login = json.loads(command(self.home, "partner", "credentials", "buyer", "--json").out)
+
+    def _init(self, home, *options):
+        command(home, "init", "--name", "Resins", "--id", COMPANY_ID, *options)
+
+    def new_buyer(self):
+        home = self.folder / f"buyer-{self.count}"
+        self._init(home)
+        options = "--url", self.url, "--client-id", self.login["client_id"], "--pact", "3"
+        secret = self.login["client_secret"]
+        command(home, "partner", "add", "supplier", *options, "--client-secret-stdin", stdin=secret)
+        return home
+
+    @contextmanager
+    def serving(self):
+        with server([*CONNECTOR, "--home", self.home, "serve", "--behind-proxy"], self.url):
+            form = {name: self.login[name] for name in ("client_id", "client_secret")}
+            form["grant_type"] = "client_credentials"
+            self.token = httpx.post(f"{self.url}/auth/token", data=form).json()["access_token"]
+            headers = {"Authorization": f"Bearer {self.token}"}
+            with httpx.Client(base_url=self.url, headers=headers) as self.client:
+                yield
+
+    def requests(self):
+        """By name, the paths that wrk goes round. Ids and products are spread over the store."""
+        numbers = random.Random(1).sample(range(self.count), min(self.count, 5000))
+        pages = ["/3/footprints?limit=100"]
+        while link := self.client.get(pages[-1]).links.get("next"):
+            pages.append(link["url"].removeprefix(self.url))
+        return {
+            "Get one": [f"/3/footprints/{_id(number)}" for number in numbers],
+            "Page of 100": pages[:1],
+            "Filter by product": [f"/3/footprints?productId={_product(n)}" for n in numbers],
+            "Last page": pages[-1:],
+            "Every page in turn": pages,
+        }
