@@ -8,6 +8,7 @@ from typing import Self
 from sqlalchemy import Connection
 
 from connector.store.audit import Audit
+from connector.store.catalogue import Catalogue
 from connector.store.credentials import Credentials
 from connector.store.database import Database
 from connector.store.dataverse import DataverseCopy
@@ -36,6 +37,7 @@ class Transaction:
         self.requests = Requests(connection)
         self.outbox = Outbox(connection)
         self.audit = Audit(connection)
+        self.catalogue = Catalogue(connection)
         self.dataverse = DataverseCopy(connection)
 
 
