@@ -5,6 +5,7 @@ from dataclasses import dataclass, is_dataclass
 from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
+from math import gcd
 from typing import Any
 
 from mapping import jsontext
@@ -40,9 +41,9 @@ def fingerprint(footprint: Footprint) -> str:
 def _comparable(footprint: Footprint, field: Field, value: Any) -> Any:
     kind = field.kind
     if kind is Kind.FIGURE:
-        if footprint.basis == 1:
-            return "{}/{}".format(*value.as_integer_ratio())
-        return "{}/{}".format(*(Fraction(value) / Fraction(footprint.basis)).as_integer_ratio())
+        (above, below), (per, over) = value.as_integer_ratio(), footprint.basis.as_integer_ratio()
+        common = gcd(above * over, below * per)
+        return f"{above * over // common}/{below * per // common}"
     if kind is Kind.RATING:
         return [_canonical(value), footprint.rating_scale]
     if kind in _UNORDERED:
