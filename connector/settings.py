@@ -1,8 +1,11 @@
 """`connector.toml`. A variable such as `PACT_CONNECTOR_DATABASE__URL` overrides a setting."""
 
 import difflib
+import os
 import re
 import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import timedelta
 from decimal import Decimal
 from pathlib import Path
@@ -211,6 +214,17 @@ def load_settings(home: Path) -> Settings:
 def mapping_settings(home: Path) -> MappingSettings:
     """The home's, if there is a home."""
     return load_settings(home).mapping if (home / FILE_NAME).exists() else MappingSettings()
+
+
+@contextmanager
+def without_overrides() -> Iterator[None]:
+    """A variable that names the user's real database must not pull a throwaway home into it."""
+    names = [name for name in os.environ if name.upper().startswith("PACT_CONNECTOR_")]
+    saved = {name: os.environ.pop(name) for name in names}
+    try:
+        yield
+    finally:
+        os.environ.update(saved)
 
 
 def _explained(detail: ErrorDetails) -> str:

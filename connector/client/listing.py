@@ -94,7 +94,7 @@ def read_pages(
     visited: set[bytes] = set()
     empty_pages = 0
     for number in count(1):
-        here, documents, link = response.request.url, items(response), _next_link(response)
+        here, documents, link = response.request.url, items(response), next_link(response)
         place = shown(here)
         gap = None
         if response.status_code in (202, 206):
@@ -138,7 +138,7 @@ def _start(session: Session, version: Version, query: list[tuple[str, str]]) -> 
     return first_page(session, version, [], _MODEST_PAGE_SIZE)
 
 
-def _next_link(response: httpx.Response) -> str | None:
+def next_link(response: httpx.Response) -> str | None:
     """RFC 8288. httpx's own parser cuts a target short at a semicolon, and knows one `rel`."""
     for target, parameters in _LINK.findall(response.headers.get("Link", "")):
         relation = _RELATION.search(parameters)

@@ -1,7 +1,6 @@
 """The client of one partner's PACT API, in v2 and v3 alike."""
 
 import logging
-import re
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -18,7 +17,7 @@ from connector.client.oauth import ClientCredentials
 from connector.client.session import MAX_REPLY_BYTES, MAX_REPLY_SECONDS, MAX_WAIT, Session
 from connector.client.splitting import split_one
 from connector.client.tls import trust
-from connector.client.urls import check_url, shown
+from connector.client.urls import base_url, check_url, shown
 from connector.client.versions import VERSIONS, no_such_route, nothing_offered, sample
 from connector.errors import PartnerError, UsageError
 from mapping.findings import Severity, errors
@@ -63,9 +62,7 @@ class PactClient:
         sleep: Callable[[float], None] = time.sleep,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
-        url = re.sub(r"/[23]/(footprints|events)$", "", check_url(url))
-        if "?" in url or "#" in url:
-            raise UsageError(f"The URL {shown(url)} must end before any ? or #.")
+        url = base_url(url)
         if version not in (None, *VERSIONS):
             raise UsageError(f"The PACT version must be 2 or 3, not {version!r}.")
         if auth_url:

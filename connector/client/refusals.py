@@ -48,13 +48,17 @@ def explanation(body: bytes) -> tuple[str, str]:
     return first("code", "error"), first("message", "error_description", "Message", "detail")
 
 
-def quoted(text: str, secrets: Iterable[str] = ()) -> str:
-    """The other side's words: short, on one line, and without any secret that they echo."""
+def hidden(text: str, secrets: Iterable[str]) -> str:
     for secret in sorted(filter(None, secrets), key=len, reverse=True):
         # A very short secret would otherwise be found inside ordinary words.
         pattern = re.escape(secret) if len(secret) >= 8 else rf"(?<!\w){re.escape(secret)}(?!\w)"
         text = re.sub(pattern, "[hidden]", text)
-    text = " ".join(text.split())
+    return text
+
+
+def quoted(text: str, secrets: Iterable[str] = ()) -> str:
+    """The other side's words: short, on one line, and without any secret that they echo."""
+    text = " ".join(hidden(text, secrets).split())
     return printable(text if len(text) <= _MAX_QUOTE else text[:_MAX_QUOTE] + "...")
 
 

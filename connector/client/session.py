@@ -3,7 +3,7 @@
 import socket
 import ssl
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import TypeVar
 
@@ -156,33 +156,38 @@ class Session:
         try:
             yield
         except httpx.RequestError as error:
-            raise self._unreachable(error) from None
+            timeout = self._http.timeout.read
+            raise unreachable(error, self.url, timeout, self.credentials.secrets) from None
         except (httpx.InvalidURL, UnicodeError):
             raise BadReply(f"{shown(self.url)} named an address that cannot be read.") from None
 
-    def _unreachable(self, error: httpx.RequestError) -> Unreachable:
-        try:
-            place = shown(error.request.url)
-        except RuntimeError:
-            place = shown(self.url)
-        cause: BaseException | None = error
-        while cause is not None and not isinstance(cause, OSError):
-            cause = cause.__cause__ or cause.__context__
-        if isinstance(cause, ssl.SSLCertVerificationError):
-            return Unreachable(
-                f"The certificate of {place} is not trusted: "
-                f"{self.quote(cause.verify_message).rstrip('.')}. "
-                "If it is self-signed or from a private authority, give that as the CA file.",
-                transient=False,
-            )
-        if isinstance(error, httpx.TimeoutException):
-            return Unreachable(f"{place} did not answer in {self._http.timeout.read:g} seconds.")
-        if isinstance(cause, socket.gaierror):
-            return Unreachable(f"The host name in {place} was not found. Check its spelling.")
-        if isinstance(cause, ssl.SSLError) and cause.reason == "WRONG_VERSION_NUMBER":
-            return Unreachable(f"{place} does not speak TLS. Check the port.", transient=False)
-        reason = self.quote((cause and cause.strerror) or str(error) or type(error).__name__)
-        return Unreachable(f"{place} cannot be reached: {reason.rstrip('.')}.")
+
+def unreachable(
+    error: httpx.RequestError, url: str, timeout: float | None, secrets: Iterable[str]
+) -> Unreachable:
+    """Says why a call to the host at `url` got no reply."""
+    try:
+        place = shown(error.request.url)
+    except RuntimeError:
+        place = shown(url)
+    cause: BaseException | None = error
+    while cause is not None and not isinstance(cause, OSError):
+        cause = cause.__cause__ or cause.__context__
+    if isinstance(cause, ssl.SSLCertVerificationError):
+        return Unreachable(
+            f"The certificate of {place} is not trusted: "
+            f"{quoted(cause.verify_message, secrets).rstrip('.')}. "
+            "If it is self-signed or from a private authority, give that as the CA file.",
+            transient=False,
+        )
+    if isinstance(error, httpx.TimeoutException):
+        return Unreachable(f"{place} did not answer in {timeout:g} seconds.")
+    if isinstance(cause, socket.gaierror):
+        return Unreachable(f"The host name in {place} was not found. Check its spelling.")
+    if isinstance(cause, ssl.SSLError) and cause.reason == "WRONG_VERSION_NUMBER":
+        return Unreachable(f"{place} does not speak TLS. Check the port.", transient=False)
+    reason = quoted((cause and cause.strerror) or str(error) or type(error).__name__, secrets)
+    return Unreachable(f"{place} cannot be reached: {reason.rstrip('.')}.")
 
 
 def _wait(state: tenacity.RetryCallState) -> float:

@@ -1,5 +1,6 @@
 """Which addresses may be given a secret or a token."""
 
+import re
 from ipaddress import ip_address
 
 import httpx
@@ -31,6 +32,14 @@ def check_url(url: str) -> str:
             f"{shown(parsed)} is plain HTTP, which is allowed to loopback only. Use https://."
         )
     return url.rstrip("/")
+
+
+def base_url(url: str) -> str:
+    """What comes before /2 or /3, even if the address of an action was given."""
+    url = re.sub(r"/[23]/(footprints|events)$", "", check_url(url))
+    if "?" in url or "#" in url:
+        raise UsageError(f"The URL {shown(url)} must end before any ? or #.")
+    return url
 
 
 def is_loopback(url: httpx.URL) -> bool:

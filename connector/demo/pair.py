@@ -1,6 +1,5 @@
 """A supplier and a buyer, each with a home and a running host, who know each other."""
 
-import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -9,7 +8,7 @@ from pathlib import Path
 from connector.home import Home
 from connector.host import create_app
 from connector.host.server import listen, running
-from connector.settings import FILE_NAME
+from connector.settings import FILE_NAME, without_overrides
 from connector.sync.partners import add_partner, change_partner, issue_credentials
 
 SUPPLIER = "Nordlicht Materials GmbH", "urn:pact:company:customcode:vendor-assigned:nordlicht"
@@ -29,7 +28,7 @@ class Pair:
 @contextmanager
 def two_companies(folder: Path) -> Iterator[Pair]:
     with ExitStack() as stack:
-        stack.enter_context(_without_overrides())
+        stack.enter_context(without_overrides())
         supplier = _start(stack, folder / "supplier", *SUPPLIER, "[sync]\n")
         buyer = _start(stack, folder / "buyer", *BUYER, _DESTINATIONS)
         add_partner(supplier, "buyer")
@@ -58,14 +57,3 @@ def _start(stack: ExitStack, path: Path, name: str, urn: str, sync_section: str)
     home = stack.enter_context(Home.open(path))
     stack.enter_context(running(create_app(home), listener, (home.certificate_file, home.key_file)))
     return home
-
-
-@contextmanager
-def _without_overrides() -> Iterator[None]:
-    """A variable that names the user's real database must not pull the demo into it."""
-    names = [name for name in os.environ if name.upper().startswith("PACT_CONNECTOR_")]
-    saved = {name: os.environ.pop(name) for name in names}
-    try:
-        yield
-    finally:
-        os.environ.update(saved)
