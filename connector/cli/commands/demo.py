@@ -1,5 +1,6 @@
 """`demo`."""
 
+import sys
 import tempfile
 from datetime import date
 from pathlib import Path
@@ -26,6 +27,9 @@ def demo(
         list[Path] | None,
         typer.Argument(metavar="[FILE]...", help="Your own footprints, in place of the sample."),
     ] = None,
+    console: Annotated[
+        bool, typer.Option("--console", help="Keep running, and open the buyer's console.")
+    ] = False,
     encoding: Encoding = None,
     decimal_mark: DecimalMark = None,
     date_order: DateOrder = None,
@@ -43,6 +47,8 @@ def demo(
         _files(pair)
         if not files:
             _emissions(pair)
+        if console:
+            _console(pair)
     reports.finish(ok)
 
 
@@ -124,3 +130,13 @@ def _emissions(pair: "Pair") -> None:
         f"from {total.covered} of {total.rows} purchases",
         "bold",
     )
+
+
+def _console(pair: "Pair") -> None:
+    from connector.cli.commands.console import stay_open
+    from connector.console import open_console
+
+    _step("Both hosts keep running, and this is the buyer's console")
+    terminal.out(f"For the supplier's: pact-connector --home {pair.supplier.path} console")
+    with open_console(pair.buyer, start="/received") as link:
+        stay_open(link, launch=sys.stdout.isatty())

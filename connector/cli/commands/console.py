@@ -1,0 +1,54 @@
+"""`console`."""
+
+import signal
+import threading
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from connector.cli import terminal
+from connector.cli.homes import open_home
+from connector.errors import UsageError
+
+app = typer.Typer()
+
+
+@app.command(rich_help_panel="Operations")
+def console(
+    context: typer.Context,
+    port: Annotated[
+        int | None, typer.Option(metavar="N", min=0, max=65535, help="By default, a free one.")
+    ] = None,
+    host: Annotated[
+        str, typer.Option(metavar="H", help="The address to bind. Off loopback it serves HTTPS.")
+    ] = "127.0.0.1",
+    tls_cert: Annotated[
+        Path | None, typer.Option(metavar="F", help="Serve HTTPS with this certificate.")
+    ] = None,
+    tls_key: Annotated[Path | None, typer.Option(metavar="F", help="Its private key.")] = None,
+) -> None:
+    """Run the operator's pages. The first line of output is the address to open."""
+    from connector.console import open_console
+    from connector.logs import start_logging
+
+    if bool(tls_cert) != bool(tls_key):
+        raise UsageError("Give --tls-cert and --tls-key together.")
+    tls = (tls_cert, tls_key) if tls_cert and tls_key else None
+    start_logging()
+    with open_console(open_home(context), host, port or 0, tls=tls) as link:
+        stay_open(link)
+
+
+def stay_open(link: str, *, launch: bool = False) -> None:
+    """Prints the link, and waits for Ctrl+C or SIGTERM."""
+    stopping = threading.Event()
+    signal.signal(signal.SIGTERM, lambda *_: stopping.set())
+    with suppress(KeyboardInterrupt):
+        terminal.out(link)
+        terminal.say("Open this link in a browser. It signs in whoever has it. Ctrl+C stops.")
+        if launch:
+            typer.launch(link)
+        while not stopping.wait(1):  # Windows cannot interrupt an endless wait.
+            pass

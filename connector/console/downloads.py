@@ -1,0 +1,66 @@
+"""Chosen footprints to a file that the browser can save."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import groupby
+from pathlib import Path
+
+from connector.console.scratch import Scratch
+from connector.store import Transaction
+from connector.store.catalogue import Search
+from connector.store.own import OwnFootprint
+from connector.store.received import ReceivedFootprint
+from connector.store.repository import chunks
+from connector.sync import Report
+from mapping.settings import MappingSettings
+from mapping.writing import Format, Outgoing, write_footprints
+
+Entry = OwnFootprint | ReceivedFootprint
+FORMATS: dict[str, tuple[str, Format, str]] = {
+    "xlsx": ("Excel workbook (CDM)", "cdm", ".xlsx"),
+    "csv": ("CSV (CDM)", "cdm", ".csv"),
+    "zip": ("CDM folder, zipped", "cdm", ".zip"),
+    "pact3": ("PACT v3 JSON", "pact3", ".v3.json"),
+    "pact2": ("PACT v2 JSON", "pact2", ".v2.json"),
+}
+"""Each one's title, what is written, and the file's ending."""
+
+
+@dataclass
+class Download:
+    name: str
+    report: Report | None = None
+    """For footprints. Those that were written count as `new`."""
+    folder: Scratch = field(default_factory=Scratch)
+
+    @property
+    def path(self) -> Path:
+        return self.folder.path / self.name
+
+
+def write_download(
+    entries: Iterable[Entry], key: str, stem: str, settings: MappingSettings
+) -> Download:
+    _, to, ending = FORMATS[key]
+    report = Report(stem)
+    download = Download(stem + ending, report)
+    items = (outgoing(entry, to) for entry in entries)
+    written = write_footprints(items, to, download.path, settings, report=report.extend)
+    report.counts.update({"new": written.count, "refused": written.refused})
+    return download
+
+
+def matching(db: Transaction, search: Search) -> Iterator[Entry]:
+    for chunk in chunks(db.catalogue.keys(search)):
+        for partner_id, keys in groupby(chunk, lambda key: key[0]):
+            ids = [key for _, key in keys]
+            found = db.received.by_ids(partner_id, ids) if partner_id else db.own.by_ids(ids)
+            yield from (found[key] for key in ids)
+
+
+def outgoing(entry: Entry, to: Format) -> Outgoing:
+    footprint = entry.footprint
+    if isinstance(entry, ReceivedFootprint):
+        return Outgoing(footprint, f"{entry.partner} {footprint.id}", entry.partner)
+    served = None if to == "cdm" else entry.bodies.get(2 if to == "pact2" else 3)
+    return Outgoing(footprint, footprint.id, document=served)

@@ -1,0 +1,53 @@
+"""A partner's health in a word."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from connector.console.rendering import counted
+from connector.store import Transaction
+from connector.store.partners import Partner
+from connector.sync.status import RECENT, PartnerStatus, Status
+
+
+@dataclass(frozen=True, slots=True)
+class Health:
+    partner: Partner
+    status: PartnerStatus
+    tone: str
+    word: str
+    detail: str
+
+
+def healths(db: Transaction, status: Status, now: datetime) -> list[Health]:
+    retrying = {job["partner"]: job["error"] for job in status.outbox if job["error"]}
+    partners = {partner.name: partner for partner in db.partners.all()}
+    return [
+        Health(partner, each, *_judge(partner, each, retrying.get(each.name), now))
+        for each in status.partners
+        if (partner := partners.get(each.name))
+    ]
+
+
+def _judge(
+    partner: Partner, status: PartnerStatus, retrying: str | None, now: datetime
+) -> tuple[str, str, str]:
+    pulls = partner.url and partner.pulls
+    if pulls and status.pull_error:
+        return "bad", "Sync failed", status.pull_error
+    if status.failed:
+        given_up = counted(status.failed, "delivery", "deliveries")
+        return "bad", "Delivery failed", f"{given_up} given up."
+    if retrying:
+        return "warn", "Retrying", retrying
+    if status.quarantined:
+        held = counted(status.quarantined, "footprint")
+        return "warn", "Needs a look", f"{held} in quarantine."
+    if partner.revoked_at:
+        return "warn", "Access revoked", "It is sent nothing until it has new credentials."
+    if not partner.url and not status.can_sign_in:
+        return "plain", "Not connected", "Give its address, or issue credentials for it."
+    if pulls and not status.pulled_at:
+        return "plain", "Not synced yet", ""
+    if pulls and status.pulled_at and now - status.pulled_at > RECENT:
+        return "warn", "Out of date", f"No sync in the last {RECENT.days} days."
+    return "good", "Healthy" if partner.url else "Can sign in", ""

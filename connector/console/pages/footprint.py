@@ -1,0 +1,88 @@
+"""One footprint, own or received."""
+
+from fastapi import APIRouter, HTTPException, Response
+
+from connector.console.chart import chart_of
+from connector.console.downloads import FORMATS, write_download
+from connector.console.renditions import compared, renditions_of
+from connector.console.visit import Visit, Visiting
+from connector.errors import UsageError
+from connector.store import Transaction
+from connector.store.catalogue import SOON
+from connector.store.own import OwnFootprint
+from connector.sync.history import History, history
+from mapping.changes import shown
+from mapping.decimals import multiply
+from mapping.footprint import FIELDS, Footprint, Kind
+
+router = APIRouter()
+
+
+@router.get("/footprints/{footprint_id}")
+@router.get("/received/{partner}/{footprint_id}")
+def one(visit: Visiting) -> Response:
+    with visit.home.store.reading() as db:
+        found = _history(visit, db)
+        entry, footprint = found.entry, found.entry.footprint
+        ours = isinstance(entry, OwnFootprint)
+        partners = db.partners.all() if ours else []
+        covering = {p.name: db.shares.covering(p, entry.seq) for p in partners}
+    renditions = renditions_of(entry, visit.home.settings.mapping)
+    figure = footprint.pcf_excluding_biogenic
+    per_unit = footprint.per_unit(figure)
+    return visit.page(
+        "footprint.html",
+        history=found,
+        entry=entry,
+        footprint=footprint,
+        sender=None if isinstance(entry, OwnFootprint) else entry.partner,
+        per_unit=per_unit,
+        rounded=multiply(per_unit, footprint.basis) != figure,
+        whole=footprint.for_whole_product(figure),
+        chart=chart_of(footprint),
+        ratings=_ratings(footprint),
+        fields={field.name: text for field in FIELDS if (text := shown(footprint, field))},
+        partners=partners,
+        covering=covering,
+        renditions=renditions,
+        compared=compared(renditions),
+        soon=SOON,
+    )
+
+
+@router.get("/footprints/{footprint_id}/file")
+@router.get("/received/{partner}/{footprint_id}/file")
+def file(visit: Visiting) -> Response:
+    """Without a format, the document or row as it came."""
+    with visit.home.store.reading() as db:
+        entry = _history(visit, db).entry
+    key, name = visit.choice("format", tuple(FORMATS)), entry.footprint.id
+    if key is None:
+        return attachment(entry.document, f"{name}.original.json")
+    download = write_download([entry], key, name, visit.home.settings.mapping)
+    if download.report and download.report.counts["refused"]:
+        raise UsageError("\n".join(map(str, download.report.findings)))
+    return attachment(download.path.read_bytes(), download.name)
+
+
+def attachment(content: bytes, name: str) -> Response:
+    """Saved, never shown: the bytes may be a partner's."""
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(content, headers=headers, media_type="application/octet-stream")
+
+
+def _history(visit: Visit, db: Transaction) -> History:
+    named = visit.request.path_params
+    try:
+        return history(db, named["footprint_id"], named.get("partner"))
+    except UsageError:
+        raise HTTPException(404, "No footprint has that id. Search the lists for it.") from None
+
+
+def _ratings(footprint: Footprint) -> list[tuple[str, object, int]]:
+    """Each with the worst of its scale. The two that v3 lacks are always from 1 to 3."""
+    return [
+        (field.name, rating, footprint.rating_scale if field.v3 else 3)
+        for field in FIELDS
+        if field.kind is Kind.RATING and (rating := getattr(footprint, field.name)) is not None
+    ]

@@ -1,0 +1,80 @@
+"""Partners: registering them, how we call them, and what they sign in with."""
+
+from fastapi import APIRouter, HTTPException, Response
+
+from connector.console.health import healths
+from connector.console.rendering import address
+from connector.console.visit import Notice, Visiting
+from connector.sync import partners
+from connector.sync.status import status
+
+router = APIRouter(prefix="/partners")
+_TEXTS = ("url", "client_id", "auth_url", "scope", "audience", "resource")
+
+
+@router.get("")
+def listing(visit: Visiting) -> Response:
+    state = status(visit.home)
+    with visit.home.store.reading() as db:
+        return visit.page("partners.html", partners=healths(db, state, visit.home.clock()))
+
+
+@router.post("")
+def add(visit: Visiting) -> Response:
+    def register() -> Response:
+        name = partners.add_partner(visit.home, visit.text("name")).name
+        notice = Notice(f"Added {name}. It sees nothing until you share.")
+        return visit.tell(address("partners", name), notice)
+
+    return visit.attempt("/partners", register)
+
+
+@router.get("/{name}")
+def one(visit: Visiting, name: str) -> Response:
+    state = status(visit.home)
+    with visit.home.store.reading() as db:
+        for health in healths(db, state, visit.home.clock()):
+            if health.partner.name.casefold() == name.casefold():
+                shares = db.shares.of(health.partner)
+                return visit.page("partner.html", health=health, shares=shares)
+    raise HTTPException(404, f'There is no partner named "{name}".')
+
+
+@router.post("/{name}/connection")
+def connect(visit: Visiting, name: str) -> Response:
+    def save() -> Notice:
+        version = visit.choice("version", ("2", "3"))
+        partners.change_partner(
+            visit.home,
+            name,
+            **{field: visit.text(field) for field in _TEXTS},
+            client_secret=visit.text("client_secret") or None,
+            ca_pem=visit.text("ca_pem") or ("" if visit.text("forget_ca") else None),
+            version=int(version) if version else "",
+            pulls=bool(visit.text("pulls")),
+        )
+        return Notice("The connection was saved.")
+
+    return visit.attempt(address("partners", name), save)
+
+
+@router.post("/{name}/credentials")
+def credentials(visit: Visiting, name: str) -> Response:
+    def issue() -> Notice:
+        issued = partners.issue_credentials(visit.home, name)
+        return Notice(f"Give these to {name} now. The secret cannot be shown again.", issued=issued)
+
+    return visit.attempt(address("partners", name), issue)
+
+
+@router.post("/{name}/revoke")
+def revoke(visit: Visiting, name: str) -> Response:
+    partners.revoke_credentials(visit.home, name)
+    notice = Notice(f"{name} can no longer sign in. Its shares are kept.")
+    return visit.tell(address("partners", name), notice)
+
+
+@router.post("/{name}/remove")
+def remove(visit: Visiting, name: str) -> Response:
+    partners.remove_partner(visit.home, name)
+    return visit.tell("/partners", Notice(f"Removed {name}. What it sent is still under Received."))

@@ -1,0 +1,118 @@
+"""Customers' requests to us, and ours to suppliers."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import timedelta
+
+from fastapi import APIRouter, HTTPException, Response
+
+from connector.console.pages.footprints import search_words
+from connector.console.pages.overview import Number
+from connector.console.tasks import Result
+from connector.console.visit import Visit, Visiting
+from connector.errors import UsageError
+from connector.settings import check_urn
+from connector.store import Transaction
+from connector.store.catalogue import Search
+from connector.store.requests import Request
+from connector.sync import answering, ask, push
+from mapping.pact.criteria import Criteria
+
+router = APIRouter(prefix="/requests")
+_REMEMBERED = timedelta(days=30)
+_OFFERED = 25
+
+
+@router.get("")
+def listing(visit: Visiting) -> Response:
+    since = visit.home.clock() - _REMEMBERED
+    with visit.home.store.reading() as db:
+        return visit.page(
+            "requests.html",
+            theirs=db.requests.listed(incoming=True, answered_since=since),
+            ours=db.requests.listed(incoming=False, answered_since=since),
+            suppliers=[partner.name for partner in db.partners.all() if partner.url],
+            days=_REMEMBERED.days,
+        )
+
+
+@router.post("")
+def request_one(visit: Visiting) -> Response:
+    def store() -> Request:
+        try:
+            wanted = Criteria(product_ids=(check_urn(visit.text("product")),))
+        except ValueError as error:
+            raise UsageError(f"Product id: {error}.") from None
+        return ask(visit.home, visit.text("partner"), [wanted], visit.text("comment"))[0]
+
+    return _send(visit, "/requests", store)
+
+
+@router.get("/{number}")
+def one(visit: Visiting, number: Number) -> Response:
+    words = search_words(visit.text("q"))
+    with visit.home.store.reading() as db:
+        request = db.requests.get(number)
+        if request is None:
+            raise HTTPException(404, f"There is no request {number}.")
+        partner, ids = db.partners.get(request.partner_id), []
+        if request.incoming and request.state == "waiting":
+            ids = _found(visit, db, words) if words else _matching(db, request)
+        entries = db.own.by_ids(ids[:_OFFERED])
+        return visit.page(
+            "request.html",
+            request=request,
+            q=visit.text("q"),
+            offered=[entries[key] for key in ids[:_OFFERED]],
+            more=len(ids) > _OFFERED,
+            shared={visible.id for visible in db.shares.visible(partner, ids)},
+            usual_reason=answering.NOTHING_MATCHES,
+        )
+
+
+@router.post("/{number}/fulfil")
+def fulfil(visit: Visiting, number: Number) -> Response:
+    def store() -> Request:
+        ids = [value for value in visit.form.getlist("footprint") if isinstance(value, str)]
+        if not ids:
+            raise UsageError("Tick at least one footprint to answer with.")
+        return answering.fulfil(visit.home, str(number), ids)
+
+    return _send(visit, f"/requests/{number}", store)
+
+
+@router.post("/{number}/reject")
+def reject(visit: Visiting, number: Number) -> Response:
+    def store() -> Request:
+        return answering.reject(visit.home, str(number), visit.text("reason") or None)
+
+    return _send(visit, f"/requests/{number}", store)
+
+
+def _send(visit: Visit, back: str, store: Callable[[], Request]) -> Response:
+    """It is in the outbox before the call is tried, so a call that fails loses nothing."""
+    home = visit.home
+
+    def begin() -> Response:
+        request = store()
+        return visit.start(
+            f"Calling {request.partner}",
+            "/requests",
+            lambda: Result("sent.html", (request, push(home, [request.partner])[0])),
+        )
+
+    return visit.attempt(back, begin)
+
+
+def _found(visit: Visit, db: Transaction, words: tuple[str, ...]) -> list[str]:
+    search = Search(now=visit.home.clock(), words=words)
+    return [summary.id for summary in db.catalogue.page(search, _OFFERED + 1).summaries]
+
+
+def _matching(db: Transaction, request: Request) -> list[str]:
+    """What would answer it, if everything were shared with the asker."""
+    if not request.criteria or not request.version:
+        return []
+    trusted = replace(db.partners.get(request.partner_id), sees_all=True)
+    seqs = db.shares.matching(trusted, request.version, request.criteria, _OFFERED + 1)
+    return [key for _, key in sorted(db.own.ids_of(seqs).items(), reverse=True)]

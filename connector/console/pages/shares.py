@@ -1,0 +1,53 @@
+"""Sharing and unsharing, from a partner's page or a footprint's."""
+
+from typing import Any
+
+from fastapi import APIRouter, Response
+
+from connector.console.rendering import address, counted, footprint_address
+from connector.console.visit import Notice, Visit, Visiting
+from connector.errors import UsageError
+from connector.sync.partners import find_partner
+from connector.sync.sharing import Sharing, share, unshare
+
+router = APIRouter(prefix="/partners/{name}")
+
+
+@router.post("/share")
+def add(visit: Visiting, name: str) -> Response:
+    def begin() -> Notice:
+        value = visit.text("what")
+        if not (value or visit.text("everything")):
+            raise UsageError("Give a product's URN or a footprint's id.")
+        wanted = _named("product" if ":" in value else "footprint", value)
+        return _told(name, share(visit.home, name, **wanted), "more")
+
+    return visit.attempt(_back(visit, name), begin)
+
+
+@router.post("/unshare")
+def end(visit: Visiting, name: str) -> Response:
+    def finish() -> Notice:
+        if visit.text("everything"):
+            return _told(name, unshare(visit.home, name, everything=True), "fewer")
+        with visit.home.store.reading() as db:
+            shares = {str(each.id): each for each in db.shares.of(find_partner(db, name))}
+        if not (ended := shares.get(visit.text("share"))):
+            raise UsageError("That share has been ended already.")
+        return _told(name, unshare(visit.home, name, **_named(ended.kind, ended.value)), "fewer")
+
+    return visit.attempt(_back(visit, name), finish)
+
+
+def _named(kind: str, value: str) -> dict[str, Any]:
+    return {f"{kind}s": [value]} if value else {"everything": True}
+
+
+def _back(visit: Visit, name: str) -> str:
+    shown = visit.text("from_footprint")
+    return footprint_address(shown) if shown else address("partners", name)
+
+
+def _told(name: str, result: Sharing, direction: str) -> Notice:
+    text = f"{name} sees {counted(result.visible, 'footprint')} ({result.changed:,} {direction})."
+    return Notice(text, "warn" if result.warnings else "good", result.warnings)

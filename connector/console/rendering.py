@@ -1,0 +1,109 @@
+"""Templates to HTML. Every value is escaped, so a partner's text stays text."""
+
+import re
+from datetime import datetime, timedelta
+from decimal import Decimal
+from typing import Any
+from urllib.parse import quote, urlencode
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+from starlette.responses import HTMLResponse
+
+from connector.console.labels import label_of
+from connector.printable import printable
+from connector.sync import Report
+from mapping.decimals import trimmed
+from mapping.findings import Finding
+
+_SPANS = (
+    ("day", timedelta(days=1)),
+    ("hour", timedelta(hours=1)),
+    ("minute", timedelta(minutes=1)),
+)
+
+
+def render(template: str, status: int = 200, /, **values: Any) -> HTMLResponse:
+    return HTMLResponse(_TEMPLATES.get_template(template).render(values), status)
+
+
+def address(*parts: object, **query: object) -> str:
+    """A path within the console. Empty query values are left out."""
+    path = "/" + "/".join(quote(str(part), safe="") for part in parts)
+    given = urlencode({name: value for name, value in query.items() if value})
+    return f"{path}?{given}" if given else path
+
+
+def footprint_address(footprint_id: str, partner: str | None = None) -> str:
+    side = ("received", partner) if partner else ("footprints",)
+    return address(*side, footprint_id)
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def _number(value: Decimal | int) -> str:
+    """Every digit: the console rounds nothing."""
+    return format(trimmed(Decimal(value)), ",f")
+
+
+def _day(moment: datetime) -> str:
+    return f"{moment.day} {moment:%b} {moment.year}"
+
+
+def _time(moment: datetime) -> str:
+    return f"{_day(moment)}, {moment:%H:%M} UTC"
+
+
+def _relative(moment: datetime, now: datetime) -> str:
+    for noun, span in _SPANS:
+        if count := abs(moment - now) // span:
+            return f"{counted(count, noun)} ago" if moment < now else f"in {counted(count, noun)}"
+    return "just now" if moment <= now else "in a moment"
+
+
+def _by_row(report: Report, severity: str) -> tuple[dict[str, list[Finding]], int]:
+    """The findings of that severity by their place, and how many there were, listed or not."""
+    rows: dict[str, list[Finding]] = {}
+    for finding in report.findings:
+        if finding.severity == severity:
+            rows.setdefault(finding.source, []).append(finding)
+    total = sum(count for (level, _), count in report.finding_counts.items() if level == severity)
+    return dict(sorted(rows.items(), key=lambda row: _natural(row[0]))), total
+
+
+def _natural(place: str) -> str:
+    """Sorts row 9 before row 10."""
+    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(12), place)
+
+
+def _as_text(value: object) -> object:
+    """Shows control characters and direction overrides, which could make a figure misread."""
+    if value is None:
+        return ""
+    if isinstance(value, str) and not isinstance(value, Markup) and not value.isprintable():
+        return "\n".join(map(printable, re.split(r"\r?\n", value.replace("\t", " "))))
+    return value
+
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("connector.console"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    finalize=_as_text,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+_TEMPLATES.globals.update(address=address, footprint_address=footprint_address)
+_TEMPLATES.filters.update(
+    number=_number,
+    counted=counted,
+    day=_day,
+    time=_time,
+    relative=_relative,
+    label=label_of,
+    by_row=_by_row,
+    as_options=lambda names: [(name, name) for name in names],
+)

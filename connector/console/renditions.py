@@ -1,0 +1,64 @@
+"""One footprint as CDM, v2 and v3, the way that `export` writes each."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from connector.console.downloads import Entry, outgoing
+from mapping import jsontext
+from mapping.cdm import CdmWriter
+from mapping.decimals import plain
+from mapping.findings import Finding
+from mapping.footprint import FIELDS, Field, Kind, Version
+from mapping.pact import write_pact
+from mapping.settings import MappingSettings
+
+_NUMBERS = (Kind.NUMBER, Kind.FIGURE, Kind.PERCENT, Kind.RATING)
+Cell = tuple[str, str] | None
+"""A column or property, and its value."""
+
+
+@dataclass(frozen=True, slots=True)
+class Rendition:
+    key: str
+    """Its name among the download formats."""
+    title: str
+    value: dict[str, Any] | None
+    """None if that form cannot express the footprint."""
+    findings: list[Finding]
+
+    @property
+    def text(self) -> str:
+        return jsontext.dumps(self.value, indent=2).decode()
+
+    def cell(self, field: Field) -> Cell:
+        path = {"xlsx": field.cdm, "pact2": field.v2, "pact3": field.v3}[self.key]
+        if not path or not self.value:
+            return None
+        found: Any = self.value["ProductFootprint"][0] if self.key == "xlsx" else self.value
+        for name in path.split("."):
+            found = found.get(name) if isinstance(found, dict) else None
+        if found is None:
+            return None
+        return name, plain(found) if isinstance(found, Decimal) else str(found)
+
+
+def renditions_of(entry: Entry, settings: MappingSettings) -> list[Rendition]:
+    item = outgoing(entry, "cdm")
+    cdm = CdmWriter(settings).write(item.footprint, "", item.partner)
+    tables = Rendition("xlsx", "CDM", cdm.rows or None, cdm.findings)
+    return [tables, _pact(entry, 2, settings), _pact(entry, 3, settings)]
+
+
+def compared(renditions: list[Rendition]) -> dict[str, list[Cell]]:
+    """The numbers, by field: they are where the forms differ in basis, sign and scale."""
+    rows = {f.name: [each.cell(f) for each in renditions] for f in FIELDS if f.kind in _NUMBERS}
+    return {name: cells for name, cells in rows.items() if any(cells)}
+
+
+def _pact(entry: Entry, version: Version, settings: MappingSettings) -> Rendition:
+    served = outgoing(entry, "pact2" if version == 2 else "pact3").document
+    value, findings = (
+        (jsontext.loads(served), []) if served else write_pact(entry.footprint, version, settings)
+    )
+    return Rendition(f"pact{version}", f"PACT v{version}", value, findings)
