@@ -1,6 +1,8 @@
 """Commands that need only files: `convert`, `validate` and `template`."""
 
+import json
 from collections.abc import Iterator
+from dataclasses import asdict
 from itertools import chain
 from pathlib import Path
 from typing import Annotated
@@ -20,7 +22,6 @@ from connector.cli.inputs import (
 )
 from connector.cli.options import Json
 from connector.errors import UsageError
-from mapping import jsontext
 from mapping.findings import Severity
 
 app = typer.Typer()
@@ -158,7 +159,8 @@ def _require_workbook(path: Path) -> None:
 
 
 def _say_json(report: object) -> None:
-    terminal.say(jsontext.dumps(report).decode())
+    """In ASCII, so that the terminal's own escaping finds nothing to change."""
+    terminal.say(json.dumps(report, default=asdict))
 
 
 def _counted(count: int, noun: str) -> str:

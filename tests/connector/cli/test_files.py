@@ -148,3 +148,11 @@ def test_real_footprints_come_back_the_same_from_each_table_format(reference_dir
         results.append(run("convert", output, "--to", f"pact{name[1]}").json["data"])
     assert len(results[0]) > 10
     assert results == [results[0]] * 4
+
+
+def test_without_an_output_the_json_report_goes_to_standard_error(tmp_path):
+    save(tmp_path / "a.csv", TABLE.format("é\x9b", "2026-01-01"))
+    outcome = run("convert", "a.csv", "--to", "cdm", "--json")
+    report = json.loads(outcome.err)
+    assert (figures(outcome), report["written"], report["refused"]) == ([3], 1, 1)
+    assert any('"é\x9b" is not a number' in finding["message"] for finding in report["findings"])
