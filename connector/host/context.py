@@ -1,17 +1,18 @@
 """What the routes share, and the check of who is calling."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import ParamSpec, TypeVar
 
+import anyio
 from fastapi import Request
-from starlette.concurrency import run_in_threadpool
 
 from connector.home import Home
 from connector.host.audit_trail import AuditTrail
 from connector.host.errors import PactError
 from connector.host.links import Links
 from connector.host.tokens import Tokens
-from connector.store.serving import Caller, Serving
+from connector.store.serving import CONNECTIONS, Caller, Serving
 from connector.sync.courier import Courier
 from mapping.footprint import Version
 
@@ -28,11 +29,13 @@ class Context:
         self.links = Links(home.settings.host, home.secrets.derive("page links", 64))
         self.audit = AuditTrail(home.store)
         self.courier = Courier(home)
+        self._readers = anyio.CapacityLimiter(CONNECTIONS)
 
     async def read(self, work: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
         """SQLite answers sooner than a thread could be asked to."""
         if self.serving.blocks:
-            return await run_in_threadpool(work, *args, **kwargs)
+            call = partial(work, *args, **kwargs)
+            return await anyio.to_thread.run_sync(call, limiter=self._readers)
         return work(*args, **kwargs)
 
     def caller(self, request: Request, version: Version) -> Caller:

@@ -14,7 +14,22 @@ from connector.errors import SettingsError, StoreError
 
 _LOCK_WAIT = 60
 """Seconds to wait for another writer."""
-_WRITE_LOCK = int.from_bytes(b"PACT")
+_TAKE_TURN = (
+    f"SELECT set_config('lock_timeout', '{_LOCK_WAIT}s', true), "
+    # A writer on a machine that has frozen or vanished must not keep the lock for good.
+    "set_config('idle_in_transaction_session_timeout', '120s', true), "
+    f"pg_advisory_xact_lock({int.from_bytes(b'PACT')}, hashtext(current_schema()))"
+)
+_CONNECTING = {
+    "connect_timeout": 10,
+    "application_name": "pact-connector",
+    # Without these, a call to a server that has vanished waits for a quarter of an hour or more.
+    "keepalives_idle": 10,
+    "keepalives_interval": 5,
+    "keepalives_count": 3,
+    "tcp_user_timeout": 25_000,
+}
+"""The URL's own parameters go before these."""
 
 
 class Database:
@@ -38,11 +53,7 @@ class Database:
     def writing(self) -> Iterator[Connection]:
         """Writers take turns, on both databases, so what one reads stays true until it commits."""
         with self.explaining(), self.engine.begin() as connection:
-            connection.exec_driver_sql(
-                "BEGIN IMMEDIATE"
-                if self.is_sqlite
-                else f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})"
-            )
+            connection.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else _TAKE_TURN)
             yield connection
 
     @contextmanager
@@ -59,7 +70,9 @@ class Database:
             cause = "the disk is full. Free some space and run the command again; nothing is lost"
         elif "disk I/O error" in cause:
             cause += ". The disk may be full, or over a quota"
-        return StoreError(f"Database {self.name}: {cause}.")
+        elif "database is locked" in cause or "lock timeout" in cause:
+            cause = f"another process has been writing for over {_LOCK_WAIT} seconds. Try again"
+        return StoreError(f"Database {self.name}: {cause.rstrip('.')}.")
 
 
 def _resolved(text: str, folder: Path) -> URL:
@@ -95,7 +108,10 @@ def _postgresql(url: URL) -> Engine:
             url,
             pool_pre_ping=True,
             max_overflow=20,
-            connect_args={"connect_timeout": 10, "client_encoding": "utf8"},
+            # At a stricter level, a writer would see the data as it was before its turn came.
+            isolation_level="READ COMMITTED",
+            connect_args={name: _CONNECTING[name] for name in _CONNECTING.keys() - url.query.keys()}
+            | {"client_encoding": "utf8"},
         )
     except ImportError:
         raise SettingsError(

@@ -17,7 +17,8 @@ from connector.store.schema import credentials, own, own_bodies, partners
 from connector.store.selection import Condition, Shape, granted, selection, split
 from mapping.footprint import Version
 
-_MOST_IDLE = 8
+CONNECTIONS = 8
+"""How many are kept open. A call beyond that would open one for itself, which is slow."""
 _Compiled = tuple[str, dict[str, Any]]
 
 
@@ -105,7 +106,7 @@ class Serving:
                 if fresh:
                     raise self._database.failure(error) from error
                 continue  # The server may have restarted since this connection was last used.
-            if len(self._idle) < _MOST_IDLE:
+            if len(self._idle) < CONNECTIONS:
                 self._idle.append(connection)
             else:
                 connection.close()
