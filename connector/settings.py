@@ -141,7 +141,7 @@ class Limits(Section):
         30, gt=0, description="Failed sign-ins a minute, for one client id from one address."
     )
     reply_bytes: int = Field(
-        128 * 2**20, gt=0, description="A partner's largest reply, after decompression."
+        64 * 2**20, gt=0, description="A partner's largest reply, after decompression."
     )
     pages: int = Field(100_000, gt=0, description="The pages of one pull in one version.")
 

@@ -15,11 +15,14 @@ from mapping.footprint import Version
 
 _AT_ONCE = 2
 """A partner's further events wait unread, so its flood takes neither memory nor others' turns."""
+_LARGE = 2**20
+"""Parsing takes many times a body's size in memory, so bodies over this take turns."""
 
 
 def add_event_route(app: FastAPI, context: Context, version: Version) -> None:
     turns: dict[int, asyncio.Semaphore] = defaultdict(lambda: asyncio.Semaphore(_AT_ONCE))
-    threads = anyio.CapacityLimiter(16)
+    for_small, for_large = anyio.CapacityLimiter(16), anyio.CapacityLimiter(1)
+    limits = context.home.settings.limits
 
     @app.post(f"/{version}/events", **api_docs.events(version))
     async def events(request: Request) -> Response:
@@ -29,7 +32,11 @@ def add_event_route(app: FastAPI, context: Context, version: Version) -> None:
             message = f"Content-Type must be {' or '.join(api_docs.EVENT_MEDIA_TYPES)}."
             raise PactError(400, "BadRequest", message)
         async with turns[partner_id]:
-            body = await read_body(request, context.home.settings.limits.body_bytes)
+            body = await read_body(request, limits.body_bytes)
+            if sum(map(body.count, b",[{")) > limits.body_values:
+                message = f"The body may have at most {limits.body_values:,} JSON values."
+                raise PactError(413, "BadRequest", message)
+            threads = for_large if len(body) > _LARGE else for_small
             await anyio.to_thread.run_sync(
                 accept_event, context.home, partner_id, version, body, limiter=threads
             )

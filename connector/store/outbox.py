@@ -126,6 +126,10 @@ class Outbox(Repository):
         """The failed ones first."""
         return self._where(outbox.c.state.in_(["failed", "due"]), limit)
 
+    def count_due(self, partner_id: int, kind: JobKind) -> int:
+        query = select(func.count()).where(_DUE, _of([partner_id]), outbox.c.kind == kind)
+        return self._execute(query).scalar_one()
+
     def counts(self) -> dict[tuple[int, str], int]:
         """Of unfinished jobs, by partner id and state."""
         key = outbox.c.partner_id, outbox.c.state

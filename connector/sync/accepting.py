@@ -43,6 +43,7 @@ def accept_event(home: Home, partner_id: int, version: Version, body: bytes) -> 
         elif event.kind is not EventKind.PUBLISHED:
             warnings += _take_answer(home, db, receiver, partner, event, arrivals)
         elif partner.url:
+            _check_backlog(home, db, partner)
             db.outbox.add_batched(partner_id, "fetch", home.clock(), event.footprint_ids)
         else:
             warnings.append("The partner has no URL, so the footprints cannot be fetched.")
@@ -58,6 +59,12 @@ def _check_request(home: Home, db: Transaction, partner: Partner) -> None:
     most = home.settings.limits.open_requests
     if db.requests.count_open(partner.id) >= most:
         raise TooManyRequests(f"You have {most} open requests. Wait for their answers.")
+
+
+def _check_backlog(home: Home, db: Transaction, partner: Partner) -> None:
+    most = home.settings.limits.open_fetches
+    if db.outbox.count_due(partner.id, "fetch") >= most:
+        raise TooManyRequests(f"{most} of your announcements are still to be fetched. Try later.")
 
 
 def _our_requests(db: Transaction, partner: Partner, event: Event) -> list[Request]:

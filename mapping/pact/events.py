@@ -38,6 +38,10 @@ EVENT_TYPES: dict[Version, dict[EventKind, str]] = {
 MAX_ID_LENGTH = 500
 MAX_CRITERIA = 1000
 """The most values that one request may name."""
+MAX_ANNOUNCED = 100_000
+"""The most ids in one Published event."""
+MAX_ANSWERED = 10_000
+"""The most footprints in one Fulfilled event."""
 
 _UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
 _FRAGMENT = {
@@ -172,6 +176,8 @@ def _published(data: JsonObject) -> dict[str, Any]:
     ids = data.get("pfIds")
     if not isinstance(ids, list) or not ids:
         raise EventError("`data.pfIds` must be an array of footprint ids, and not empty.")
+    if len(ids) > MAX_ANNOUNCED:
+        raise EventError(f"`data.pfIds` may have at most {MAX_ANNOUNCED:,} ids. Send more events.")
     for index, value in enumerate(ids):
         if not isinstance(value, str) or not _UUID.fullmatch(value):
             raise EventError(f"`data.pfIds[{index}]` is not a UUID.")
@@ -183,6 +189,8 @@ def _documents(body: bytes) -> tuple[bytes, ...]:
         event = msgspec.json.decode(body.removeprefix(b"\xef\xbb\xbf"), type=_Fulfilled)
     except msgspec.DecodeError:
         raise EventError("`data.pfs` must be an array of footprints.") from None
+    if len(event.data.pfs) > MAX_ANSWERED:
+        raise EventError(f"`data.pfs` may have at most {MAX_ANSWERED:,} footprints.")
     return tuple(map(bytes, event.data.pfs))
 
 
