@@ -1,28 +1,40 @@
 """Runs an application under uvicorn: for good, or in the background of another program."""
 
+import json
+import logging
+import multiprocessing
 import os
+import signal
 import socket
 import ssl
+import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from multiprocessing.process import BaseProcess
 from pathlib import Path
 from typing import Any
 
 import uvicorn
-from fastapi import FastAPI
 from starlette.types import ASGIApp
 
-from connector.errors import UsageError
+from connector.errors import ConnectorError, UsageError
 from connector.home import Home
 from connector.host.app import create_app
-from connector.logs import start_logging
+from connector.host.metrics import serving_metrics
+from connector.host.observing import Observed, log_request
+from connector.host.protocol import BoundedProtocol
+from connector.host.tallies import Tally
+from connector.logs import LogFormat, start_logging
 
-_HOME = "PACT_CONNECTOR_HOME"
+_log = logging.getLogger("connector.host")
+_WORKER = "_PACT_CONNECTOR_WORKER"
+"""The variable in which workers, which may be new processes, find their options."""
 _OPTIONS: dict[str, Any] = {
     "access_log": False,
     "log_config": None,
     "server_header": False,
+    "http": BoundedProtocol,
     "ws": "none",
     "timeout_graceful_shutdown": 20,
 }
@@ -38,26 +50,72 @@ def listen(host: str = "127.0.0.1", port: int = 0) -> socket.socket:
         raise UsageError(f"Cannot listen on {host} port {port}: {cause}.") from None
 
 
-def serve(home: Home, host: str, port: int, workers: int, tls: tuple[Path, Path] | None) -> None:
-    """Until it is told to stop. With no certificate and key, a proxy must end TLS."""
-    listen(host, port).close()
+def serve(
+    home: Home,
+    host: str,
+    port: int,
+    workers: int,
+    tls: tuple[Path, Path] | None,
+    *,
+    proxies: Sequence[str] = (),
+    metrics: tuple[str, int] | None = None,
+    log_format: LogFormat = "text",
+    access_log: bool = False,
+) -> None:
+    """Until it is told to stop. With no certificate and key, a proxy must end TLS.
+
+    `proxies` are the addresses whose `X-Forwarded-For` is believed, by default loopback.
+    """
+    with listen(host, port):
+        if metrics:
+            listen(*metrics).close()
     home.secrets  # noqa: B018  A missing key is better reported here than by each worker.
-    os.environ[_HOME] = str(home.path)
-    uvicorn.run(
-        f"{__name__}:worker_app",
-        factory=True,
-        host=host,
-        port=port,
-        workers=workers,
-        proxy_headers=tls is None,
-        **_OPTIONS,
-        **_tls_options(tls),
-    )
+    tls_options = _tls_options(tls)
+    start_logging(log_format)
+    # uvicorn raises the signal again once it has stopped, and that is no failure.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    with serving_metrics(home, *metrics) if metrics else nullcontext() as tallies:
+        os.environ[_WORKER] = json.dumps(
+            [str(home.path), log_format, access_log, tallies and str(tallies)]
+        )
+        how, url = "HTTPS" if tls else "plain HTTP", home.settings.host.url
+        _log.info("Serving %s as %s on %s port %d. API docs are at /docs.", url, how, host, port)
+        try:
+            uvicorn.run(
+                f"{__name__}:worker_app",
+                factory=True,
+                host=host,
+                port=port,
+                workers=workers,
+                proxy_headers=tls is None or bool(proxies),
+                forwarded_allow_ips=list(proxies or ("127.0.0.1", "::1")),
+                timeout_worker_healthcheck=60,
+                **_OPTIONS,
+                **tls_options,
+            )
+        finally:
+            _log.info("Stopped.")
 
 
-def worker_app() -> FastAPI:
-    start_logging()
-    return create_app(Home.open(os.environ[_HOME]))
+def worker_app() -> ASGIApp:
+    path, log_format, access_log, tallies = json.loads(os.environ[_WORKER])
+    start_logging(log_format)
+    if parent := multiprocessing.parent_process():
+        threading.Thread(target=_stop_after, args=(parent,), daemon=True).start()
+    try:
+        app: ASGIApp = create_app(Home.open(path))
+    except ConnectorError as error:
+        _log.error("A worker cannot start. %s", error)
+        sys.exit(2)  # The parent, if there is one, starts another.
+    if tallies:
+        app = Observed(app, Tally(Path(tallies)).add)
+    return Observed(app, log_request) if access_log else app
+
+
+def _stop_after(parent: BaseProcess) -> None:
+    """The workers of a host that was killed would keep its port from the next one."""
+    parent.join()
+    os.kill(os.getpid(), signal.SIGTERM)
 
 
 @contextmanager

@@ -82,6 +82,11 @@ class Requests(Repository):
         unsent = unsent.filter_by(state="due", partner_id=partner_id, kind="answer")
         return self._execute(held).scalar_one() + self._execute(unsent).scalar_one()
 
+    def held_counts(self) -> dict[int, int]:
+        """Of partners' requests that wait for us, by partner id."""
+        query = select(requests.c.partner_id, func.count()).where(_HELD)
+        return dict(self._execute(query.group_by(requests.c.partner_id)).all())
+
     def flag_held(self) -> None:
         """Notes that more is shared than when the held requests were last matched."""
         self._execute(requests.update().where(_HELD, ~requests.c.recheck).values(recheck=True))

@@ -1,12 +1,12 @@
 """`serve`."""
 
+from ipaddress import ip_network
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 from urllib.parse import urlsplit
 
 import typer
 
-from connector.cli import terminal
 from connector.cli.homes import open_home
 from connector.errors import UsageError
 
@@ -28,6 +28,27 @@ def serve(
     behind_proxy: Annotated[
         bool, typer.Option("--behind-proxy", help="Serve plain HTTP to a proxy that ends TLS.")
     ] = False,
+    proxies: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--trusted-proxy",
+            metavar="ADDRESS",
+            help="An address or network whose X-Forwarded-For is believed. By default, loopback.",
+        ),
+    ] = None,
+    metrics_port: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, max=65535, help="Serve Prometheus metrics on this port."),
+    ] = None,
+    metrics_host: Annotated[
+        str, typer.Option(metavar="H", help="The address to bind for metrics.")
+    ] = "127.0.0.1",
+    log_format: Annotated[
+        Literal["text", "json"], typer.Option(help="How to write the log, on standard error.")
+    ] = "text",
+    access_log: Annotated[
+        bool, typer.Option("--access-log", help="Log a line for every request.")
+    ] = False,
 ) -> None:
     """Run the host for partners to call, and deliver the outbox."""
     from connector.host.server import serve
@@ -36,10 +57,25 @@ def serve(
         raise UsageError("Give --tls-cert and --tls-key together.")
     if behind_proxy and tls_cert:
         raise UsageError("--behind-proxy serves plain HTTP, so it takes no certificate.")
+    for proxy in proxies or ():
+        try:
+            ip_network(proxy)
+        except ValueError:
+            raise UsageError(
+                f"--trusted-proxy: {proxy} is not an address or a network, such as 10.0.0.0/24."
+            ) from None
     home = open_home(context)
     url = urlsplit(home.settings.host.url)
     port = port or url.port or (443 if url.scheme == "https" else 80)
     tls = None if behind_proxy else (tls_cert or home.certificate_file, tls_key or home.key_file)
-    how = "plain HTTP" if behind_proxy else "HTTPS"
-    terminal.say(f"Serving {url.geturl()} as {how} on {host} port {port}. API docs are at /docs.")
-    serve(home, host, port, workers, tls)
+    serve(
+        home,
+        host,
+        port,
+        workers,
+        tls,
+        proxies=proxies or (),
+        metrics=(metrics_host, metrics_port) if metrics_port else None,
+        log_format=log_format,
+        access_log=access_log,
+    )
