@@ -76,8 +76,9 @@ class Audit(Repository):
         partner_id: int | None = None,
         actions: Collection[str] = (),
         seq: int | None = None,
+        last: int | None = None,
     ) -> Iterator[Entry]:
-        """The oldest first."""
+        """The oldest first. With `last`, only that many of the newest."""
         query = select(audit)
         if since:
             query = query.where(audit.c.at >= since)
@@ -89,6 +90,10 @@ class Audit(Repository):
             query = query.where(audit.c.action.in_(actions))
         if seq:
             query = query.where(audit.c.footprints.contains(f",{seq},"))
+        if last:
+            newest = query.with_only_columns(audit.c.id).order_by(audit.c.id.desc())
+            first = self._execute(newest.offset(last - 1).limit(1)).scalar()
+            query = query.where(audit.c.id >= (first or 0))
         for row in self._stream(query, audit.c.id):
             seqs = [int(text) for text in (row.footprints or "").split(",") if text]
             yield Entry(row.at, row.action, row.partner_id, row.detail, seqs)

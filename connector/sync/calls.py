@@ -5,9 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import httpx
 import msgspec
 
-from connector.client import BadReply, PactClient, Refused
+from connector.client import BadReply, PactClient, Refused, Unreachable
 from connector.client.listing import listed
 from connector.client.versions import VERSIONS, no_such_route
 from connector.home import Home
@@ -106,11 +107,17 @@ class Calls:
         data: JsonObject = {"requestEventId": request.event_id}
         if visible:
             data["pfs"] = [msgspec.Raw(entries[shown.id].bodies[version]) for shown in visible]
-            self._send(job, EventKind.FULFILLED, version, data)
             seqs, detail = [shown.seq for shown in visible], f"v{version} request {request.id}"
-            return Done(
-                None, [Entry(self._home.clock(), "answered", job.partner_id, detail, seqs)], 1
-            )
+            given = Entry(self._home.clock(), "answered", job.partner_id, detail, seqs)
+            try:
+                self._send(job, EventKind.FULFILLED, version, data)
+            except (Refused, BadReply, Unreachable) as error:
+                if not isinstance(error.__context__, httpx.ConnectError | httpx.ConnectTimeout):
+                    # Whatever it replied, the partner may have the footprints now.
+                    with self._home.store.writing() as db:
+                        db.audit.add(given._replace(detail=f"{detail}, not acknowledged"))
+                raise
+            return Done(None, [given], 1)
         if request.state == "fulfilled":
             with self._home.store.writing() as db:
                 db.requests.close(request, self._home.clock(), reason=NOTHING_MATCHES)
