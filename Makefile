@@ -19,6 +19,9 @@ test: install
 bench: install
 	$(BIN)/python -m benchmarks
 
+docs: install
+	for tool in tools/*_reference.py; do $(BIN)/python -m tools.$$(basename $$tool .py) || exit 1; done
+
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .

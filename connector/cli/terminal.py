@@ -20,6 +20,8 @@ from mapping.findings import Finding, Severity
 _COLOURS = {Severity.ERROR: "red", Severity.WARNING: "yellow", Severity.NOTE: "cyan"}
 _SHOWN = {Severity.ERROR: 20, Severity.WARNING: 2, Severity.NOTE: 1}
 """How many findings with one code are printed before the rest are summed up."""
+_MOST_ROWS_LAID_OUT = 500
+"""Rich fits a table to the terminal, but takes minutes over a whole store."""
 
 
 def _console(stream: TextIO) -> Console:
@@ -42,10 +44,12 @@ def fail(message: str) -> None:
         say(f"  {line}")
 
 
-def out_json(value: Any) -> None:
-    sys.stdout.flush()
-    sys.stdout.buffer.write(jsontext.dumps(value, indent=2) + b"\n")
-    sys.stdout.buffer.flush()
+def out_json(value: Any, *, aside: bool = False) -> None:
+    """`aside` is for a report while standard output carries data."""
+    stream = sys.stderr if aside else sys.stdout
+    stream.flush()
+    stream.buffer.write(jsontext.dumps(value, indent=2) + b"\n")
+    stream.buffer.flush()
 
 
 def out_document(document: bytes) -> None:
@@ -59,13 +63,20 @@ def out_document(document: bytes) -> None:
 
 
 def out_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title: str = "") -> None:
+    cells = [["" if cell is None else printable(str(cell)) for cell in row] for row in rows]
+    if title:
+        out(title, "bold")
+    if not sys.stdout.isatty() or len(cells) > _MOST_ROWS_LAID_OUT:
+        widths = [max(map(len, column)) for column in zip(headers, *cells, strict=True)]
+        for row in (headers, *cells):
+            line = "   ".join(map(str.ljust, row, widths)).rstrip()
+            print(line.encode(sys.stdout.encoding, "replace").decode(sys.stdout.encoding))
+        return
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for header in headers:
         table.add_column(Text(header), overflow="fold")
-    for row in rows:
-        table.add_row(*(Text("" if cell is None else printable(str(cell))) for cell in row))
-    if title:
-        out(title, "bold")
+    for row in cells:
+        table.add_row(*map(Text, row))
     _console(sys.stdout).print(table)
 
 

@@ -6,16 +6,27 @@ from pathlib import Path
 from connector.home import Home
 from connector.store import Transaction
 from connector.sync.partners import find_partner
+from connector.sync.reports import Report
 from mapping.writing import Format, Outgoing, Written, write_footprints
 
 
 def export(
-    home: Home, to: Format, path: Path | None, *, partner: str | None = None, plain: bool = False
+    home: Home,
+    to: Format,
+    path: Path | None,
+    *,
+    partner: str | None = None,
+    plain: bool = False,
+    report: Report | None = None,
 ) -> Written:
-    """Our own, or those received from a partner or from "all". Deprecated ones are included."""
+    """Our own, or those received from a partner or from "all". Deprecated ones are included.
+
+    The findings go to `report` if there is one.
+    """
+    sink = report.extend if report else None
     with home.store.reading() as db:
         items = _own(db, to) if partner is None else _received(db, partner_id_of(db, partner))
-        return write_footprints(items, to, path, home.settings.mapping, plain)
+        return write_footprints(items, to, path, home.settings.mapping, plain, sink)
 
 
 def partner_id_of(db: Transaction, name: str) -> int | None:

@@ -8,10 +8,11 @@ import glob
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 from typing import Any
 
-from connector.errors import UsageError
+from connector.errors import SettingsError, UsageError
 from connector.home import Home
 from connector.settings import Destination
 from connector.store.partners import Partner
@@ -68,6 +69,7 @@ def _sync(
     home: Home, names: Sequence[str], every_finding: bool, dataverse: SyncSteps
 ) -> SyncResult:
     partners, settings = chosen_partners(home, names), home.settings.sync
+    _keep_apart(home)
     result = SyncResult()
     if settings.sources:
         result.sources.append(_read_sources(home, every_finding))
@@ -93,6 +95,22 @@ def _sync(
     return result
 
 
+def _keep_apart(home: Home) -> None:
+    """Else a source would be overwritten, or suppliers' footprints be read back as our own."""
+    for source, destination in product(home.settings.sync.sources, home.settings.sync.destinations):
+        read, written = (_located(home, text).resolve() for text in (source, destination.path))
+        matched = any(place.match(str(read)) for place in (written, *written.parents))
+        if matched or written.is_relative_to(read) or read.is_relative_to(written):
+            raise SettingsError(
+                f'[sync]: the destination "{destination.path}" overlaps the source "{source}". '
+                "Write received footprints somewhere else."
+            )
+
+
+def _located(home: Home, text: str) -> Path:
+    return home.path / Path(text).expanduser()
+
+
 def _read_sources(home: Home, every_finding: bool) -> Report:
     settings = home.settings.sync
     try:
@@ -105,7 +123,7 @@ def _read_sources(home: Home, every_finding: bool) -> Report:
 
 
 def _paths(home: Home, source: str) -> list[Path]:
-    path = home.path / Path(source).expanduser()
+    path = _located(home, source)
     if path.exists() or not glob.has_magic(source):
         return [path]
     found = sorted(glob.glob(str(Path(source).expanduser()), root_dir=home.path))  # noqa: PTH207
@@ -117,16 +135,20 @@ def _paths(home: Home, source: str) -> list[Path]:
 
 
 def _write(home: Home, destination: Destination, every_finding: bool) -> Report:
-    path = home.path / Path(destination.path).expanduser()
+    path = _located(home, destination.path)
     report = Report(str(path), every_finding)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         written = export(
-            home, destination.to, path, partner=destination.partner, plain=destination.plain
+            home,
+            destination.to,
+            path,
+            partner=destination.partner,
+            plain=destination.plain,
+            report=report,
         )
     except (InputError, UsageError, OSError) as error:
         report.error = str(error)
     else:
         report.counts.update({"new": written.count, "refused": written.refused})
-        report.extend(written.findings)
     return report

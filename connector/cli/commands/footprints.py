@@ -67,14 +67,25 @@ def export(
     plain: Annotated[
         bool, typer.Option("--plain", help="Leave out the extra columns that CDM does not define.")
     ] = False,
+    as_json: Annotated[
+        bool,
+        typer.Option("--json", help="Print the report as JSON; to standard error without -o."),
+    ] = False,
 ) -> None:
     """Write own footprints, or received ones, deprecated ones included."""
     from connector import sync
 
-    written = sync.export(open_home(context), to, output, partner=partner, plain=plain)
-    terminal.show_findings(written.findings)
-    if output and (written.count or not written.refused):
-        terminal.say(f"Wrote {reports.counted(written.count, 'footprint')} to {output}.")
+    report = sync.Report("export", every_finding=as_json)
+    written = sync.export(
+        open_home(context), to, output, partner=partner, plain=plain, report=report
+    )
+    if as_json:
+        summary = {"written": written.count, "refused": written.refused}
+        terminal.out_json(summary | {"findings": report.findings}, aside=not output)
+    else:
+        reports.show_trouble([report])
+        if output and (written.count or not written.refused):
+            terminal.say(f"Wrote {reports.counted(written.count, 'footprint')} to {output}.")
     reports.finish(not written.refused)
 
 

@@ -3,6 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from connector.errors import SettingsError
 from connector.sync import push, sync
 from connector.sync.sharing import share
 from tests.network import document, numbered
@@ -72,3 +73,15 @@ def test_runs_that_overlap_store_and_announce_each_thing_once(network, pair):
     assert sum(report.counts["new"] for r in results for report in r.sources + r.pulls) == 2
     assert (len(buyer.own()), buyer.received()[numbered(1)].state) == (1, 1)
     assert len(network.events_to("supplier")) == 1
+
+
+@pytest.mark.parametrize(
+    ("source", "destination"),
+    [("a.xlsx", "./a.xlsx"), ("in", "in/b.json"), ("in/*.json", "in/b.json"), ("in/a.csv", "in")],
+)
+def test_a_destination_among_the_sources_is_refused(network, source, destination):
+    buyer = network.company(
+        "buyer", f'[sync]\nsources = "{source}"\ndestinations = "{destination}"'
+    )
+    with pytest.raises(SettingsError, match="overlaps"):
+        sync(buyer.home)
