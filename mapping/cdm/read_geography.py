@@ -1,9 +1,11 @@
 """CDM's four geography columns to PACT's one place."""
 
-from mapping.cdm import codes, places
+from mapping import places
+from mapping.cdm import codes
 from mapping.cdm.cells import Cells
 from mapping.cdm.draft import Draft
-from mapping.pact.vocabulary import COUNTRY, REGIONS, SUBDIVISION
+from mapping.pact.vocabulary import REGIONS
+from mapping.places import COUNTRY, SUBDIVISION
 
 _REGION, _SUBDIVISION = "geographyregionorsubregion", "geographycountrysubdivision"
 _LOOKUP, _TEXT = "countryregioncode", "geographycountry"

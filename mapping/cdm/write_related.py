@@ -7,7 +7,8 @@ same in every run, and nobody's footprint can change a row that another's uses.
 from collections.abc import Mapping
 from urllib.parse import unquote
 
-from mapping.cdm import codes, places
+from mapping import places
+from mapping.cdm import codes
 from mapping.cdm.notation import format_list, tidy
 from mapping.cdm.options import OPERATORS, option_for
 from mapping.cdm.outgoing import OutgoingRow

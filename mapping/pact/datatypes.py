@@ -23,15 +23,14 @@ from pydantic import (
 from mapping.decimals import plain
 from mapping.footprint import Status
 from mapping.pact.vocabulary import (
-    COUNTRY,
     DECIMAL,
     IPCC_REPORT,
     SPEC_VERSION,
-    SUBDIVISION,
     URI,
     Operator,
     Region,
 )
+from mapping.places import COUNTRY, SUBDIVISION
 
 T = TypeVar("T")
 

@@ -5,7 +5,8 @@ from typing import Any
 from mapping.findings import Findings
 from mapping.footprint import JsonObject
 from mapping.pact import codes, values
-from mapping.pact.vocabulary import COUNTRY, REGIONS, SUBDIVISION
+from mapping.pact.vocabulary import REGIONS
+from mapping.places import COUNTRY, SUBDIVISION, country_code, lies_outside
 
 PROPERTIES = {
     "subdivision": "geographyCountrySubdivision",
@@ -18,9 +19,6 @@ _WRAPPER = "geographicScope"
 
 
 def _alpha_2(text: str) -> str:
-    # Imported late, here and below, since `mapping.cdm` imports this package for its defaults.
-    from mapping.cdm.places import country_code
-
     return country_code(text) or text.upper()
 
 
@@ -68,8 +66,6 @@ def narrow(found: dict[str, Any], findings: Findings) -> None:
     given = [attribute for attribute in PROPERTIES if found.get(attribute)]
     if len(given) < 2:
         return
-    from mapping.cdm.places import lies_outside
-
     kept = found[given[0]]
     if given[:2] == ["subdivision", "country"] and kept[:2] != found["country"]:
         _contradiction(PROPERTIES["country"], found["country"], kept, findings)

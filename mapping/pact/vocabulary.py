@@ -50,8 +50,6 @@ MAX_REVISION = 2**31 - 1
 
 SPEC_VERSION = re.compile(r"^[0-9]+\.[0-9]+\.[0-9]+(-[0-9]{8})?$")
 DECIMAL = re.compile(r"^[+-]?[0-9]+(\.[0-9]+)?$")
-COUNTRY = re.compile(r"^[A-Z]{2}$")
-SUBDIVISION = re.compile(r"^[A-Z]{2}-[A-Z0-9]{1,3}$")
 IPCC_REPORT = re.compile(r"^AR[0-9]+$")
 
 _CHARACTER = r"(?:[A-Za-z0-9._~!$&'()*+,;=-]|%[0-9A-Fa-f]{2})"

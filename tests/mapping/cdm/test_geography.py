@@ -1,7 +1,7 @@
 import pycountry
 import pytest
 
-from mapping.cdm import places
+from mapping import places
 from mapping.pact.vocabulary import REGIONS
 from tests.cdm_rows import found, read, uuid
 

@@ -1,11 +1,13 @@
 """Countries, their subdivisions and the UN regions, as people write them."""
 
+import re
 from functools import cache, lru_cache
 from typing import Any
 
 import pycountry
 
-from mapping.pact.vocabulary import SUBDIVISION
+COUNTRY = re.compile(r"^[A-Z]{2}$")
+SUBDIVISION = re.compile(r"^[A-Z]{2}-[A-Z0-9]{1,3}$")
 
 _SUBREGIONS = {
     "Africa": ("Northern Africa", "Sub-Saharan Africa"),
