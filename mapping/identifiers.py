@@ -13,6 +13,8 @@ NAMESPACE = UUID("7c1d3f0e-5b52-4c8a-9e47-2a6d8b90f3c1")
 COMPANY_CODE = "urn:pact:company:customcode:vendor-assigned:"
 PRODUCT_CODE = "urn:pact:product:customcode:vendor-assigned:"
 
+_SEED = NAMESPACE.bytes
+_ENCODER = json.JSONEncoder(default=str, check_circular=False)
 _UUID = re.compile(r"\{?([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})\}?")
 _CPC = re.compile(r"urn:(?:pact:productclassification:un-cpc|cpc):(.+)", re.IGNORECASE)
 
@@ -25,8 +27,9 @@ def as_uuid(text: str) -> str | None:
 
 def derived_id(*parts: object) -> str:
     """The same UUID for the same parts, in the version 4 form that PACT asks of an id."""
-    name = json.dumps(parts, default=str).encode()
-    return str(UUID(bytes=hashlib.sha256(NAMESPACE.bytes + name).digest()[:16], version=4))
+    digits = hashlib.sha256(_SEED + _ENCODER.encode(parts).encode()).hexdigest()
+    variant = "89ab"[int(digits[16], 16) & 3]
+    return f"{digits[:8]}-{digits[8:12]}-4{digits[13:16]}-{variant}{digits[17:20]}-{digits[20:32]}"
 
 
 def is_urn(text: str) -> bool:

@@ -49,10 +49,11 @@ def write_number(row: OutgoingRow, name: str, number: Decimal, basis: Decimal = 
             row.add(codes.LEFT_OUT, name, f"{shown(value)} is too large for CDM, and was left out.")
         return
     cell = EXACT.minus(value) if name == "biogenic_uptake" else value
-    cause = f"{shown(cell)} is outside CDM's range of {range_of(column)}"
     if fits(column, cell):
-        row.put(name, cell)
-    elif name in _ESSENTIAL:
+        row.values[column.name] = cell
+        return
+    cause = f"{shown(cell)} is outside CDM's range of {range_of(column)}"
+    if name in _ESSENTIAL:
         row.add(codes.OUT_OF_RANGE, name, f"{cause}. Keep this footprint in PACT.")
     elif fits(EXTRA_COLUMNS[EXTRA_NAMES[name][0]], value):
         row.misfit(name, value, cause)
@@ -61,6 +62,8 @@ def write_number(row: OutgoingRow, name: str, number: Decimal, basis: Decimal = 
 
 
 def _rounded(row: OutgoingRow, name: str, number: Decimal, basis: Decimal) -> Decimal:
+    if not number:
+        return Decimal(0)
     value, exact = divide(number, basis, places=PLACES)
     rounded = trimmed(EXACT.quantize(value, _STEP))
     if exact and rounded == value:

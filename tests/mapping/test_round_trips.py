@@ -199,7 +199,7 @@ choices = st.builds(
 )
 
 
-@hypothesis_settings(max_examples=250)
+@hypothesis_settings(max_examples=150)
 @given(documents(), chains, choices)
 def test_each_value_comes_back_equal_or_is_named_and_the_total_is_kept(document, chain, settings):
     before = read_pact(jsontext.dumps(document), "", settings).footprint

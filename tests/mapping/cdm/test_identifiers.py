@@ -1,4 +1,5 @@
 from decimal import Decimal as D
+from hashlib import sha256
 from uuid import UUID
 
 import pytest
@@ -156,3 +157,8 @@ def test_received_keys_differ_by_partner_and_from_the_id():
         len({KEY, received_key("a", KEY), received_key("a", KEY.upper()), received_key("b", KEY)})
         == 3
     )
+
+
+def test_derived_ids_never_change_between_releases():
+    name = UUID("7c1d3f0e-5b52-4c8a-9e47-2a6d8b90f3c1").bytes + b'["received", "acme", "x"]'
+    assert received_key("acme", "X") == str(UUID(bytes=sha256(name).digest()[:16], version=4))
