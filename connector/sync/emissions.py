@@ -89,7 +89,7 @@ def _no_activity(inputs: Sequence[Path], contents: Contents) -> str:
     reasons = [str(finding) for finding in errors(contents.findings)[:10]]
     summary = (
         f"{', '.join(map(str, inputs))}: there is no fuel use and no purchase. Give "
-        "StationaryCombustion or PurchasedGoodAndService rows, or a table with the columns "
-        "Product ID, Quantity, Unit and Date."
+        "a file or sheet named StationaryCombustion or PurchasedGoodAndService, or a table with "
+        "the columns Product ID, Quantity, Unit and Date."
     )
     return "\n".join([summary, *reasons])

@@ -25,7 +25,7 @@ EXCEEDS = Code(
 NOT_CHECKED = Code(
     "combustion-not-checked", _W, "A row names a footprint but cannot be set beside it."
 )
-EMPTY = Code("emissions-none-in-period", _W, "No row lies in the period.")
+EMPTY = Code("emissions-none-in-period", _W, "A table is empty, or no row lies in the period.")
 
 PRORATED = Code("emissions-prorated", _N, "A row straddles the period, and counts by its days.")
 ROUNDED = Code("emissions-rounded", _N, "A total was rounded to 8 decimal places.")

@@ -137,6 +137,10 @@ def calculate(
     check = OwnCheck(ledger, find_own)
     fuel.count_fuel(ledger, check)
     purchases.Purchases(ledger, offers).count()
+    for table in ACTIVITY_TABLES:
+        if table in tables and not tables[table]:
+            message = "the table has no rows. Check its export."
+            ledger.findings.append(codes.EMPTY.at(table, "", message))
     if not ledger.lines:
         message = f"No row lies from {period.start} to before {period.end}. Check the dates."
         ledger.findings.append(codes.EMPTY.at("", "", message))

@@ -152,6 +152,11 @@ def test_an_unusable_factor_gives_no_row_rather_than_a_zero(unit, fuel):
     assert (inventory.rows, found(inventory)) == ([], [("emissions-no-factor", "fueltypeid")])
 
 
+def test_an_empty_table_beside_a_full_one_is_a_warning():
+    (finding,) = count(burnt(), related={"Purchases": []}).findings
+    assert (finding.code, finding.source) == ("emissions-none-in-period", "Purchases")
+
+
 def test_two_rows_with_one_id_are_not_counted_twice():
     rows = [burnt(stationarycombustionId=KEY, fuelquantity=D(n)) for n in (100, 101)]
     assert count(*rows).total().emissions == 250
