@@ -28,6 +28,9 @@ NOT_IN_VERSION = Code(
 SUPERSEDED = Code(
     "superseded", WARNING, "A footprint was deprecated because another names it as preceding."
 )
+SHARE_LOST = Code(
+    "share-lost", WARNING, "A successor has other product ids, so a partner's share misses it."
+)
 ALTERED = Code(
     "altered",
     WARNING,

@@ -63,17 +63,21 @@ class ImportBatch:
         self._added: dict[str, OwnFootprint] = {}
         self._rewritten: dict[str, OwnFootprint] = {}
         self._touched: dict[str, Source] = {}
+        self._renamed: dict[str, str] = {}
+        """The predecessor of each successor that has other product ids."""
 
     def take(self, candidates: list[Candidate]) -> None:
         stored = self._db.sources.of_footprints(c.footprint.id for c in candidates)
         keyless = (c.record for c in candidates if not c.record.keyed)
         named = self._db.sources.by_names(filter(None, (name_key(r.name) for r in keyless)))
+        by_id = {source.key for source in stored.values()}
         for candidate in candidates:
             key, record = candidate.footprint.id, candidate.record
             sources = [found] if (found := self._sources.get(key) or stored.get(key)) else []
             if not sources and not record.keyed:
                 namesakes = named.get(name_key(record.name) or "", [])
-                sources = [source for source in namesakes if source.key not in self._run.claims]
+                free = (source for source in namesakes if source.key not in self._run.claims)
+                sources = [source for source in free if source.key not in by_id]
             if len(sources) > 1:
                 message = f"{len(sources)} stored rows have this name. Add the primary key column."
                 outcome = self._refuse(candidate, codes.NAME_UNCLEAR, "name", message)
@@ -99,8 +103,23 @@ class ImportBatch:
         self._db.sources.save(list(self._touched.values()))
         if self._added:
             self._db.shares.extend(self._first_seq)
+            self._warn_of_lost_shares()
         if self._added or self._rewritten:
             announce(self._db, [*self._rewritten, *self._added], self._now)
+
+    def _warn_of_lost_shares(self) -> None:
+        """A product's share cannot follow a successor that no longer has the product's id."""
+        for partner in self._db.partners.all() if self._renamed else ():
+            ids = [*self._renamed, *self._renamed.values()]
+            seen = {visible.id for visible in self._db.shares.visible(partner, ids)}
+            for later, earlier in self._renamed.items():
+                if earlier in seen and later not in seen:
+                    message = (
+                        f"The product ids have changed, so {partner.name} sees only the deprecated "
+                        f"footprint. To go on sharing: `share {partner.name} --footprint {later}`."
+                    )
+                    source = self._added[later].source
+                    self._report.add(codes.SHARE_LOST.at(source, "productIds", message))
 
     def _known(self, candidate: Candidate, source: Source) -> Outcome:
         footprint, record = candidate.footprint, candidate.record
@@ -112,7 +131,7 @@ class ImportBatch:
                 if not same and _same_lifecycle(footprint, published.footprint):
                     return "unchanged"  # A superseded footprint, from our own export.
         differs = not same or footprint.status != source.status
-        state = f"{footprint.status} {candidate.fingerprint}"
+        state = f"{footprint.status} {source.fingerprint if same else candidate.fingerprint}"
         claimed, revision = self._run.claims.get(source.key, (state, 0))
         versioned = footprint.origin == "pact2" and footprint.id == source.key
         if versioned and differs and candidate.revision < source.revision:
@@ -164,6 +183,8 @@ class ImportBatch:
         before = self._entry(source.id) if source else None
         if before:
             self._deprecate(before, f"Superseded by {footprint.id}.")
+            if before.footprint.product_ids != footprint.product_ids:
+                self._renamed[footprint.id] = before.footprint.id
             if change := headline_change(before.footprint, footprint):
                 self._report.headline_changes.append(change)
         self._sources[key] = self._touched[key] = Source(
@@ -268,6 +289,9 @@ class ImportBatch:
 
 
 def _same_lifecycle(footprint: Footprint, published: Footprint) -> bool:
+    """Tells an export of a superseded footprint from a row that was changed back and retired."""
     return footprint.status == published.status and (
-        footprint.origin == "pact3" or footprint.version == published.version
+        footprint.origin == "pact3"
+        or (footprint.version, footprint.status_comment)
+        == (published.version, published.status_comment)
     )

@@ -7,6 +7,8 @@ from datetime import datetime, timedelta
 from connector.store.own import OwnFootprint
 from connector.sync import codes
 from mapping import jsontext
+from mapping.cdm import CdmWriter, read_cdm
+from mapping.cdm.rows import Row
 from mapping.changes import fingerprint
 from mapping.findings import Finding, Severity, errors
 from mapping.footprint import Footprint, Version
@@ -85,12 +87,25 @@ def deprecate(entry: OwnFootprint, now: datetime, comment: str | None) -> None:
 
 
 def says_the_same(footprint: Footprint, entry: OwnFootprint, settings: MappingSettings) -> bool:
-    """Whether it is the entry as stored or as served, which is how an export reads back."""
+    """Whether it is the entry as stored, or as an export of it reads back."""
     wanted = fingerprint(footprint)
     if wanted == fingerprint(entry.footprint):
         return True
+    # A default that was set since then is a change, so it must not be given to both sides.
+    settings, exported = settings.model_copy(update={"defaults": {}}), None
     for version, body in entry.bodies.items():
         if footprint.origin == f"pact{version}":
-            served = read_pact(body, "", settings, version).footprint
-            return served is not None and wanted == fingerprint(served)
-    return False
+            exported = read_pact(body, "", settings, version).footprint
+    # An export is in PACT's own units. A stored row that was in those too has nothing to lose.
+    may_differ = entry.footprint.origin != "cdm" or entry.footprint.basis != 1
+    if footprint.origin == "cdm" and footprint.basis == 1 and may_differ:
+        exported = _through_cdm(entry.footprint, settings)
+    return exported is not None and wanted == fingerprint(exported)
+
+
+def _through_cdm(footprint: Footprint, settings: MappingSettings) -> Footprint | None:
+    tables = {
+        table: [Row(values, "", {name: name for name in values}) for values in rows]
+        for table, rows in CdmWriter(settings).write(footprint).rows.items()
+    }
+    return next((record.footprint for record in read_cdm(tables, settings)), None)

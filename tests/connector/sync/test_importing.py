@@ -309,3 +309,43 @@ def test_the_document_is_kept_as_it_came(us):
     with us.home.store.reading() as db:
         kept = db.own.get(numbered(1)).document
     assert kept == json.dumps(document(1, surprise={"a": [1.50]})).encode()
+
+
+def test_our_cdm_export_republishes_nothing_though_it_rescales_and_rounds(us):
+    us.publish(document(2, pcf={"declaredUnitAmount": "3", "productMassPerDeclaredUnit": "3"}))
+    import_rows(us, {"declaredunit": "lb"})
+    path = us.network.folder / "ours.json"
+    export(us.home, "cdm", path)
+    assert outcomes(import_files(us.home, [path])) == {"unchanged": 2}
+    path.write_text(path.read_text().replace("16.6666666667", "16.7"))
+    assert outcomes(import_files(us.home, [path])) == {"changed": 1, "unchanged": 1}
+
+
+def test_the_v2_and_v3_exports_of_one_footprint_do_not_contradict_each_other(us):
+    us.publish(document(1))
+    paths = [us.network.folder / f"{to}.json" for to in ("pact2", "pact3")]
+    for path in paths:
+        export(us.home, path.stem, path)
+    assert outcomes(import_files(us.home, paths)) == {"unchanged": 2}
+
+
+def test_a_row_that_is_changed_back_and_retired_leaves_nothing_active(us):
+    import_rows(us), import_rows(us, {"pcfexcludingbiogenic": "3"})
+    import_rows(us, {"footprintstatus": "Inactive", "version": "1"})
+    assert {footprint.status for footprint in us.own()} == {"Deprecated"}
+
+
+def test_a_new_row_does_not_take_the_place_of_a_namesake_that_comes_after_it(us):
+    old, new = ({KEY: None, "origincorrelationid": origin} for origin in ("A", "B"))
+    import_rows(us, old)
+    report = import_rows(us, new | {"pcfexcludingbiogenic": "3"}, old)
+    assert outcomes(report) == {"new": 1, "unchanged": 1}
+
+
+def test_a_successor_that_a_products_share_misses_is_reported(us):
+    import_rows(us)
+    share(us.home, us.knows("buyer").name, products=[product(1)])
+    share(us.home, us.knows("other").name, footprints=[numbered(1)])
+    report = import_rows(us, {"pact_productids": product(2)})
+    (lost,) = [finding for finding in report.findings if finding.code == "share-lost"]
+    assert f"`share buyer --footprint {us.own()[1].id}`" in lost.message
