@@ -25,7 +25,7 @@ _LABELS = {
     "factor_sources": "Emission factor sources",
     "exempted_percent": "Exempted emissions",
     "exempted_description": "What is exempted",
-    "coverage_percent": "Emissions that the ratings cover",
+    "coverage_percent": "Coverage of ratings",
     "technological_dqr": "Technological rating",
     "temporal_dqr": "Temporal rating",
     "geographical_dqr": "Geographical rating",

@@ -92,7 +92,6 @@ _TEMPLATES = Environment(
     autoescape=True,
     undefined=StrictUndefined,
     finalize=_as_text,
-    trim_blocks=True,
     lstrip_blocks=True,
     auto_reload=False,
 )

@@ -14,8 +14,8 @@ from mapping.pact import write_pact
 from mapping.settings import MappingSettings
 
 _NUMBERS = (Kind.NUMBER, Kind.FIGURE, Kind.PERCENT, Kind.RATING)
-Cell = tuple[str, str] | None
-"""A column or property, and its value."""
+Cell = tuple[str, str]
+"""A value and its column or property; or no value, and why."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,14 +33,16 @@ class Rendition:
 
     def cell(self, field: Field) -> Cell:
         path = {"xlsx": field.cdm, "pact2": field.v2, "pact3": field.v3}[self.key]
-        if not path or not self.value:
-            return None
+        if not self.value:
+            return "", "not written"
+        if not path:
+            return "", "no standard column" if self.key == "xlsx" else "no such property"
         found: Any = self.value["ProductFootprint"][0] if self.key == "xlsx" else self.value
         for name in path.split("."):
             found = found.get(name) if isinstance(found, dict) else None
         if found is None:
-            return None
-        return name, plain(found) if isinstance(found, Decimal) else str(found)
+            return "", "not stated"
+        return plain(found) if isinstance(found, Decimal) else str(found), name
 
 
 def renditions_of(entry: Entry, settings: MappingSettings) -> list[Rendition]:
@@ -53,7 +55,7 @@ def renditions_of(entry: Entry, settings: MappingSettings) -> list[Rendition]:
 def compared(renditions: list[Rendition]) -> dict[str, list[Cell]]:
     """The numbers, by field: they are where the forms differ in basis, sign and scale."""
     rows = {f.name: [each.cell(f) for each in renditions] for f in FIELDS if f.kind in _NUMBERS}
-    return {name: cells for name, cells in rows.items() if any(cells)}
+    return {name: cells for name, cells in rows.items() if any(value for value, _ in cells)}
 
 
 def _pact(entry: Entry, version: Version, settings: MappingSettings) -> Rendition:

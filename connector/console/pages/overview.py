@@ -11,6 +11,7 @@ from connector.console.visit import Visit, Visiting
 from connector.store.catalogue import SOON, Search
 from connector.store.quarantine import Quarantined
 from connector.sync.status import status
+from mapping import jsontext
 
 router = APIRouter()
 Number = Annotated[int, Path(ge=1, le=2**62)]
@@ -43,7 +44,11 @@ def overview(visit: Visiting) -> Response:
 @router.get("/quarantine/{number}")
 def quarantined(visit: Visiting, number: Number) -> Response:
     held = _held(visit, number)
-    return visit.page("quarantine.html", held=held, text=held.document.decode(errors="replace"))
+    try:
+        text = jsontext.dumps(jsontext.loads(held.document), indent=2)
+    except jsontext.JsonError:
+        text = held.document
+    return visit.page("quarantine.html", held=held, text=text.decode(errors="replace"))
 
 
 @router.get("/quarantine/{number}/file")

@@ -1,0 +1,103 @@
+"""The main paths in a real browser, which also holds the pages to their security policy."""
+
+import json
+
+import pytest
+from playwright.sync_api import expect
+
+from connector.console import open_console
+from tests.connector.console.scene import busy_company, sample_files
+from tests.network import document, numbered
+
+
+@pytest.fixture
+def page(browser, us):
+    with (
+        open_console(us.home) as link,
+        browser.new_context(base_url=link.partition("/sign-in")[0]) as context,
+    ):
+        page, complaints = context.new_page(), []
+        page.on("console", lambda message: complaints.append(message.text))
+        page.goto(link)
+        yield page
+        assert complaints == []
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).click()
+
+
+def shows(page, text):
+    expect(page.get_by_role("main")).to_contain_text(text, timeout=30_000)
+
+
+def tab_to(page, text):
+    for _ in range(40):
+        page.keyboard.press("Tab")
+        focused = page.evaluate("document.activeElement.name || document.activeElement.innerText")
+        if focused.strip() == text:
+            return
+    pytest.fail(f"The keyboard does not reach {text}")
+
+
+def test_upload_preview_confirm_and_share(us, page):
+    files = sample_files(row3={"pcfexcludingbiogenic": "lots"})
+    us.knows("buyer")
+    page.get_by_role("link", name="Upload your footprints").click()
+    page.get_by_label("Files").set_input_files(
+        [{"name": name, "mimeType": "text/csv", "buffer": data} for name, data in files.items()]
+    )
+    page.get_by_text("Reading options").click()
+    page.get_by_label("Publish other companies' rows").check()
+    press(page, "Check the upload")
+    shows(page, "Check before you import")
+    expect(page.get_by_role("row", name="ProductFootprint.csv row 3")).to_contain_text('"lots"')
+    assert us.own() == []
+    press(page, "Confirm 11 changes")
+    page.get_by_role("link", name="Polypropylene compound PP-T20").click()
+    shows(page, "46 kgCO₂e")
+    page.get_by_text("Share it, with its successors").click()
+    press(page, "Share with buyer")
+    shows(page, "buyer sees 1 footprint")
+
+
+def test_search_and_download(us, page):
+    us.publish(document(1), document(2, productNameCompany="Glue"))
+    page.get_by_role("link", name="Our footprints", exact=True).click()
+    page.get_by_role("searchbox").fill("glue")
+    press(page, "Search")
+    shows(page, "1 footprint found")
+    page.get_by_label("Format of the download").select_option(label="PACT v3 JSON")
+    press(page, "Download")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Save").click()
+    saved = json.loads(download.value.path().read_text())
+    assert [each["id"] for each in saved["data"]] == [numbered(2)]
+
+
+def test_a_request_is_fulfilled_by_keyboard_alone(network, us, page):
+    customer = busy_company(network, us)
+    page.goto("/requests/1")
+    for text, key in (("Skip to the content", "Enter"), ("footprint", "Space")):
+        tab_to(page, text)
+        page.keyboard.press(key)
+    tab_to(page, "Share and send")
+    page.keyboard.press("Enter")
+    shows(page, "The answer was sent to customer")
+    assert numbered(2) in customer.received()
+
+
+def test_no_page_is_wider_than_a_narrow_window_whatever_a_partner_wrote(network, us, page):
+    busy_company(network, us, "<em>" + "W" * 300)
+    paths = ["/", "/footprints", "/received", "/upload", "/partners", "/partners/customer"]
+    paths += ["/requests", "/requests/1", "/quarantine/1", f"/footprints/{numbered(1)}"]
+    page.goto("/")
+    press(page, "Sync now")
+    shows(page, "Finished, with problems")
+    for path in [*paths, f"/received/supplier/{numbered(13)}", page.url]:
+        page.goto(path)
+        page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+        for width in (320, 800):
+            page.set_viewport_size({"width": width, "height": 700})
+            assert page.evaluate("document.documentElement.scrollWidth") <= width, (path, width)
+        assert page.locator("em").count() == 0

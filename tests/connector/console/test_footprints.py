@@ -1,0 +1,157 @@
+import json
+from decimal import Decimal
+
+import pytest
+
+from connector.console.chart import chart_of
+from connector.console.downloads import FORMATS
+from connector.sync import export, pull
+from connector.sync.partners import add_partner
+from mapping.pact import read_pact
+from mapping.settings import MappingSettings
+from tests.connector.console.scene import busy_company, serve_list
+from tests.network import document, numbered
+from tests.samples import v2_document
+
+FIRST = f"/footprints/{numbered(1)}"
+
+
+def saved(operator, page):
+    return operator.client.get(next(href for href, text in page.links if "Save" in text)).content
+
+
+def test_empty_pages_say_what_to_do_next(operator):
+    assert operator.open("/").link("Upload your footprints") == "/upload"
+    assert operator.open("/footprints").link("Upload a file") == "/upload"
+    assert operator.open("/received").link("Go to the partners") == "/partners"
+    assert "Add your first partner" in operator.open("/partners").text
+    assert "first give its address under Partners" in operator.open("/requests").text
+    assert "No partner has an address yet" in operator.press("/", "Sync now").text
+
+
+def test_the_overview_counts_what_needs_attention(network, us, operator):
+    busy_company(network, us)
+    page = operator.open("/")
+    assert "1 Requests waiting 1 Failed deliveries 1 In quarantine 2 About to expire" in page.text
+    assert "customer https://customer.test Healthy just now 0 2" in page.text
+    assert "Kiln & Co https://gone.test Sync failed" in page.text
+    assert "Needs a look 1 footprint in quarantine." in page.text
+    assert "Hardener H-5 Ours 1 Jul 2026" in page.text
+    assert "1 footprint found" in operator.open(page.link("1 received expiring")).text
+    network.clock.advance(days=8)
+    assert "customer https://customer.test Out of date" in operator.open("/").text
+
+
+def test_a_quarantined_document_is_shown_with_its_reasons_and_saved_as_it_came(
+    network, us, operator
+):
+    broken = document(1, status="Draft")
+    add_partner(us.home, "supplier", **serve_list(network, "supplier", broken))
+    pull(us.home)
+    page = operator.open("/quarantine/1")
+    assert '"Draft" is not allowed' in page.text
+    reply = operator.client.get(page.link("Download as it came"))
+    assert reply.json() == broken and "attachment" in reply.headers["content-disposition"]
+
+
+def test_paging_keeps_the_search(us, operator):
+    us.publish(document(1), *(document(n, productNameCompany=f"Glue {n}") for n in range(2, 54)))
+    first = operator.open("/footprints", q="glue")
+    assert "52 footprints found" in first.text and first.link("Glue 4") and not first.link("Glue 3")
+    second = operator.open(first.link("Next"))
+    assert second.link("Glue 3") and second.link("Glue 2")
+    assert not second.link("Epoxy resin ER-20") and not second.link("Next")
+    assert operator.open(second.link("Previous")).text == first.text
+    assert "No footprint matches" in operator.open("/footprints", q="steel").text
+
+
+@pytest.mark.parametrize("side", ["footprints", "received"])
+@pytest.mark.parametrize("key", ["csv", "pact2", "pact3"])
+def test_a_download_is_what_export_writes(network, us, operator, tmp_path, side, key):
+    busy_company(network, us)
+    _, to, ending = FORMATS[key]
+    expected = tmp_path / f"expected{ending}"
+    export(us.home, to, expected, partner="all" if side == "received" else None)
+    page = operator.press(f"/{side}", "Download", format=key)
+    assert saved(operator, page) == expected.read_bytes()
+
+
+def test_a_download_takes_the_filter_and_names_what_it_leaves_out(us, operator):
+    glue = {"productNameCompany": "Glue"}
+    pieces = {"declaredUnitOfMeasurement": "piece"}
+    us.publish(document(1), document(2, **glue), document(3, **glue, pcf=pieces))
+    page = operator.press("/footprints?q=glue", "Download", format="pact2")
+    assert "This format cannot express 1 footprint" in page.text and numbered(3) in page.text
+    assert [each["id"] for each in json.loads(saved(operator, page))["data"]] == [numbered(2)]
+    one = operator.open(f"/footprints/{numbered(3)}")
+    assert "PACT v2 cannot express this footprint" in one.text
+    assert one.link("Download PACT v3") and not one.link("Download PACT v2")
+
+
+@pytest.mark.parametrize(
+    ("changes", "rating"),
+    [({}, "Temporal rating 3 of 5"), ({"make": v2_document}, "Temporal rating 2 of 3")],
+)
+def test_either_version_shows_the_same_figures_and_its_own_scale(us, operator, changes, rating):
+    us.publish(document(1, **changes))
+    text = operator.open(FIRST).text
+    assert "Per kilogram 2.5 kgCO₂e" in text and "Whole product 50 kgCO₂e" in text
+    assert rating in text and "Packaging emissions 0.12 2.4" in text
+    assert "2.5 pcfexcludingbiogenic 2.5 pCfExcludingBiogenic 50 pcfExcludingBiogenicUp" in text
+    assert "Temporal rating 2 temporaldqr" in text and "3 temporalDQR" in text
+
+
+def test_a_figure_that_does_not_end_is_marked_as_rounded(us, operator):
+    us.publish(document(1, pcf={"declaredUnitAmount": "30", "productMassPerDeclaredUnit": "30"}))
+    text = operator.open(FIRST).text
+    assert "≈ 1.66666666666667 kgCO₂e" in text and "Whole product 50 kgCO₂e" in text
+
+
+def test_a_footprint_shows_what_changed_who_may_see_it_and_who_fetched_it(network, us, operator):
+    busy_company(network, us)
+    us.app.state.context.audit.flush()
+    old = operator.open(FIRST)
+    text = operator.open(old.link("Open its successor")).text
+    assert "2.5 → 2.75 kgCO₂e per kilogram +10.0%" in text and "Fossil emissions 2.5 2.75" in text
+    assert "Who may see it customer Through a share of the product" in text
+    assert "Who fetched it customer First on 1 Jun 2026, 12:00 UTC" in text
+    assert "[totals-disagree]" in text
+
+
+def test_of_two_successors_neither_is_said_to_replace_the_other(us, operator):
+    us.publish(document(1), *(document(n, precedingPfIds=[numbered(1)]) for n in (2, 3)))
+    assert operator.open(FIRST).link("Open its successor")
+    assert not operator.open(f"/footprints/{numbered(2)}").link("Open its successor")
+
+
+def test_a_received_footprint_with_our_id_is_not_taken_for_ours(network, us, operator):
+    us.publish(document(1))
+    theirs = document(1, productNameCompany="Theirs")
+    add_partner(us.home, "Kiln & Co", **serve_list(network, "kiln", theirs))
+    pull(us.home)
+    page = operator.open(operator.open("/received").link("Theirs"))
+    assert "received from Kiln & Co" in page.text and "Who may see it" not in page.text
+    assert operator.client.get(page.link("Download as it came")).json() == theirs
+    assert "Theirs" not in operator.open(FIRST).text
+
+
+def chart_for(**pcf):
+    text = json.dumps(document(1, pcf=pcf)).encode()
+    return chart_of(read_pact(text, "", MappingSettings()).footprint)
+
+
+def test_uptake_is_drawn_to_the_left_of_zero_on_the_same_scale():
+    chart = chart_for(biogenicCO2Uptake="-12.5", pcfIncludingBiogenicUptake="37.5")
+    fossil, uptake = chart.groups["By origin"]
+    assert chart.axis == 20
+    assert (fossil.left, fossil.width, uptake.left, uptake.width) == (20, 80, 0, 20)
+    assert (uptake.per_unit, uptake.whole) == (Decimal("-0.625"), Decimal("-12.5"))
+    assert chart.zeros == ["land_use_change_emissions"]
+
+
+def test_a_footprint_of_zero_has_totals_and_no_bars():
+    names = ("pcfExcludingBiogenicUptake", "pcfIncludingBiogenicUptake", "fossilGhgEmissions")
+    chart = chart_for(
+        **dict.fromkeys((*names, "aircraftGhgEmissions", "packagingGhgEmissions"), "0")
+    )
+    assert [bar.width for bars in chart.groups.values() for bar in bars] == [0, 0]
