@@ -82,7 +82,7 @@ class Calls:
             try:
                 self._send(job, EventKind.PUBLISHED, version, {"pfIds": [v.id for v in due]})
             except Refused as error:
-                if not no_such_route(error):
+                if not _may_lack_version(error):
                     raise
                 refusal = error
                 continue
@@ -136,7 +136,7 @@ class Calls:
             try:
                 self._send(job, EventKind.REQUEST, version, data, request.event_id)
             except Refused as error:
-                if no_such_route(error) and version != self._versions[-1]:
+                if _may_lack_version(error) and version != self._versions[-1]:
                     continue
                 if error.status != 400:
                     raise
@@ -154,25 +154,43 @@ class Calls:
                 held = db.received.by_ids(job.partner_id, ids)
             ids = [key for key in ids if key not in held or not held[key].listed]
         receiver, missing = Receiver(self._home, self._partner, self._report), []
+        failures: list[Refused | BadReply] = []
         for chunk in chunks(ids, 100):
             arrivals = []
-            for key in chunk:
-                found = self._get(receiver, key)
-                arrivals += found
-                missing += [] if found else [key]
-            with self._home.store.writing() as db:
-                receiver.store(db, arrivals, v3_lacks_them=True)
+            try:
+                for key in chunk:
+                    found = self._get(receiver, key, failures)
+                    arrivals += found
+                    missing += [] if found else [key]
+            finally:
+                with self._home.store.writing() as db:
+                    receiver.store(db, arrivals, v3_lacks_them=not failures)
+                    # The host serves them, so a later list that lacks one has withdrawn it.
+                    served = (a.record.footprint.id for a in arrivals if a.record.footprint)
+                    db.received.mark_listed(job.partner_id, served, True)
+        if failures:
+            raise failures[0]
         return Done(f"The partner does not give: {', '.join(missing)}" if missing else None)
 
-    def _get(self, receiver: Receiver, footprint_id: str) -> list[Arrival]:
-        """From the first version that has it usable, with any that was not."""
+    def _get(
+        self, receiver: Receiver, footprint_id: str, failures: list[Refused | BadReply]
+    ) -> list[Arrival]:
+        """From the first version that has it usable, with any that was not.
+
+        A fault that may be this footprint's alone goes to `failures`, so that it stops no other.
+        """
         arrivals = []
         for version in self._versions:
             try:
                 document = self._client.fetch(footprint_id, version)
             except Refused as error:
-                if error.status not in (400, 403):
+                if error.status == 500 and not error.retry_after:
+                    failures.append(error)
+                elif error.status not in (400, 403):
                     raise
+                continue
+            except BadReply as error:
+                failures.append(error)
                 continue
             if document is not None:
                 arrivals.append(receiver.read(listed(document), version))
@@ -191,6 +209,11 @@ class Calls:
         source, time = self._home.settings.host.url, job.queued_at.replace(microsecond=0)
         event = write_event(kind, version, id=event_id, source=source, time=time, data=data)
         self._client.send(version, event)
+
+
+def _may_lack_version(error: Refused) -> bool:
+    """A gateway may answer 403 for a route that it does not have."""
+    return no_such_route(error) or error.status == 403
 
 
 def _request(db: Transaction, job: Job) -> Request:
