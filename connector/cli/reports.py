@@ -68,7 +68,8 @@ def show_deliveries(deliveries: Sequence["Delivery"]) -> None:
             given_up = counted(delivery.failed, "call")
             terminal.fail(f"{name}: gave up on {given_up}. `push --retry-failed` tries again.")
         if delivery.sent or delivery.waiting:
-            waiting = f", {delivery.waiting:,} to try again later" if delivery.waiting else ""
+            later = f", {delivery.waiting:,} to try again later, or with `push --now`"
+            waiting = later if delivery.waiting else ""
             terminal.out(f"{name}: sent {counted(delivery.sent, 'event')}{waiting}.")
     if fetched := [d.fetched for d in deliveries if d.fetched.counts.total()]:
         show_counts(fetched, "Announced by")

@@ -120,8 +120,11 @@ class Receiver:
         self._call_out(db, change)
         # Two versions of PACT never say quite the same, so across them only the headline counts.
         differing = differences(before, after) if old.version == new.version else []
-        if (differing or change) and _revision(new) <= _revision(old):
-            fields = ", ".join(d.field for d in differing) or "the headline figure"
+        named = [difference.field for difference in differing]
+        if old.version == new.version and (before.status, after.status) == ("Deprecated", "Active"):
+            named.append("status")
+        if (named or change) and _revision(new) <= _revision(old):
+            fields = ", ".join(named) or "the headline figure"
             message = (
                 f"It was altered under the same id, in {fields}. Both states are kept: "
                 f"`show {after.id}` compares them."

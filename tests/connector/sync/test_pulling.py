@@ -252,3 +252,11 @@ def test_real_footprints_make_the_whole_trip_with_their_figures_equal(
         assert row["unitaryproductamount"] == sent.amount
         per_unit = sent.pcf_excluding_biogenic / sent.basis
         assert abs(row["pcfexcludingbiogenic"] - per_unit) <= Decimal("0.5e-10")
+
+
+def test_a_deprecated_footprint_that_turns_active_again_is_reported_as_altered(buyer, acme):
+    acme.lists[3] = [document(1, status="Deprecated")]
+    pulled(buyer)
+    acme.lists[3] = [document(1)]
+    (finding,) = pulled(buyer).findings
+    assert (finding.code, "in status" in finding.message) == ("altered", True)

@@ -6,7 +6,7 @@ import httpx
 import pytest
 
 from connector.store.outbox import LEASE
-from connector.sync import push
+from connector.sync import pull, push
 from connector.sync.delivery import backoff
 from connector.sync.partners import change_partner, revoke_credentials
 from connector.sync.sharing import share, unshare
@@ -221,3 +221,54 @@ def test_an_announced_id_that_cannot_be_fetched_holds_up_nothing(network, pair):
     unshare(supplier.home, "buyer", products=[product(1)])
     (delivery,) = push(buyer.home)
     assert (delivery.ok, delivery.waiting, list(buyer.received())) == (True, 0, [numbered(2)])
+
+
+def behind_gateway(network, company, intercept):
+    """`intercept` may answer in place of the company's host."""
+    network.hosts["inner.test"] = company
+
+    def gateway(request):
+        if reply := intercept(request):
+            return reply
+        request.url = request.url.copy_with(host="inner.test")
+        return network.handle_request(request)
+
+    network.hosts[f"{company.name}.test"] = gateway
+
+
+@pytest.mark.parametrize("reply", [{"status_code": 500}, {"status_code": 200, "text": "<html>"}])
+def test_an_announced_footprint_that_fails_holds_up_no_other(network, pair, reply):
+    supplier, buyer = pair
+    supplier.publish(document(1), document(2), document(3))
+    share(supplier.home, "buyer", everything=True)
+    push(supplier.home)
+    behind_gateway(
+        network, supplier, lambda r: r.url.path.endswith(numbered(2)) and httpx.Response(**reply)
+    )
+    (delivery,) = push(buyer.home)
+    assert (list(buyer.received()), delivery.waiting) == ([numbered(1), numbered(3)], 1)
+    network.hosts["supplier.test"] = supplier
+    push(buyer.home, early=True)
+    assert len(buyer.received()) == 3
+
+
+def test_a_pushed_footprint_is_marked_when_withdrawn_and_unmarked_when_it_is_back(network, pair):
+    supplier, buyer = pair
+    supplier.publish(document(1))
+    for _ in range(2):
+        network.clock.advance(minutes=1)
+        share(supplier.home, "buyer", everything=True)
+        push(supplier.home), push(buyer.home)
+        assert buyer.received()[numbered(1)].listed is True
+        unshare(supplier.home, "buyer", everything=True)
+        pull(buyer.home)
+        assert buyer.received()[numbered(1)].listed is False
+
+
+def test_a_gateway_that_forbids_v3_gets_its_events_in_v2(network, pair):
+    supplier, buyer = pair
+    behind_gateway(network, buyer, lambda r: r.url.path.startswith("/3") and httpx.Response(403))
+    supplier.publish(document(1))
+    share(supplier.home, "buyer", everything=True)
+    push(supplier.home), push(buyer.home)
+    assert list(buyer.received()) == [numbered(1)]
