@@ -11,7 +11,7 @@ TABLE = "StationaryCombustion"
 
 _FUEL, _OLD_CATEGORY, _LIFESPAN = "fueltypeid", "leasedassetcategory", "lifespaninyears"
 _QUANTITIES = (("fuelquantity", "fuelquantityunit"), ("quantity", "quantityunit"))
-_COLUMNS = (_FUEL, "category", _OLD_CATEGORY, _LIFESPAN, *_QUANTITIES[0], *_QUANTITIES[1])
+_COLUMNS = (_FUEL, "category", _LIFESPAN, *_QUANTITIES[0], *_QUANTITIES[1])
 
 
 def count_fuel(ledger: Ledger, check: OwnCheck) -> None:
@@ -55,7 +55,16 @@ def _count(ledger: Ledger, factors: Factors, line: Line, cells: Cells) -> None:
 
 def _category(cells: Cells) -> int | None:
     label = cells.get("category")
-    if not label and (label := cells.get(_OLD_CATEGORY)):
-        message = f'"category" is empty, so this deprecated column puts the row in {label}.'
+    if not label and "category" not in cells.unreadable and (old := _old_category(cells)):
+        message = (
+            f'this deprecated column says {old}, but "category" is empty, so the row is Scope 1. '
+            'To count it in Scope 3, fill "category".'
+        )
         cells.add(codes.ASSUMED, _OLD_CATEGORY, message)
     return int(label.split()[-1]) if label else None
+
+
+def _old_category(cells: Cells) -> str | None:
+    """Read apart, since a fault in a column that decides nothing must not cost the row."""
+    old = Cells(cells.table, cells.row, cells.related, [], {}, (_OLD_CATEGORY,))
+    return "something unreadable" if _OLD_CATEGORY in old.unreadable else old.get(_OLD_CATEGORY)

@@ -152,6 +152,13 @@ def test_an_unusable_factor_gives_no_row_rather_than_a_zero(unit, fuel):
     assert (inventory.rows, found(inventory)) == ([], [("emissions-no-factor", "fueltypeid")])
 
 
+@pytest.mark.parametrize("old", [700610000, 5])
+def test_a_row_with_only_the_deprecated_category_is_scope_1_with_a_warning(old):
+    inventory = count(burnt(leasedassetcategory=old))
+    assert (inventory.total(1).emissions, inventory.total(3).rows) == (250, 0)
+    assert found(inventory) == [("emissions-assumed", "leasedassetcategory")]
+
+
 def test_an_empty_table_beside_a_full_one_is_a_warning():
     (finding,) = count(burnt(), related={"Purchases": []}).findings
     assert (finding.code, finding.source) == ("emissions-none-in-period", "Purchases")
@@ -175,7 +182,7 @@ def test_the_settings_give_the_ids_and_the_targets():
         burnt(),
         burnt(organizationalunitid=uuid(1)),
         burnt(category=700610001),
-        burnt(leasedassetcategory=700610000),
+        burnt(category=700610000),
         related={
             "OrganizationalUnit": [{"sustainabilityorganizationalunitId": uuid(1), "name": "North"}]
         },
