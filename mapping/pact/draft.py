@@ -11,7 +11,7 @@ from mapping.pact.vocabulary import ORIGINS
 
 
 class Draft:
-    def __init__(self, footprint: Footprint, version: Version, source: str) -> None:
+    def __init__(self, footprint: Footprint, version: Version, source: str, prefix: str) -> None:
         self.footprint = footprint
         self.version = version
         self.native = footprint.origin == ORIGINS[version]
@@ -20,7 +20,11 @@ class Draft:
         self.changes: dict[str, Any] = {}
         """What to write in place of the footprint's own value, by field. None is nothing."""
         self.refused: set[str] = set()
-        self._spellings = SPELLINGS[footprint.origin]
+        self._spellings, self._prefix = SPELLINGS[footprint.origin], prefix
+
+    def extra_column(self, name: str) -> str:
+        """Where a CDM row may state this property."""
+        return self._prefix + name.lower()
 
     def report(self, code: Code, field: str, message: str) -> None:
         self.findings.add(code, self._spellings[field], message)

@@ -62,11 +62,14 @@ def derive_mass(draft: Draft) -> None:
     elif unit in MASSLESS_UNITS:
         mass, reason = Decimal(0), f'as PACT asks for "{unit}"'
     else:
-        where = "its item SKU's weight or an extra column" if footprint.origin == "cdm" else "pcf"
+        where, other = "pcf.productMassPerDeclaredUnit", ""
+        if footprint.origin == "cdm":
+            where = f"a column {draft.extra_column('productMassPerDeclaredUnit')}"
+            other = " Or give its item SKU the weight of the whole product."
         draft.refuse(
             "product_mass",
             f'it requires the product\'s mass, which does not follow from "{unit}". State the kg '
-            f"in one unit as productMassPerDeclaredUnit, in {where} or under [mapping.defaults].",
+            f"in one unit in {where}, or under [mapping.defaults].{other}",
         )
         return
     draft.changes["product_mass"] = mass

@@ -10,7 +10,7 @@ from mapping.findings import Finding, Findings, errors
 from mapping.footprint import FIELDS, Footprint, JsonObject, Kind, Version
 from mapping.pact import codes, figures, lists, places, structures, values
 from mapping.pact.draft import Draft
-from mapping.pact.properties import SHAPES
+from mapping.pact.properties import SHAPES, SPELLINGS
 from mapping.pact.values import Reader, shown
 from mapping.pact.vocabulary import BIOGENIC_METHODOLOGIES, SPEC_VERSIONS, UNITS_V2
 from mapping.settings import MappingSettings
@@ -55,7 +55,7 @@ def write_pact(
 
     If the version cannot express the footprint there is no document, and an error says why.
     """
-    draft = Draft(footprint, version, source)
+    draft = Draft(footprint, version, source, settings.prefix)
     _prepare(draft, settings)
     older = lists.older_v2_properties(draft) if version == 2 else {}
     objects = _properties(draft)
@@ -205,9 +205,12 @@ def _stand_in(draft: Draft, slot: _Slot) -> str | None:
     if slot.read is values.text:
         draft.report(codes.FILLED, slot.field, f'v{draft.version} requires it, so "" is written.')
         return ""
+    where = "the source"
+    if draft.footprint.origin == "cdm" and "." in SPELLINGS["cdm"][slot.field]:
+        where = f"that table, in a column {draft.extra_column(slot.name)} of the row,"
     draft.refuse(
         slot.field,
-        f"it requires {slot.name}, which has no value. State it in the source or under "
+        f"it requires {slot.name}, which has no value. State it in {where} or under "
         "[mapping.defaults].",
     )
     return None

@@ -9,6 +9,7 @@ from mapping.cdm import read_cdm
 from mapping.cdm.rows import Row
 from mapping.findings import Finding, Severity
 from mapping.footprint import FactorSource, Rule
+from mapping.pact import write_pact
 from mapping.settings import MappingSettings
 from tests.cdm_rows import as_tables, footprint_row, found, read, read_all, uuid
 
@@ -248,3 +249,12 @@ def test_a_row_with_its_own_figures_takes_none_from_the_deprecated_one():
 def test_the_deprecated_table_alone_says_what_is_missing():
     (record,) = read_all(legacy_tables())
     assert "Add the ProductFootprint table" in record.findings[0].message
+
+
+@pytest.mark.parametrize(
+    ("version", "column"), [(2, "cr1_productcategorycpc"), (3, "cr1_productmassperdeclaredunit")]
+)
+def test_what_a_flat_row_lacks_for_a_version_is_named_as_a_column_to_add(version, column):
+    footprint = read(declaredunit="litre").footprint
+    _, findings = write_pact(footprint, version, MappingSettings(prefix="cr1_"))
+    assert any(f"a column {column}" in finding.message for finding in findings)
