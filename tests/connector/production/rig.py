@@ -60,11 +60,12 @@ def on_a_socket(company, *, deliver=False):
 
 
 def client_of(port, login=None):
-    client = httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=120, verify=False)
+    url, headers = f"http://127.0.0.1:{port}", {"Connection": "close"}
     if login:
-        reply = client.post("/auth/token", data={"grant_type": "client_credentials"}, auth=login)
-        client.headers["Authorization"] = f"Bearer {reply.json()['access_token']}"
-    return client
+        form = {"grant_type": "client_credentials"}
+        reply = httpx.post(f"{url}/auth/token", data=form, auth=login, timeout=120, verify=False)
+        headers["Authorization"] = f"Bearer {reply.json()['access_token']}"
+    return httpx.Client(base_url=url, headers=headers, timeout=120, verify=False)
 
 
 def begin_event(port, authorization, body):
@@ -109,4 +110,7 @@ def serve(home, log, *options):
         yield process, port
     finally:
         process.terminate()
-        process.wait(120)
+        try:
+            process.wait(60)
+        finally:
+            process.kill()

@@ -1,0 +1,71 @@
+"""`backup` and `copy-database`."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from connector.cli import terminal
+from connector.cli.homes import open_home
+from connector.cli.options import Json
+from connector.cli.reports import counted
+
+app = typer.Typer()
+
+
+@app.command(rich_help_panel="Operations")
+def backup(
+    context: typer.Context,
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    as_json: Json = False,
+) -> None:
+    """Copy the database, settings and keys into a folder that works as a home."""
+    from connector.keys import VARIABLE
+    from connector.sync.backing_up import back_up
+
+    with terminal.working("Backing up"):
+        counts = back_up(open_home(context), folder)
+    _report(counts, str(folder), as_json)
+    if os.environ.get(VARIABLE):
+        terminal.say(f"The key in {VARIABLE} is not in the backup, and a restore needs it.")
+    else:
+        terminal.say("It holds the secret key, so guard it as you do the home.")
+
+
+@app.command("copy-database", rich_help_panel="Operations")
+def copy_database(
+    context: typer.Context,
+    url: Annotated[
+        str,
+        typer.Argument(
+            metavar="URL", help="An empty database: postgresql://USER@HOST/NAME or sqlite:///FILE."
+        ),
+    ],
+    switch: Annotated[
+        bool, typer.Option("--switch", help="Then use the copy: name it in connector.toml.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Copy the home's database into another, such as PostgreSQL, and verify the copy."""
+    from connector.store.database import Database
+    from connector.sync.backing_up import copy_to
+
+    home = open_home(context)
+    with terminal.working("Copying"):
+        counts = copy_to(home, url, switch=switch)
+    _report(counts, Database(url, home.path).name, as_json)
+    if switch:
+        terminal.say(f"The home now uses it. {home.store.database.name} was left as it is.")
+    else:
+        terminal.say("The home still uses its own. To change over, set url under [database].")
+
+
+def _report(counts: dict[str, int], place: str, as_json: bool) -> None:
+    if as_json:
+        return terminal.out_json({"to": place, "rows": counts})
+    return terminal.out(
+        f"Copied and verified {counted(sum(counts.values()), 'row')} in {place}: "
+        f"{counted(counts['own'], 'own footprint')}, {counts['received']:,} received, "
+        f"{counted(counts['partners'], 'partner')}."
+    )
