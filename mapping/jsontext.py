@@ -1,6 +1,7 @@
 """JSON with exact numbers: every fraction is a `Decimal`, and is written without an exponent."""
 
 import json
+import re
 from collections import Counter
 from decimal import Decimal
 from typing import Any, NoReturn
@@ -11,6 +12,8 @@ from mapping.decimals import MAX_DIGITS, MAX_EXPONENT, plain, within_limits
 
 MAX_DEPTH = 64
 """How deeply arrays and objects may nest."""
+# In UTF-8: DEL, the C1 controls, line and paragraph separators, and direction overrides.
+_UNSAFE = re.compile(rb"\x7f|\xc2[\x80-\x9f]|\xe2\x80[\xa8-\xae]|\xe2\x81[\xa6-\xa9]")
 
 
 class JsonError(ValueError):
@@ -40,8 +43,20 @@ def loads(text: bytes | str) -> Any:
 
 def dumps(value: Any, *, indent: int = 0, sort: bool = False) -> bytes:
     """Writes plain values, dataclasses, dates, times (UTC as `Z`), and `msgspec.Raw` as it is."""
-    text = (_SORTING_ENCODER if sort else _ENCODER).encode(value)
+    text = _SORTING_ENCODER.encode(_presorted(value)) if sort else _ENCODER.encode(value)
     return msgspec.json.format(text, indent=indent) if indent else text
+
+
+def for_terminal(text: bytes) -> bytes:
+    """The same JSON, with escapes for the characters that could drive a terminal."""
+    return _UNSAFE.sub(lambda found: b"\\u%04x" % ord(found[0].decode()), text)
+
+
+def _presorted(value: Any) -> Any:
+    """msgspec's sort is quadratic for some orders of names, and holds up every thread meanwhile."""
+    if type(value) is dict:
+        return {name: _presorted(value[name]) for name in sorted(value)}
+    return list(map(_presorted, value)) if type(value) is list else value
 
 
 def _decimal(literal: str) -> Decimal:

@@ -19,6 +19,7 @@ from mapping.footprint import Version
 
 T = TypeVar("T")
 _SIDE_BY_SIDE = 32
+_BATCH_BYTES = 4 * 2**20
 
 
 def chosen_partners(home: Home, names: Sequence[str]) -> list[Partner]:
@@ -54,6 +55,12 @@ def pull_partner(home: Home, partner: Partner, every_finding: bool = False) -> R
     return run.finish()
 
 
+def _batch_size(items: Sequence[Listed]) -> int:
+    """A batch is held parsed, which takes many times its size."""
+    longest = max((len(item.document) for item in items), default=0)
+    return min(1000, _BATCH_BYTES // (longest + 1) + 1)
+
+
 class _Pull:
     def __init__(self, home: Home, partner: Partner, report: Report) -> None:
         self._home, self._partner, self._report = home, partner, report
@@ -76,7 +83,7 @@ class _Pull:
                 for page in client.pages(version):
                     if page.gap and page.gap not in self.problems:
                         self.problems.append(page.gap)
-                    for items in chunks(page.documents, 1000):
+                    for items in chunks(page.documents, _batch_size(page.documents)):
                         self._take(items, version, v3_lacks_them)
             except (Unreachable, SignInError):
                 raise

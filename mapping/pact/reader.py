@@ -20,6 +20,9 @@ from mapping.pact.vocabulary import (
 from mapping.record import Record
 from mapping.settings import MappingSettings
 
+MAX_VALUES = 200_000
+"""In one footprint, counted by commas and brackets, since each takes memory to parse."""
+
 _ONE = Decimal(1)
 _OLDER_AND_NEWER = {"earliest_report": "ipcc_reports", "standard_labels": "standards"}
 _LABELLED = {label: standard for standard, label in STANDARD_LABELS.items()}
@@ -35,6 +38,8 @@ def read_pact(
     findings = Findings(source)
     footprint = None
     try:
+        if len(document) > MAX_VALUES and sum(map(document.count, b",[{")) > MAX_VALUES:
+            raise jsontext.JsonError(f"it has more than {MAX_VALUES:,} values")
         parsed = jsontext.loads(document)
     except jsontext.JsonError as error:
         findings.add(codes.NOT_JSON, "", f"this is not usable JSON: {error}.")
