@@ -2,6 +2,7 @@
 
 import json
 import logging
+import sys
 import time
 from datetime import UTC, datetime
 from typing import Literal
@@ -59,8 +60,19 @@ class _NoRepeats(logging.Filter):
         return is_new
 
 
+class _StandardError(logging.Handler):
+    """Looks the stream up each time, since a progress display puts its own in its place."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        try:
+            sys.stderr.write(self.format(record) + "\n")
+            sys.stderr.flush()
+        except Exception:
+            self.handleError(record)
+
+
 def log_handler(log_format: LogFormat = "text") -> logging.Handler:
-    handler = logging.StreamHandler()
+    handler = _StandardError()
     handler.setFormatter(_Json() if log_format == "json" else _Text())
     handler.addFilter(_NoRepeats())
     return handler

@@ -1,6 +1,7 @@
 """Joins the commands, and turns failures into a message and exit code 2."""
 
 import importlib
+import logging
 import os
 import pkgutil
 import sys
@@ -12,6 +13,7 @@ import typer
 
 from connector.cli import commands, terminal
 from connector.errors import ConnectorError
+from connector.logs import log_handler
 from mapping.errors import InputError
 
 app = typer.Typer(
@@ -58,6 +60,9 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    # Python's own would print a partner's text as it is.
+    logging.lastResort = log_handler()
+    logging.lastResort.setLevel(logging.WARNING)
     try:
         app(arguments, prog_name="pact-connector")
     except BrokenPipeError:

@@ -48,7 +48,7 @@ def out_json(value: Any, *, aside: bool = False) -> None:
     """`aside` is for a report while standard output carries data."""
     stream = sys.stderr if aside else sys.stdout
     stream.flush()
-    stream.buffer.write(jsontext.dumps(value, indent=2) + b"\n")
+    stream.buffer.write(jsontext.for_terminal(jsontext.dumps(value, indent=2)) + b"\n")
     stream.buffer.flush()
 
 

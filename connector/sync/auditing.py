@@ -77,7 +77,8 @@ def write_audit(records: Iterable[AuditRecord], path: Path | None) -> None:
             )
             write_csv(stream, ["at", "action", "partner", "footprint", "detail"], rows, marked=True)
         elif ending == ".jsonl":
-            stream.writelines(jsontext.dumps(record) + b"\n" for record in records)
+            for record in records:
+                stream.write(jsontext.dumps(record) + b"\n")
         else:
             stream.write(b'{"entries": [')
             for index, record in enumerate(records):

@@ -1,5 +1,6 @@
 """Replaces a file in one step, so that a reader or a crash never meets half of it."""
 
+import io
 import os
 import secrets
 import stat
@@ -7,9 +8,18 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
+from mapping import jsontext
 from mapping.errors import InputError
+
+
+class _Escaping(io.BytesIO):
+    """Standard output takes JSON, whose text may be a partner's. Each write is of whole values."""
+
+    def write(self, text: Any) -> int:
+        sys.stdout.buffer.write(jsontext.for_terminal(text))
+        return len(text)
 
 
 @contextmanager
@@ -17,7 +27,7 @@ def replacing(path: Path | None) -> Iterator[IO[bytes]]:
     """None is standard output. If the block raises, the file stays as it was."""
     if path is None:
         sys.stdout.flush()
-        yield sys.stdout.buffer
+        yield _Escaping() if sys.stdout.isatty() else sys.stdout.buffer
         sys.stdout.buffer.flush()
         return
     try:
