@@ -38,18 +38,26 @@ def ask(home: Home, name: str, wanted: Iterable[Criteria], comment: str = "") ->
 
 
 def read_product_ids(path: Path) -> list[str]:
-    """A URN on each line, as a text editor or a spreadsheet saves it. A heading is passed over."""
+    """A URN on each line, as a text editor or a spreadsheet saves it. A heading is passed over.
+
+    A URN may hold `,` and `;`. They part columns only in a CSV file, or if the heading has them.
+    """
     text, _ = decode_text(path.read_bytes(), str(path))
+    separators = set(",;\t" if path.suffix.lower() == ".csv" else "\t")
     urns: dict[str, str] = {}
     for number, line in enumerate(text.splitlines(), 1):
-        cell = re.sub(r"^[\s\"',;]+|[\s\"',;]+$", "", line)
-        if not cell or cell.startswith("#"):
+        parting = re.escape("".join(separators))
+        cells = re.findall(rf'"[^"]*"|[^"{parting}]+', line)
+        cells = [re.sub(r"^[\s\0',;\"]+|[\s\0',;\"]+$", "", cell) for cell in cells]
+        if not (cells := list(filter(None, cells))) or cells[0].startswith("#"):
             continue
-        if not urns and not re.search(r"urn:|^\S*\d\S*$", cell, re.IGNORECASE):
+        if not urns and not any(re.search(r"urn:|^\S*\d\S*$", c, re.IGNORECASE) for c in cells):
+            separators |= set(line) & set(",;")
             continue
+        cell, *others = [cell for cell in cells if "urn:" in cell.lower()] or cells[:1]
         try:
-            if re.search(r"[\s\"]|[,;]urn:", cell, re.IGNORECASE):
-                raise ValueError("it must hold one product id and nothing else")
+            if others or re.search(r"\s|[,;]urn:", cell, re.IGNORECASE):
+                raise ValueError("it must hold one product id, with no space in it")
             urns.setdefault(cell.casefold(), check_urn(cell))
         except ValueError as error:
             raise UsageError(f"{path} line {number}: {error}.") from None

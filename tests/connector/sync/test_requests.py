@@ -240,11 +240,19 @@ def test_an_unusable_footprint_in_an_answer_goes_to_quarantine(pair):
         b"urn:gtin:1\nurn:gtin:2\nURN:GTIN:1\n",
         'Product ID\r\n"urn:gtin:1";\r\n\r\n urn:gtin:2 \r\n'.encode("utf-16"),
         b"\xef\xbb\xbf# wanted\rurn:gtin:1\rurn:gtin:2",
+        b'Name;Product ID;Note\nResin;urn:gtin:1;checked\n"Paint; white";urn:gtin:2\0;\n',
     ],
 )
 def test_a_file_of_product_ids_is_read_as_editors_and_spreadsheets_save_it(tmp_path, content):
     (tmp_path / "ids").write_bytes(content)
     assert read_product_ids(tmp_path / "ids") == ["urn:gtin:1", "urn:gtin:2"]
+
+
+def test_a_comma_parts_a_csv_files_columns_and_is_part_of_a_urn_elsewhere(tmp_path):
+    (tmp_path / "ids.csv").write_text('urn:a:1,checked\n"urn:a:2,5",checked\n')
+    (tmp_path / "ids.txt").write_text("urn:a:2,5\n")
+    assert read_product_ids(tmp_path / "ids.csv") == ["urn:a:1", "urn:a:2,5"]
+    assert read_product_ids(tmp_path / "ids.txt") == ["urn:a:2,5"]
 
 
 @pytest.mark.parametrize("line", ["4012345678901", "urn:gtin:2,urn:gtin:3", "resin"])
