@@ -11,6 +11,8 @@ FIGURES = tuple(field for field in FIELDS if field.kind is Kind.FIGURE)
 RATINGS = tuple(field for field in FIELDS if field.kind is Kind.RATING)
 CONTENTS = ("fossil_carbon_content", "biogenic_carbon_content")
 """The two that CDM labels kgCO2e, though PACT means kg of carbon."""
+IN_CARBON = "(kg C)"
+"""A header with this says that its content is carbon, whatever `carbon_content_unit` says."""
 CARBON, CO2 = Decimal(12), Decimal(44)
 """Molar masses."""
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from mapping.cdm import codes
 from mapping.cdm.draft import Draft, shown
-from mapping.cdm.figures import CARBON, CO2, CONTENTS, FIGURES, RATINGS
+from mapping.cdm.figures import CARBON, CO2, CONTENTS, FIGURES, IN_CARBON, RATINGS
 from mapping.cdm.units import Measure, UnitError, Units
 from mapping.decimals import EXACT, divide, multiply
 from mapping.pact.ratings import rescaled
@@ -24,11 +24,18 @@ def read_figures(draft: Draft) -> None:
     _read_ratings(draft)
 
 
+def unlabelled_contents(draft: Draft) -> list[str]:
+    """The carbon contents whose header does not say that they are kg of carbon."""
+    label = IN_CARBON.replace(" ", "").lower()
+    headers = {name: draft.cells.header(name.replace("_", "")) for name in CONTENTS}
+    return [name for name in CONTENTS if label not in headers[name].replace(" ", "").lower()]
+
+
 def convert_contents(draft: Draft) -> None:
-    unit = draft.settings.carbon_content_unit
-    draft.values["carbon_content_in_doubt"] = unit is None
+    unit, contents = draft.settings.carbon_content_unit, unlabelled_contents(draft)
+    draft.values["carbon_content_in_doubt"] = unit is None and bool(contents)
     for field in FIGURES:
-        if unit == "kgCO2e" and field.name in CONTENTS and (stated := draft.values.get(field.name)):
+        if unit == "kgCO2e" and field.name in contents and (stated := draft.values.get(field.name)):
             carbon, exact = divide(multiply(stated, CARBON), CO2)
             draft.values[field.name] = carbon
             draft.cells.add(

@@ -1,6 +1,6 @@
 """ProductFootprint rows, with the rows that they look up, to footprints."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime, time
 from decimal import Decimal
 
@@ -9,7 +9,7 @@ from mapping.cdm import codes
 from mapping.cdm.cells import Cells
 from mapping.cdm.draft import Draft, adds_to, shown
 from mapping.cdm.extras import RECEIVED_MARK
-from mapping.cdm.figures import CONTENT_DOUBT, CONTENTS, DIRECT, FOOTPRINT
+from mapping.cdm.figures import CONTENT_DOUBT, DIRECT, FOOTPRINT
 from mapping.cdm.legacy import LEGACY_TABLE, merge_legacy
 from mapping.cdm.options import STATUSES
 from mapping.cdm.read_company import company_ids, read_company
@@ -20,6 +20,7 @@ from mapping.cdm.read_figures import (
     needs_weight,
     read_figures,
     read_unit,
+    unlabelled_contents,
 )
 from mapping.cdm.read_geography import read_geography
 from mapping.cdm.read_methods import read_methods
@@ -63,23 +64,23 @@ class _Reader:
         self._related = Related(tables)
         self._units = Units(self._related, settings)
         self._doubt_told = settings.carbon_content_unit is not None
-        self._first_with_id: dict[str, Row] = {}
+        self._first_with_id: dict[str, int] = {}
 
     def records(self) -> Iterator[Record]:
         rows = self._tables.get(FOOTPRINT.name, [])
         repeats = _repeats(rows)
-        for row in rows:
-            if (again := repeats.get(id(row), [])) is not None:
-                record = self._record(row)
+        for place, row in enumerate(rows):
+            if (again := repeats.get(place, [])) is not None:
+                record = self._record(row, place)
                 message = f"it repeats {row.source}, and was read once."
-                record.findings += [codes.REPEATED.at(each.source, "", message) for each in again]
+                record.findings += [codes.REPEATED.at(each, "", message) for each in again]
                 yield record
         for row in () if rows else self._tables.get(LEGACY_TABLE, ()):
             message = "this row has only figures. Add the ProductFootprint table that looks it up."
             finding = codes.LOOKUP.at(row.source, "", message)
             yield Record(source=row.source, footprint=None, findings=[finding])
 
-    def _record(self, row: Row) -> Record:
+    def _record(self, row: Row, place: int) -> Record:
         record = Record(source=row.source, footprint=None)
         cells = Cells(FOOTPRINT.name, row, self._related, record.findings, {})
         legacy = merge_legacy(cells)
@@ -96,7 +97,7 @@ class _Reader:
         _read_life_cycle(draft)
         for field in DIRECT:
             draft.settle(field.name, cells.get(str(field.cdm)))
-        self._identify(draft, record)
+        self._identify(draft, record, place)
         draft.values.update(draft.extras)
         weight = None
         if unit and needs_weight(draft, unit[1]):
@@ -114,7 +115,7 @@ class _Reader:
         record.document = _document(cells.used)
         return record
 
-    def _identify(self, draft: Draft, record: Record) -> None:
+    def _identify(self, draft: Draft, record: Record, place: int) -> None:
         cells = draft.cells
         key = as_uuid(str(cells.get(_KEY)))
         if _KEY in cells.values and not key:
@@ -129,8 +130,8 @@ class _Reader:
             own = draft.values["id"] = _derived(draft)
         if _KEY in cells.unreadable:
             return
-        first = self._first_with_id.setdefault(key or own, cells.row)
-        if first is not cells.row:
+        if (earlier := self._first_with_id.setdefault(key or own, place)) != place:
+            first = self._tables[FOOTPRINT.name][earlier]
             what, column = (
                 ("key", _KEY) if record.keyed else ("name or origin id, and no key", "name")
             )
@@ -138,23 +139,23 @@ class _Reader:
             cells.add(codes.DUPLICATE, column, message)
 
     def _tell_doubt(self, draft: Draft) -> None:
-        stated = [name for name in CONTENTS if draft.values.get(name)]
+        stated = [name for name in unlabelled_contents(draft) if draft.values.get(name)]
         if stated and not self._doubt_told:
             self._doubt_told = True
             draft.cells.add(codes.CONTENT_UNIT, stated[0].replace("_", ""), CONTENT_DOUBT)
 
 
-def _repeats(rows: list[Row]) -> dict[int, list[Row] | None]:
-    """By the row's identity: the later rows that repeat it, or None for such a later row."""
-    first: dict[object, Row] = {}
-    repeats: dict[int, list[Row] | None] = {}
-    for row in rows:
+def _repeats(rows: Sequence[Row]) -> dict[int, list[str] | None]:
+    """By the row's place: the sources of later rows that repeat it, or None for such a row."""
+    first: dict[object, int] = {}
+    repeats: dict[int, list[str] | None] = {}
+    for place, row in enumerate(rows):
         label = row.values.get(_KEY) or row.values.get("name")
-        earlier = first.setdefault(label, row)
-        if label and earlier is not row and not errors(row.findings) and same_values(earlier, row):
-            again = repeats.get(id(earlier)) or []
-            again.append(row)
-            repeats[id(earlier)], repeats[id(row)] = again, None
+        earlier = first.setdefault(label, place) if label else place
+        if earlier != place and not errors(row.findings) and same_values(rows[earlier], row):
+            again = repeats.get(earlier) or []
+            again.append(row.source)
+            repeats[earlier], repeats[place] = again, None
     return repeats
 
 
@@ -235,8 +236,9 @@ def _check(draft: Draft) -> None:
 
 
 def _document(used: dict[str, list[Row]]) -> bytes:
-    tables = {
-        table: [row.original or row.values for row in {id(row): row for row in rows}.values()]
-        for table, rows in used.items()
-    }
+    tables: dict[str, list[object]] = {}
+    for table, rows in used.items():
+        # A row that is used twice may have come as two copies.
+        distinct = (row for place, row in enumerate(rows) if row not in rows[:place])
+        tables[table] = [row.original or row.values for row in distinct]
     return jsontext.dumps(tables)

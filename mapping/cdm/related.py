@@ -1,12 +1,14 @@
 """Following lookups between tables, by id or by name, in constant time."""
 
 from collections.abc import Iterable
+from itertools import islice
 
 from mapping.cdm.rows import Row, Tables
 from mapping.cdm.schema import TABLES
 from mapping.identifiers import as_uuid
 
-_Index = dict[str, list[Row]]
+_Index = dict[str, list[int]]
+_REMEMBERED = 1000
 _NAME_COLUMNS = {"ESG.FuelType": "FuelTypeName", "ESG.UnitOfMeasure": "UnitOfMeasureName"}
 _BOOKKEEPING = ("createdOn", "modifiedOn")
 
@@ -34,7 +36,9 @@ class Related:
     def __init__(self, tables: Tables) -> None:
         self.tables = tables
         self._indexes: dict[tuple[str, str], _Index] = {}
-        self._found: dict[tuple[str, str], list[Row]] = {}
+        self._recent: dict[tuple[str, str], list[Row]] = {}
+        self._found: dict[tuple[str, str], list[int]] = {}
+        """What a reference fits, where it took a look at several rows to tell."""
 
     def find(self, table: str, reference: object) -> Row | None:
         """The row with that id or name. None for a name with no row. Raises `LookupFault`."""
@@ -53,17 +57,12 @@ class Related:
 
     def matches(self, table: str, reference: object) -> list[Row]:
         """None, one, or two of the different rows that it fits. Active rows come first."""
-        wanted = folded(reference)
-        if (table, wanted) not in self._found:
-            rows = self._by(table, TABLES[table].key.name).get(wanted)
-            if not rows:
-                named = self._by(table, _NAME_COLUMNS.get(table, "name")).get(wanted, [])
-                rows = [row for row in named if is_active(row)] or named
-            if len(rows) > 1:
-                rival = next((row for row in rows if not same_values(row, rows[0])), None)
-                rows = [rows[0], rival] if rival else rows[:1]
-            self._found[table, wanted] = rows
-        return self._found[table, wanted]
+        key = (table, folded(reference))
+        if key not in self._recent:
+            if len(self._recent) >= _REMEMBERED:
+                self._recent.clear()
+            self._recent[key] = [self.tables[table][place] for place in self._places(*key)]
+        return self._recent[key]
 
     def pointing_at(self, references: Iterable[object], table: str, column: str) -> list[Row]:
         """The active rows of `table` whose lookup holds one of the references."""
@@ -71,12 +70,25 @@ class Related:
         if not index:
             return []
         wanted = dict.fromkeys(folded(each) for each in references if each is not None)
-        return [row for each in wanted for row in index.get(each, ()) if is_active(row)]
+        rows = (self.tables[table][place] for each in wanted for place in index.get(each, ()))
+        return list(filter(is_active, rows))
+
+    def _places(self, table: str, wanted: str) -> list[int]:
+        keyed = self._by(table, TABLES[table].key.name).get(wanted)
+        places = keyed or self._by(table, _NAME_COLUMNS.get(table, "name")).get(wanted, [])
+        if len(places) > 1 and (table, wanted) not in self._found:
+            rows = self.tables[table]
+            if not keyed:
+                places = [place for place in places if is_active(rows[place])] or places
+            first = rows[places[0]]
+            rivals = (place for place in places if not same_values(rows[place], first))
+            self._found[table, wanted] = [places[0], *islice(rivals, 1)]
+        return self._found.get((table, wanted), places)
 
     def _by(self, table: str, column: str) -> _Index:
         if (table, column) not in self._indexes:
             index = self._indexes[table, column] = {}
-            for row in self.tables.get(table, ()):
+            for place, row in enumerate(self.tables.get(table, ())):
                 if column in row.values:
-                    index.setdefault(folded(row.values[column]), []).append(row)
+                    index.setdefault(folded(row.values[column]), []).append(place)
         return self._indexes[table, column]

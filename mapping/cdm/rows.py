@@ -30,5 +30,5 @@ class Row:
     """The cells as they came, by header, unknown columns included."""
 
 
-Tables = dict[str, list[Row]]
-"""By the key of `schema.TABLES`."""
+Tables = Mapping[str, Sequence[Row]]
+"""By the key of `schema.TABLES`. Rows from files wait on disk, and each access gives a copy."""

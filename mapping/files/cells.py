@@ -1,6 +1,7 @@
 """One cell, from whatever the file holds to its column's type."""
 
 import re
+import unicodedata
 from datetime import UTC, date, datetime, time
 from decimal import Decimal
 
@@ -26,8 +27,8 @@ _OTHER_LABELS = {
     "Inactive": "deprecated inaktiv inactif inactivo inattivo inativo inactief",
     "EPD": "epdinternational",
     "GHG Protocol Product standard": "ghgpproduct",
-    "ISO Standard 14067": "iso14067",
-    "ISO Standard 14044": "iso14044 iso1404044",
+    "ISO Standard 14067": "iso14067 isonorm14067 normeiso14067 normaiso14067",
+    "ISO Standard 14044": "iso14044 iso1404044 isonorm14044 normeiso14044 normaiso14044",
 }
 _PLACEHOLDERS = {"n/a", "n.a.", "na", "null", "none", "nan", "-", "--", "\u2013", "\u2014"}
 _CODE_COLUMN = re.compile(r"(?:ids?|number|identifier|cpc|classifications)$", re.IGNORECASE)
@@ -99,10 +100,13 @@ def _is_text(column: Column) -> bool:
 
 
 def _dressed_code(text: str, column: Column) -> str | None:
-    """The digits of `34,790` or `34790.0`, in a column whose codes are digits alone."""
-    if column.name.endswith(_DIGIT_CODES) and (found := _DRESSED.fullmatch(text)):
-        return found[1] or re.sub(r"\D", "", text)
-    return None
+    """The digits of `34,790`, `34790.0` or wide ones, in a column of all-digit codes."""
+    if not column.name.endswith(_DIGIT_CODES):
+        return None
+    narrow = unicodedata.normalize("NFKC", text)
+    if found := _DRESSED.fullmatch(narrow):
+        return found[1] or re.sub(r"\D", "", narrow)
+    return narrow if narrow != text and narrow.isdecimal() else None
 
 
 def _text(raw: object, column: Column) -> str:
@@ -147,8 +151,11 @@ def _number(raw: object, column: Column, sheet: Sheet, style: Style) -> Decimal:
     if len(set(readings.values())) == 1:
         return next(iter(readings.values()))
     has_point = "." in str(raw)
-    mark = sheet.decimal_mark if has_point else None
-    mark = mark or style.numbers.settle("point" if has_point and sheet.usual_point else None)
+    if has_point and sheet.decimal_mark:
+        # A decimal comma shows that a person has been at the file, so its format no longer tells.
+        mark = style.numbers.stated if "comma" in style.numbers.shown else sheet.decimal_mark
+    else:
+        mark = style.numbers.settle("point" if has_point and sheet.usual_point else None)
     if mark:
         return readings[mark]
     raise CellTrouble(

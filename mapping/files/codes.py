@@ -19,7 +19,9 @@ FILE_SKIPPED = Code("file-skipped", NOTE, "A hidden sheet, or a file of another 
 NO_FOOTPRINTS = Code("no-footprints", WARNING, "The list or table of footprints is empty.")
 MORE_PAGES = Code("more-pages", WARNING, "A saved reply is one page of several.")
 UNKNOWN_COLUMN = Code("unknown-column", WARNING, "A column is not understood, and was not used.")
-ROW_SKIPPED = Code("row-skipped", WARNING, "A total or a note under a table was not read as a row.")
+ROW_SKIPPED = Code(
+    "row-skipped", WARNING, "A row above the header, or a total or a note at the end, was not read."
+)
 MISSHAPEN_ROW = Code("misshapen-row", ERROR, "A row's cells do not line up with the header.")
 UNREADABLE_CELL = Code("unreadable-cell", ERROR, "A cell does not hold what its column takes.")
 AMBIGUOUS_NUMBER = Code(
@@ -30,6 +32,11 @@ AMBIGUOUS_DATE = Code(
 )
 STYLE_OVERRULED = Code(
     "style-overruled", WARNING, "The file shows another number or date style than the option says."
+)
+HALF_CONVERTED = Code(
+    "half-converted",
+    WARNING,
+    "A workbook's numbers or dates are partly text, as when Excel opens another region's CSV file.",
 )
 UNKNOWN_OPTION = Code("unknown-option", ERROR, "A cell is none of its option set's values.")
 MANGLED_IDENTIFIER = Code(

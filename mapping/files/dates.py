@@ -31,8 +31,9 @@ _YEAR_FIRST = re.compile(
     r"(\d{4})(?:[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[.日]?|(\d\d)(\d\d))", re.ASCII
 )
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)\.?", re.ASCII)
-_WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?|[a-z]+,) ")
-_FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:of|de|del)\b")
+_WEEKDAY = re.compile(r"^[a-z-]+\.?,? (?=.*[a-z]{3})")
+"""In any language: a first word that another follows."""
+_FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:of|de|del|den|le)\b")
 _SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?", re.ASCII)
 _POWERSHELL = re.compile(r"/date\((\d{1,14})(?:[+-]\d{4})?\)/", re.ASCII)
 
@@ -80,7 +81,7 @@ def _days(text: str) -> dict[DateOrder, tuple[int, int, int]]:
     if found := _YEAR_FIRST.fullmatch(text):
         day = (int(found[1]), int(found[2] or found[4]), int(found[3] or found[5]))
         return {"dmy": day, "mdy": day}
-    spelled = _spelled_out(_FILLER.sub(" ", _WEEKDAY.sub("", text)))
+    spelled = _spelled_out(_WEEKDAY.sub("", _FILLER.sub(" ", text)))
     return {"dmy": spelled, "mdy": spelled} if spelled else {}
 
 

@@ -3,11 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 
+from mapping.errors import InputError
 from mapping.files import codes, limits
 from mapping.files.limits import check_limit
+from mapping.files.names import simplified
 from mapping.files.sheet import Line, Sheet
 from mapping.findings import Finding
 
@@ -44,15 +45,16 @@ def fill_sheet(
         start, _ = find_header([row for _, row in top], knows)
         header_row = top[start][1]
         sheet.headers = _distinct(header_row)
+        _report_above(sheet, top[:start], header_row, findings)
         filled = (entry for entry in chain(top[start + 1 :], filled))
     lengths = []
-    # Most cells repeat one of the rows above, and one copy of each will do.
-    shared = lru_cache(maxsize=10_000, typed=True)(lambda cell: cell)
+    names = {cell for cell in header_row if not _is_empty(cell)}
     for number, row in filled:
-        if row == header_row:
-            continue
         pairs = zip(sheet.headers, row, strict=False)
-        cells = {header: shared(cell) for header, cell in pairs if not _is_empty(cell)}
+        cells = {header: cell for header, cell in pairs if not _is_empty(cell)}
+        if row == header_row or len(names.intersection(row)) > max(2, len(cells) // 2):
+            _check_repeated_header(f"{sheet.source} row {number}", row, header_row)
+            continue
         line = Line(f"{sheet.source} row {number}", cells)
         if not all(map(_is_empty, row[len(sheet.headers) :])):
             line.findings = [_misshapen(line, len(row), len(sheet.headers))]
@@ -64,7 +66,7 @@ def fill_sheet(
         _mark_slipped(sheet, lengths[: len(sheet.lines)])
     unnamed = [h for h, cell in zip(sheet.headers, header_row, strict=True) if _is_empty(cell)]
     for header in unnamed:
-        if not any(header in line.cells for line in sheet.lines):
+        if not sheet.lines.fill(header):
             sheet.headers.remove(header)
 
 
@@ -83,16 +85,41 @@ def _distinct(row: Cells) -> list[str]:
     return headers
 
 
+def _report_above(
+    sheet: Sheet, rows: list[tuple[int, Cells]], header_row: Cells, findings: list[Finding]
+) -> None:
+    """A title has a cell or two. A sort that takes the header along leaves whole rows above it."""
+    width = sum(not _is_empty(cell) for cell in header_row)
+    for number, row in rows:
+        if sum(not _is_empty(cell) for cell in row) > max(2, width // 3):
+            message = "It is above the header, and was not read. If it is a row, move it below."
+            findings.append(codes.ROW_SKIPPED.at(f"{sheet.source} row {number}", "", message))
+
+
+def _check_repeated_header(source: str, row: Cells, header_row: Cells) -> None:
+    """Exports that were pasted one below the other must have their columns in one order."""
+    pairs = zip_longest(row, header_row, fillvalue="")
+    if any(simplified(str(cell)) not in ("", simplified(str(name))) for cell, name in pairs):
+        raise InputError(
+            f"{source}: it is a second header, with other columns than the first. "
+            "Put the rows below it in a file or a sheet of their own."
+        )
+
+
 def _drop_footer(sheet: Sheet, findings: list[Finding]) -> None:
     """Takes totals and notes from the end of a table too wide for one cell to be a row of it."""
-    while len(sheet.lines) > 1 and len(sheet.headers) > 5:
-        first, *rest = [str(cell).strip() for cell in sheet.lines[-1].cells.values()] or [""]
-        is_note = not rest and sheet.headers[0] in sheet.lines[-1].cells and " " in first
+    dropped = set[int]()
+    for place in range(len(sheet.lines) - 1, 0, -1) if len(sheet.headers) > 5 else ():
+        line = sheet.lines[place]
+        first, *rest = [str(cell).strip() for cell in line.cells.values()] or [""]
+        is_note = not rest and sheet.headers[0] in line.cells and " " in first
         is_total = _FOOTER.fullmatch(first) and not any(re.search(r"[^\W\d]{2}", c) for c in rest)
         if not (is_total or (is_note and len(sheet.lines[0].cells) > 5)):
-            return
+            break
         message = f'"{first[:60]}" was taken for a note or a total, and not read as a row.'
-        findings.append(codes.ROW_SKIPPED.at(sheet.lines.pop().source, "", message))
+        findings.append(codes.ROW_SKIPPED.at(line.source, "", message))
+        dropped.add(place)
+    sheet.lines.remove_at(dropped)
 
 
 def _mark_slipped(sheet: Sheet, lengths: list[int]) -> None:
@@ -101,10 +128,12 @@ def _mark_slipped(sheet: Sheet, lengths: list[int]) -> None:
     counts = Counter(lengths)
     longest = width + 1 if counts[width + 1] == len(lengths) > 1 else width
     short = sum(count for length, count in counts.items() if length < width)
-    for line, length in zip(sheet.lines, lengths, strict=True):
-        is_cut = short == 1 and length < width and line is sheet.lines[-1] and len(lengths) > 1
-        if (length > longest or (is_cut and sheet.ends_abruptly)) and not line.findings:
-            line.findings = [_misshapen(line, length, width)]
+    for place, length in enumerate(lengths):
+        is_cut = short == 1 and length < width and 0 < place == len(lengths) - 1
+        if length > longest or (is_cut and sheet.ends_abruptly):
+            line = sheet.lines[place]
+            line.findings = line.findings or [_misshapen(line, length, width)]
+            sheet.lines[place] = line
 
 
 def _misshapen(line: Line, length: int, width: int) -> Finding:

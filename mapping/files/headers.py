@@ -22,8 +22,9 @@ from mapping.settings import MappingSettings
 
 FORMATTED = "@OData.Community.Display.V1.FormattedValue"
 LOOKUP_TABLE = "@Microsoft.Dynamics.CRM.lookuplogicalname"
+RELATED_HEADER = re.compile(r"(.+?) \(((?:[^()]|\([^()]*\))+)\) \(((?:[^()]|\([^()]*\))+)\)")
+"""`Column (Lookup) (Table)`."""
 
-_RELATED = re.compile(r"(.+?) \(((?:[^()]|\([^()]*\))+)\) \(((?:[^()]|\([^()]*\))+)\)")
 _DATAVERSE_OWN = re.compile(
     r"(?:(?:created|modified)(?:on|by|onbehalfby)|overriddencreatedon|recordcreatedon|owner(?:id)?"
     r"|owning(?:businessunit|team|user)|organizationid|status(?:code|reason)?|statecode"
@@ -120,7 +121,7 @@ class Vocabulary:
             rest = name.removeprefix("donotmodify")
             column = table.key if table in find_tables(rest) else find_column(table, rest)
             return Target(column) if column else None
-        if found := _RELATED.fullmatch(header.rstrip(" *")):
+        if found := RELATED_HEADER.fullmatch(header.rstrip(" *")):
             return self._related(table, found[2], found[1], found[3])
         if found := re.fullmatch(r"([^.:]+)[.:](.+)", header):
             return self._related(table, found[1], found[2])

@@ -10,10 +10,11 @@ from mapping.cdm.rows import Tables
 from mapping.errors import InputError
 from mapping.files import codes
 from mapping.files.delimited import read_delimited
+from mapping.files.folder_guard import steady_folder
 from mapping.files.json_input import JsonInput
 from mapping.files.manifests import ManifestReader, is_manifest
 from mapping.files.sheet import Sheet
-from mapping.files.sources import Folder, Source, disk_folder, file_source, open_zip, zip_folder
+from mapping.files.sources import Folder, Source, file_source, open_zip, zip_folder
 from mapping.files.spool import Spool
 from mapping.files.text import choose_encoding, decoded_chunks
 from mapping.files.typed import RowReader
@@ -66,7 +67,7 @@ def web_api_rows(
     """Types the `value` items of Web API replies, given by any of each table's names.
 
     Parse them with `jsontext.loads`, to keep decimals exact. Where a lookup's target is not among
-    them, its formatted value or its expansion makes a row for it.
+    them, its formatted value or its expansion makes a row for it. The rows are held in memory.
     """
     findings: list[Finding] = []
     reader = RowReader(settings, findings)
@@ -75,7 +76,7 @@ def web_api_rows(
         for number, row in enumerate(rows, 1):
             add_row(sheet, f"{sheet.source} row {number}", row)
         reader.read(source, [sheet])
-    return TableSet(reader.joiner.tables(), findings)
+    return TableSet({name: list(rows) for name, rows in reader.joiner.tables().items()}, findings)
 
 
 def read_contents(paths: Iterable[Path], settings: MappingSettings) -> Contents:
@@ -99,9 +100,11 @@ class _Reader:
     def read(self, path: Path) -> None:
         before = len(self._findings)
         if path.is_dir():
-            found = self._folder(disk_folder(path))
+            with steady_folder(path) as folder:
+                found = self._folder(folder)
         elif is_manifest(inner := PurePosixPath(path.name)) and path.is_file():
-            found = self._manifests(disk_folder(path.parent), [inner])
+            with steady_folder(path.parent) as folder:
+                found = self._manifests(folder, [inner])
         else:
             found = self._file(file_source(path), in_folder=False)
         if not found:
@@ -128,14 +131,15 @@ class _Reader:
 
     def _manifests(self, folder: Folder, paths: list[PurePosixPath]) -> bool:
         reader = ManifestReader(folder, self._encoding, self._knows, self._findings)
-        sheets = [sheet for path in paths for sheet in reader.read(folder[path])]
-        described = {manifest.parent for manifest in paths}
+        sheets = (sheet for path in paths for sheet in reader.read(folder[path]))
+        found = sum(self.rows.read(sheet.source, [sheet]) for sheet in sheets) > 0
+        described = {path.parent for path in (*paths, *reader.done)}
         for path, file in folder.items():
             is_beside = path.parent in described
             if is_beside and path.suffix.lower() in (".csv", ".xlsx") and path not in reader.done:
                 message = "It is not among the manifest's tables that are used, and was not read."
                 self._findings.append(codes.FILE_SKIPPED.at(file.name, "", message))
-        return sum(self.rows.read(sheet.source, [sheet]) for sheet in sheets) > 0
+        return found
 
     def _file(self, file: Source, *, in_folder: bool) -> bool:
         with file.open() as stream:
@@ -172,7 +176,7 @@ class _Reader:
         if start.startswith(('{"', "{}", "[{", "[]")) or (named_json and start):
             return self._json(file, (chunk.encode(errors="replace") for chunk in chunks))
         sheet = Sheet(source=file.name, names=(file.path.stem, file.path.parent.name))
-        read_delimited("".join(chunks), sheet, self._knows, self._findings)
+        read_delimited(chunks, sheet, self._knows, self._findings)
         return self.rows.read(file.name, [sheet])
 
     def _json(self, file: Source, chunks: Iterable[bytes]) -> bool:

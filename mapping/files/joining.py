@@ -10,6 +10,8 @@ from mapping.files import codes
 from mapping.files.cells import is_guid
 from mapping.files.links import PRODUCT, RULE_MAPPING, Link
 from mapping.files.names import FOOTPRINTS, find_tables
+from mapping.files.packed import PackedRows
+from mapping.files.spool import Spool
 from mapping.findings import Finding
 from mapping.identifiers import derived_id
 
@@ -24,31 +26,36 @@ class Described:
 
 class Joiner:
     def __init__(self) -> None:
-        self._tables: Tables = {}
-        self._described: list[tuple[Table, Row, Link, Described]] = []
-        self._index: dict[tuple[str, str], Row] = {}
+        self._tables: dict[str, PackedRows] = {}
+        self._flat = Spool[tuple[str, int, Mapping[Link, Described]]]()
+        self._indexes: dict[str, dict[str, int]] = {}
 
-    def add_table(self, table: Table) -> None:
-        self._tables.setdefault(table.name, [])
+    def add_table(self, name: str) -> PackedRows:
+        if name not in self._tables:
+            self._tables[name] = PackedRows()
+        return self._tables[name]
 
     def add(self, table: Table, row: Row, related: Mapping[Link, Described]) -> None:
-        self._tables[table.name].append(row)
-        self._described += ((table, row, link, other) for link, other in related.items())
+        rows = self._tables[table.name]
+        if related:
+            self._flat.append((table.name, len(rows), related))
+        rows.append(row)
 
     def tables(self) -> Tables:
         """Call once, after the last row."""
+        for name, place, related in self._flat:
+            row = self._tables[name][place]
+            # A list's entries point at the product, so lookups are settled first.
+            for link in sorted(related, key=lambda link: link.number > 0):
+                if link.number:
+                    self._add_to_list(row, link, related[link])
+                else:
+                    self._look_up(TABLES[name], row, link, related[link])
+            self._tables[name][place] = row
+        self._indexes.clear()
         for name, rows in self._tables.items():
             if name != FOOTPRINTS.name:
-                rows[:] = _without_repeats(TABLES[name], rows)
-            if self._described:
-                for row in rows:
-                    self._remember(TABLES[name], row)
-        # A list's entries point at the product, so lookups are settled first.
-        for table, row, link, described in sorted(self._described, key=lambda d: d[2].number > 0):
-            if link.number:
-                self._add_to_list(row, link, described)
-            else:
-                self._look_up(table, row, link, described)
+                rows.remove_at(_repeats(TABLES[name], rows))
         return self._tables
 
     def _look_up(self, table: Table, row: Row, link: Link, described: Described) -> None:
@@ -77,8 +84,10 @@ class Joiner:
             row.values[type_column] = str(related.logical_name)
 
     def _is_key(self, table: Table, cell: Cell) -> bool:
-        known = self._index.get((table.name, str(cell).casefold()))
-        return known is not None and known.values.get(table.key.name) == cell
+        place = self._index(table).get(str(cell).casefold())
+        if place is None:
+            return False
+        return self._tables[table.name][place].values.get(table.key.name) == cell
 
     def _add_to_list(self, row: Row, link: Link, described: Described) -> None:
         related = TABLES[link.tables[0]]
@@ -89,7 +98,7 @@ class Joiner:
         elif footprint := row.values.get(FOOTPRINTS.key.name) or row.values.get("name"):
             rule = self._merge(related, row, described, by_name=False)
             values: Values = {"productfootprint": footprint, "productorsectorspecificrule": rule}
-            self._tables.setdefault(RULE_MAPPING, []).append(Row(values, row.source))
+            self.add_table(RULE_MAPPING).append(Row(values, row.source))
         else:
             message = "A row with rules needs a name or an id."
             _add(row, codes.UNREADABLE_CELL.at(row.source, "name", message))
@@ -100,13 +109,18 @@ class Joiner:
         if key not in values and not (by_name and "name" in values):
             values[key] = derived_id(table.name, *(f"{n}={values[n]}" for n in sorted(values)))
         reference = str(values.get(key) or values["name"])
-        known = self._index.get((table.name, reference.casefold()))
-        if known is None:
-            known = Row(values, row.source, described.headers)
-            self._tables.setdefault(table.name, []).append(known)
-            self._remember(table, known)
+        rows, index = self.add_table(table.name), self._index(table)
+        place = index.get(reference.casefold())
+        if place is None:
+            _remember(index, table, values, len(rows))
+            rows.append(Row(values, row.source, described.headers))
+            return reference
+        known = rows[place]
+        if not values.keys() <= known.values.keys():
+            known.values.update({n: value for n, value in values.items() if n not in known.values})
+            rows[place] = known
         for name, value in values.items():
-            other = known.values.setdefault(name, value)
+            other = known.values[name]
             # A lookup's label may be older than the row that it points at.
             is_label = name == "name" and (key not in values or name in described.headers)
             if other != value and not is_label:
@@ -118,23 +132,32 @@ class Joiner:
                 _add(row, codes.CONFLICTING_CELLS.at(row.source, header, message))
         return reference
 
-    def _remember(self, table: Table, row: Row) -> None:
-        for name in (table.key.name, "name"):
-            if name in row.values:
-                self._index.setdefault((table.name, str(row.values[name]).casefold()), row)
+    def _index(self, table: Table) -> dict[str, int]:
+        """The place of the first row with each key and each name."""
+        if table.name not in self._indexes:
+            index = self._indexes[table.name] = {}
+            for place, row in enumerate(self._tables.get(table.name, ())):
+                _remember(index, table, row.values, place)
+        return self._indexes[table.name]
+
+
+def _remember(index: dict[str, int], table: Table, values: Values, place: int) -> None:
+    for name in (table.key.name, "name"):
+        if name in values:
+            index.setdefault(str(values[name]).casefold(), place)
 
 
 def _add(row: Row, finding: Finding) -> None:
     row.findings = [*row.findings, finding]
 
 
-def _without_repeats(table: Table, rows: list[Row]) -> list[Row]:
+def _repeats(table: Table, rows: PackedRows) -> set[int]:
     """Two inputs often both bring the same unit or account, under the same key."""
-    first: dict[object, Row] = {}
-    kept = []
-    for row in rows:
+    first: dict[object, int] = {}
+    repeats = set()
+    for place, row in enumerate(rows):
         key = row.values.get(table.key.name)
-        earlier = row if key is None else first.setdefault(key, row)
-        if earlier is row or earlier.values != row.values or row.findings:
-            kept.append(row)
-    return kept
+        earlier = place if key is None else first.setdefault(key, place)
+        if earlier != place and rows[earlier].values == row.values and not row.findings:
+            repeats.add(place)
+    return repeats

@@ -142,8 +142,7 @@ class JsonInput:
                     self.findings.append(codes.MORE_PAGES.at(self.file.name, name, message))
 
     def _is_footprint(self, members: dict[str, bytes], within: _List) -> bool:
-        names = set(map(simplified, members))
-        if names & _FOOTPRINT_MARKS:
+        if _has_footprint_mark(members):
             return True
         if within.declared or (within.name, None) in self.sheets:
             return False
@@ -215,8 +214,13 @@ def _members(value: bytes) -> dict[str, bytes]:
         return {lists[0]: b"["} if lists else dict.fromkeys(names, b"")
 
 
+def _has_footprint_mark(members: dict[str, bytes]) -> bool:
+    """With a space, as in `Company IDs`, a name is a table's header."""
+    return any(" " not in name and simplified(name) in _FOOTPRINT_MARKS for name in members)
+
+
 def _is_wrapper(members: dict[str, bytes]) -> bool:
-    if not _FOOTPRINT_MARKS.isdisjoint(map(simplified, members)):
+    if _has_footprint_mark(members):
         return False
     return any(
         (start in (b"[", b"{") and simplified(name) in _LISTS)

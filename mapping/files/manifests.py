@@ -16,9 +16,9 @@ from mapping.files.delimited import read_delimited
 from mapping.files.grid import Knows
 from mapping.files.limits import check_limit
 from mapping.files.names import find_tables, simplified
-from mapping.files.sheet import Line, Sheet
+from mapping.files.sheet import Sheet
 from mapping.files.sources import Folder, Source
-from mapping.files.text import decode_text
+from mapping.files.text import choose_encoding, decode_text, decoded_chunks
 from mapping.findings import Finding
 
 MANIFEST_ENDING = ".manifest.cdm.json"
@@ -40,32 +40,30 @@ class ManifestReader:
     done: set[PurePosixPath] = field(default_factory=set)
     """A folder may describe the same files in several manifests."""
 
-    def read(self, manifest: Source) -> list[Sheet]:
+    def read(self, manifest: Source) -> Iterator[Sheet]:
         document = self._json(manifest)
         is_model = manifest.path.name.lower() == "model.json"
         try:
-            sheets = []
             for entity in document.get("entities", []):
                 name = entity["name" if is_model else "entityName"]
                 if not find_tables(name):
-                    sheets.append(Sheet(source=manifest.name, declared=name))
+                    yield Sheet(source=manifest.name, declared=name)
                 elif is_model:
-                    sheets += self._model_entity(manifest, entity)
+                    yield self._model_entity(manifest, entity)
                 else:
-                    sheets += self._manifest_entity(manifest, entity)
+                    yield from self._manifest_entity(manifest, entity)
             for inner in document.get("subManifests", []):
                 file = self._locate(manifest, inner["definition"])
                 if file.path not in self.done:
                     self.done.add(file.path)
-                    sheets += self.read(file)
+                    yield from self.read(file)
         except (KeyError, TypeError, AttributeError, ValueError) as error:
             lacks = f": an entry lacks {error}" if isinstance(error, KeyError) else ""
             raise InputError(
                 f"{manifest.name}: it is not laid out as CDM demands{lacks}."
             ) from None
-        return sheets
 
-    def _manifest_entity(self, manifest: Source, entity: Json) -> list[Sheet]:
+    def _manifest_entity(self, manifest: Source, entity: Json) -> Iterator[Sheet]:
         partitions = [
             (self._locate(manifest, partition["location"]), partition)
             for partition in entity.get("dataPartitions", [])
@@ -78,14 +76,14 @@ class ManifestReader:
         definition, _, name = entity["entityPath"].rpartition("/")
         if ":" not in definition:
             self._within(manifest, definition)
-        sheets = []
         for file, partition in partitions:
             stated = _csv_arguments(partition)
             has_header = str(stated.get("columnHeaders")).lower() == "true"
             headers = [] if has_header else self._attributes(manifest, definition, name)
             sheet = Sheet(source=file.name, declared=entity["entityName"], headers=headers)
-            sheets += self._partition(file, sheet, stated.get("delimiter"), stated.get("encoding"))
-        return sheets or [Sheet(source=manifest.name, declared=entity["entityName"])]
+            yield from self._partition(file, sheet, stated.get("delimiter"), stated.get("encoding"))
+        if not partitions:
+            yield Sheet(source=manifest.name, declared=entity["entityName"])
 
     def _attributes(self, manifest: Source, definition: str, name: str) -> list[str]:
         file = self._locate(manifest, definition)
@@ -94,7 +92,7 @@ class ManifestReader:
                 return list(_attribute_names(entity["hasAttributes"]))
         raise InputError(f"{file.name}: it does not list the attributes of {name}.")
 
-    def _model_entity(self, manifest: Source, entity: Json) -> list[Sheet]:
+    def _model_entity(self, manifest: Source, entity: Json) -> Sheet:
         name = entity["name"]
         headers = [str(attribute["name"]) for attribute in entity["attributes"]]
         partitions = [
@@ -109,9 +107,10 @@ class ManifestReader:
             sheet = Sheet(source=file.name, headers=own)
             for part in self._partition(file, sheet, stated.get("delimiter", ","), None):
                 whole.headers = list(dict.fromkeys((*whole.headers, *part.headers)))
-                whole.lines += part.lines
-        whole.lines = _latest(whole, name)
-        return [whole]
+                for line in part.lines:
+                    whole.lines.append(line)
+        whole.lines.remove_at(_outdated(whole, name))
+        return whole
 
     def _partition(
         self, file: Source, sheet: Sheet, delimiter: str | None, encoding: str | None
@@ -121,14 +120,14 @@ class ManifestReader:
         self.done.add(file.path)
         if file.path.suffix.lower() == ".parquet":
             raise InputError(f"{file.name}: Parquet cannot be read. Export the table as CSV.")
-        with file.open() as stream:
-            text, doubts = decode_text(stream.read(), file.name, self.encoding or encoding)
-        self.findings += doubts
         # A partition with a header may since have been through Excel, with another separator.
         if not sheet.headers and delimiter in (",", ";", "\t"):
             delimiter = None
         delimiter = delimiter or ("," if sheet.headers else None)
-        read_delimited(text, sheet, self.knows, self.findings, delimiter)
+        with file.open() as stream:
+            encoding = choose_encoding(stream, file.name, self.encoding or encoding, self.findings)
+            chunks = decoded_chunks(stream, file.name, encoding)
+            read_delimited(chunks, sheet, self.knows, self.findings, delimiter)
         if sheet.usual_point:
             sheet.decimal_mark = "point"
         return [sheet]
@@ -204,17 +203,17 @@ def _attribute_names(attributes: list[Json]) -> Iterator[str]:
             yield str(attribute["name"])
 
 
-def _latest(sheet: Sheet, table: str) -> list[Line]:
+def _outdated(sheet: Sheet, table: str) -> set[int]:
     """Synapse Link appends a row for each change: the last of each id counts, unless deleted."""
     headers = {simplified(header): header for header in sheet.headers}
     key = headers.get("id") or headers.get(simplified(f"{table}id"), "")
-    latest: dict[object, tuple[float, Line]] = {}
-    for line in sheet.lines:
+    latest: dict[str, tuple[float, int | None]] = {}
+    for place, line in enumerate(sheet.lines):
         deleted = str(line.cells.get(headers.get("isdelete", ""))).strip().lower() in ("true", "1")
         version = str(line.cells.get(headers.get("versionnumber", ""), "")).strip()
         # A deletion may come with no version.
         rank = int(version) if version.isdecimal() else float("inf") if deleted else 0
         identity = str(line.cells.get(key, line.source)).lower()
-        if rank >= latest.get(identity, (0, line))[0]:
-            latest[identity] = (rank, Line(line.source, {}) if deleted else line)
-    return [line for _, line in latest.values() if line.cells]
+        if rank >= latest.get(identity, (0, None))[0]:
+            latest[identity] = (rank, None if deleted else place)
+    return set(range(len(sheet.lines))).difference(place for _, place in latest.values())

@@ -6,6 +6,7 @@ from functools import cache, lru_cache
 
 from mapping.cdm.columns import Column, Table
 from mapping.cdm.extras import EXTRA_COLUMNS, PREFIX
+from mapping.cdm.figures import IN_CARBON
 from mapping.cdm.schema import TABLES
 
 FOOTPRINTS = TABLES["ProductFootprint"]
@@ -20,6 +21,8 @@ _FOOTPRINT_ALIASES = {
     "Product IDs": "pact_productids",
     "Product description": "pact_productdescription",
     "CPC code": "pact_productcategorycpc",
+    f"Fossil carbon content {IN_CARBON}": "fossilcarboncontent",
+    f"Biogenic carbon content {IN_CARBON}": "biogeniccarboncontent",
     "Mass of one unit (kg)": "pact_productmassperdeclaredunit",
 }
 _TABLE_ALIASES = {

@@ -1,5 +1,6 @@
 """Writes tables or PACT documents in the format that a path's ending picks."""
 
+import os
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
@@ -16,6 +17,7 @@ from mapping.errors import InputError
 from mapping.files.atomic import replacing
 from mapping.files.cdm_folder import MANIFEST, file_names, write_cdm_folder
 from mapping.files.flat import write_flat
+from mapping.files.folder_guard import changing_folder
 from mapping.files.gathered import Gathered
 from mapping.files.names import spelled
 from mapping.files.workbook_output import write_workbook
@@ -101,19 +103,21 @@ def _write_json(stream: IO[bytes], gathered: Gathered, prefix: str) -> None:
 
 def _write_folder(path: Path, gathered: Gathered, prefix: str) -> None:
     """No file is replaced until all are written. Tables of an earlier run do not linger."""
-    manifest = path / MANIFEST
-    earlier = manifest.read_bytes() if manifest.is_file() else b""
-    with ExitStack() as last, ExitStack() as first:
+    with ExitStack() as guard:
+        with ExitStack() as last, ExitStack() as first:
 
-        @contextmanager
-        def create(name: str) -> Iterator[IO[bytes]]:
-            stream = (last if name == MANIFEST else first).enter_context(replacing(path / name))
-            yield stream
-            stream.flush()
+            @contextmanager
+            def create(name: str) -> Iterator[IO[bytes]]:
+                stream = (last if name == MANIFEST else first).enter_context(replacing(path / name))
+                yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
 
-        write_cdm_folder(create, gathered, prefix)
-    for table in TABLES.keys() - gathered.tables.keys():
-        partition, definition = file_names(table)
-        if jsontext.dumps(partition) in earlier:
-            (path / partition).unlink(missing_ok=True)
-            (path / definition).unlink(missing_ok=True)
+            write_cdm_folder(create, gathered, prefix)
+            guard.enter_context(changing_folder(path))
+            earlier = (path / MANIFEST).read_bytes() if (path / MANIFEST).is_file() else b""
+        for table in TABLES.keys() - gathered.tables.keys():
+            partition, definition = file_names(table)
+            if jsontext.dumps(partition) in earlier:
+                (path / partition).unlink(missing_ok=True)
+                (path / definition).unlink(missing_ok=True)

@@ -1,10 +1,12 @@
 """A table as a file holds it, before its headers and cells are understood."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal
 
+from mapping.files.packed import Numbering, Packed
+from mapping.files.spool import Spool
 from mapping.findings import Finding
 
 DecimalMark = Literal["point", "comma"]
@@ -36,6 +38,37 @@ class Line:
     findings: Sequence[Finding] = ()
 
 
+class Lines:
+    """Kept in a temporary file. Each access gives a copy."""
+
+    def __init__(self) -> None:
+        self._spool = Spool[tuple[str, Packed, Sequence[Finding]]]()
+        self._headers = Numbering[str]()
+
+    def append(self, line: Line) -> None:
+        self._spool.append((line.source, self._headers.pack(line.cells), line.findings))
+
+    def __setitem__(self, place: int, line: Line) -> None:
+        self._spool[place] = (line.source, self._headers.pack(line.cells), line.findings)
+
+    def remove_at(self, places: set[int]) -> None:
+        self._spool.remove_at(places)
+
+    def fill(self, header: str) -> bool:
+        """Whether any line has had a cell under this header."""
+        return header in self._headers
+
+    def __len__(self) -> int:
+        return len(self._spool)
+
+    def __getitem__(self, place: int) -> Line:
+        source, cells, findings = self._spool[place]
+        return Line(source, self._headers.unpack(cells), findings)
+
+    def __iter__(self) -> Iterator[Line]:
+        return (self[place] for place in range(len(self)))
+
+
 @dataclass(slots=True, kw_only=True)
 class Sheet:
     source: str
@@ -46,7 +79,7 @@ class Sheet:
     headers: list[str] = field(default_factory=list)
     logical: Mapping[str, str] = field(default_factory=dict)
     """Logical names by header, where the file carries such a map."""
-    lines: list[Line] = field(default_factory=list)
+    lines: Lines = field(default_factory=Lines)
     verbatim: bool = False
     """Its text is a program's and is taken as it stands, with no trimming."""
     decimal_mark: DecimalMark | None = None

@@ -4,38 +4,73 @@ import pickle
 import weakref
 from array import array
 from collections.abc import Iterator
+from contextlib import suppress
 from tempfile import SpooledTemporaryFile
-from typing import Generic, TypeVar
+from typing import IO, Generic, TypeVar
+
+from mapping.errors import InputError
 
 T = TypeVar("T")
 
-_IN_MEMORY = 2 << 20
+_IN_MEMORY = 1 << 20
 
 
 class Spool(Generic[T]):
-    """A list that can only grow. Its file has no name, and only this process ever writes it."""
+    """A list of copies. Its file has no name, and only this process ever writes it."""
 
     def __init__(self) -> None:
         self._file = SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
-        weakref.finalize(self, self._file.close)
-        self._offsets = array("Q", [0])
-        self._at_end = True
+        weakref.finalize(self, _discard, self._file)
+        self._starts, self._sizes = array("Q"), array("Q")
+        self._end, self._at_end = 0, True
 
     def append(self, value: T) -> None:
-        if not self._at_end:
-            self._file.seek(self._offsets[-1])
-            self._at_end = True
-        self._offsets.append(self._offsets[-1] + self._file.write(pickle.dumps(value)))
+        start, size = self._write(value)
+        self._starts.append(start)
+        self._sizes.append(size)
+
+    def __setitem__(self, index: int, value: T) -> None:
+        self._starts[index], self._sizes[index] = self._write(value)
+
+    def remove_at(self, indexes: set[int]) -> None:
+        for numbers in (self._starts, self._sizes) if indexes else ():
+            numbers[:] = array("Q", (n for index, n in enumerate(numbers) if index not in indexes))
 
     def __len__(self) -> int:
-        return len(self._offsets) - 1
+        return len(self._starts)
 
     def __getitem__(self, index: int) -> T:
-        start, end = self._offsets[index], self._offsets[index + 1]
         self._at_end = False
-        self._file.seek(start)
-        value: T = pickle.loads(self._file.read(end - start))
+        try:
+            self._file.seek(self._starts[index])
+            value: T = pickle.loads(self._file.read(self._sizes[index]))
+        except OSError as error:
+            raise _no_room(error) from None
         return value
 
     def __iter__(self) -> Iterator[T]:
         return (self[index] for index in range(len(self)))
+
+    def _write(self, value: T) -> tuple[int, int]:
+        try:
+            if not self._at_end:
+                self._file.seek(self._end)
+                self._at_end = True
+            size = self._file.write(pickle.dumps(value))
+        except OSError as error:
+            raise _no_room(error) from None
+        self._end += size
+        return self._end - size, size
+
+
+def _discard(file: IO[bytes]) -> None:
+    """Closing writes what is buffered, which a full disk refuses, and nobody needs it now."""
+    with suppress(OSError):
+        file.close()
+
+
+def _no_room(error: OSError) -> InputError:
+    return InputError(
+        f"A temporary file could not be written: {error.strerror}. "
+        "Make room for it, or set TMPDIR to a folder on another disk."
+    )

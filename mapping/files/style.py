@@ -1,7 +1,8 @@
 """A file's number and date style, decided from all of its cells."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Generic, TypeVar
 
 from mapping.cdm.columns import Type
@@ -37,9 +38,40 @@ class Evidence(Generic[S]):
 
     def advice(self, choices: str) -> str:
         mixed = " and ".join(self.shown.values())
-        cause = f"The file mixes both styles: {mixed}" if mixed else "No other cell settles it"
+        causes = (
+            "No other cell settles it",
+            "Its format says one, and {} the other",
+            "The file mixes both styles: {}",
+        )
+        cause = causes[len(self.shown)].format(mixed)
         setting = self.option.removeprefix("--").replace("-", "_")
         return f"{cause}. Pass {self.option} {choices}, or set {setting} under [mapping]."
+
+
+@dataclass(slots=True)
+class Conversion:
+    """Excel opens a CSV file by its own region's rules, and leaves as text what does not fit.
+
+    So `31/03/2025` stays text where `01/04/2025` becomes 4 January, and `0.5` stays text where
+    `2.153` becomes 2153.
+    """
+
+    suspect: str = ""
+    """The first number or date cell that could have come about so."""
+    ruled_out: bool = False
+    """Another could not have."""
+
+    def note(self, shown: str, *, suspect: bool, rules_out: bool) -> None:
+        self.suspect = self.suspect or (shown if suspect else "")
+        self.ruled_out |= rules_out
+
+    def findings(self, source: str, texts: Iterable[str], what: str) -> Iterator[Finding]:
+        if self.suspect and not self.ruled_out and (text := next(iter(texts), None)):
+            message = (
+                f"{text} is text, but {self.suspect} is not. If this came from a CSV file of "
+                f"another region, Excel may have {what}. Check that cell, or use the CSV file."
+            )
+            yield codes.HALF_CONVERTED.at(source, "", message)
 
 
 class Style:
@@ -47,19 +79,37 @@ class Style:
         self.numbers = Evidence[DecimalMark]("--decimal-mark", settings.decimal_mark)
         self.dates = Evidence[DateOrder]("--date-order", settings.date_order)
         self.dotted_dates = Evidence[DateOrder]("--date-order", None)
+        self._number_cells, self._date_cells = Conversion(), Conversion()
 
-    def survey(self, kind: Type, text: str, source: str) -> None:
-        if kind in (Type.DECIMAL, Type.INTEGER):
-            self.numbers.note(number_readings(text), text, source)
-        elif kind in (Type.DATE, Type.TIME):
-            self.of_date(text).note(date_readings(text), text, source)
+    def survey(self, kind: Type, cell: str | float | date, source: str) -> None:
+        is_number = kind in (Type.DECIMAL, Type.INTEGER)
+        if isinstance(cell, str):
+            if is_number:
+                self.numbers.note(number_readings(cell), cell, source)
+            else:
+                self.of_date(cell).note(date_readings(cell), cell, source)
+        elif isinstance(cell, date) and not is_number:
+            shown = f"{cell.day} {cell:%B %Y} in {source}"
+            self._date_cells.note(shown, suspect=cell.day != cell.month, rules_out=cell.day > 12)
+        elif isinstance(cell, float) and kind is Type.DECIMAL:
+            shown = f"{cell:.0f} in {source}"
+            self._number_cells.note(shown, suspect=abs(cell) >= 1000, rules_out=cell % 1 != 0)
 
     def of_date(self, text: str) -> Evidence[DateOrder]:
         """Dotted dates are judged apart: `31.12.2024` says nothing of who typed `03/04/2024`."""
         return self.dotted_dates if is_dotted(text) else self.dates
 
     def findings(self, source: str) -> list[Finding]:
-        return [
+        dates = (*self.dates.shown.values(), *self.dotted_dates.shown.values())
+        converted = [
+            *self._date_cells.findings(source, dates, "swapped days and months"),
+            *self._number_cells.findings(
+                source,
+                self.numbers.shown.values(),
+                "taken a decimal mark for a thousands separator",
+            ),
+        ]
+        return converted + [
             codes.STYLE_OVERRULED.at(
                 source,
                 "",

@@ -5,7 +5,9 @@ No detector is asked, since a short file looks alike in many code pages.
 
 import codecs
 import io
+import re
 from collections.abc import Iterator
+from functools import partial
 from typing import IO
 
 from mapping.errors import InputError
@@ -21,6 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+_STRAY = re.compile("[\udc80-\udcff]")
 _FIX = "Save it as UTF-8, or name its encoding with --encoding."
 
 
@@ -56,10 +59,11 @@ def choose_encoding(
     for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
         if zeros.count(0) * 2 > len(zeros):
             return encoding
-    is_utf8, is_ascii = _survey(stream)
-    if is_utf8 and (prefer_utf8 or not named):
+    letters, faults = _survey(stream)
+    # UTF-8 with a stray byte is refused at that byte: a code page would spoil every other accent.
+    if (not faults and prefer_utf8) or (not named and (not faults or letters > 2 * faults)):
         return "utf-8"
-    if named and is_utf8 and not is_ascii:
+    if named and letters and not faults:
         message = f"It was read as {named}, as asked, but it looks like UTF-8."
         findings.append(codes.ENCODING_ASSUMED.at(source, "", message))
     if not named:
@@ -99,16 +103,14 @@ def _codec(name: str) -> str:
         ) from None
 
 
-def _survey(stream: IO[bytes]) -> tuple[bool, bool]:
-    """Whether all of it is UTF-8, and whether all of it is ASCII."""
-    decoder = codecs.getincrementaldecoder("utf-8")()
-    is_ascii = True
-    try:
-        while data := stream.read(_CHUNK):
-            is_ascii &= decoder.decode(data).isascii()
-        decoder.decode(b"", final=True)
-    except UnicodeDecodeError:
-        return False, False
-    finally:
-        stream.seek(0)
-    return True, is_ascii
+def _survey(stream: IO[bytes]) -> tuple[int, int]:
+    """Taken as UTF-8: how many characters are beyond ASCII, and how many bytes are none at all."""
+    letters = faults = 0
+    chunks = iter(partial(stream.read, _CHUNK), b"")
+    for text in codecs.iterdecode(chunks, "utf-8", "surrogateescape"):
+        if not text.isascii():
+            strays = len(_STRAY.findall(text))
+            letters += len(text) - len(text.encode("ascii", "ignore")) - strays
+            faults += strays
+    stream.seek(0)
+    return letters, faults

@@ -1,6 +1,7 @@
 """Sheets to typed rows."""
 
 from collections.abc import Callable, Mapping, Sequence
+from datetime import date
 from functools import lru_cache
 
 from mapping.cdm.columns import Table, Type
@@ -42,7 +43,7 @@ class RowReader:
                 self._findings.append(codes.UNKNOWN_TABLE.at(sheet.source, "", _unknown(sheet)))
         for table, sheet, targets in known:
             headers = {t.column.name: h.strip() for h, t in reversed(targets.items()) if not t.link}
-            self.joiner.add_table(table)
+            self.joiner.add_table(table.name)
             read = _cell_reader(sheet, targets, style)
             for line in sheet.lines:
                 self.joiner.add(table, *_row(line, targets, headers, read))
@@ -66,7 +67,7 @@ class RowReader:
         if (table.name, header) in self._reported:
             return
         # Related tables come with scores of columns that are of no use here, most of them empty.
-        if table is not FOOTPRINTS and not any(header in line.cells for line in sheet.lines):
+        if table is not FOOTPRINTS and not sheet.lines.fill(header):
             return
         self._reported.add((table.name, header))
         message = (
@@ -90,19 +91,33 @@ def _unknown(sheet: Sheet) -> str:
 
 
 def _survey(sheet: Sheet, targets: Mapping[str, Target], style: Style) -> None:
-    for header, target in targets.items():
-        if target.column.type in _STYLED:
-            for line in sheet.lines:
-                if isinstance(cell := line.cells.get(header), str) and not line.findings:
-                    style.survey(target.column.type, cell, line.source)
+    kinds = {
+        h: target.column.type for h, target in targets.items() if target.column.type in _STYLED
+    }
+
+    # Most cells repeat one above them, and only a value's first place is of interest.
+    @lru_cache(maxsize=10_000)
+    def note(kind: Type, cell: str | float | date) -> None:
+        style.survey(kind, cell, line.source)
+
+    for line in sheet.lines if kinds else ():
+        for header, kind in () if line.findings else kinds.items():
+            if isinstance(cell := line.cells.get(header), (str, float, date)):
+                note(kind, cell)
 
 
 def _cell_reader(sheet: Sheet, targets: Mapping[str, Target], style: Style) -> _CellReader:
     def read(header: str, raw: object) -> Cell | None:
         return read_cell(raw, targets[header].column, sheet, style)
 
+    remembered = lru_cache(maxsize=10_000, typed=True)(read)
+
+    def read_unless_known(header: str, raw: object) -> Cell | None:
+        is_long = isinstance(raw, str) and len(raw) > 200
+        return read(header, raw) if is_long else remembered(header, raw)
+
     # Not for JSON: its cells may be lists, and 1.0 and 1.00 are equal as keys.
-    return read if sheet.verbatim else lru_cache(maxsize=10_000, typed=True)(read)
+    return read if sheet.verbatim else read_unless_known
 
 
 def _row(

@@ -21,6 +21,7 @@ from mapping.errors import InputError
 from mapping.files import codes
 from mapping.files.cell_formats import CellFormats, Marks
 from mapping.files.grid import Knows, fill_sheet
+from mapping.files.headers import RELATED_HEADER
 from mapping.files.names import find_tables, simplified
 from mapping.files.numbers import from_float
 from mapping.files.sheet import Broken, Percent, Sheet
@@ -96,10 +97,19 @@ def _sheets(
         # Users add sheets and delete columns, so the map is matched by the headers' text.
         mapped = max(sheets, key=lambda s: len(logical.keys() & map(simplified, s.headers)))
         mapped.logical = {
-            h: logical[simplified(h)] for h in mapped.headers if simplified(h) in logical
+            h: _logical_name(h, logical) for h in mapped.headers if simplified(h) in logical
         }
         mapped.declared = table if len(mapped.logical) * 2 >= len(mapped.headers) else None
     return sheets
+
+
+def _logical_name(header: str, logical: dict[str, str]) -> str:
+    """The map puts an alias before a related column. Its header names the lookup, in brackets."""
+    name = logical[simplified(header)]
+    if "." in name and (related := RELATED_HEADER.fullmatch(header)):
+        lookup = logical.get(simplified(related[2]), related[2])
+        return f"{lookup}.{name.partition('.')[2]}"
+    return name
 
 
 def _header_map(

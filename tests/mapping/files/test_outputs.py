@@ -129,7 +129,7 @@ def test_a_folder_loses_the_tables_of_an_earlier_run_and_keeps_other_files(tmp_p
     write_tables({"Unit": [{"name": "kg"}], "Account": [{"name": "A"}]}, tmp_path)
     save(tmp_path / "CountryRegion.csv", "mine")
     write_tables({"Unit": [{"name": "g"}]}, tmp_path)
-    assert sorted(path.name for path in tmp_path.iterdir()) == [
+    assert sorted(path.name for path in tmp_path.glob("[!.]*")) == [
         "CountryRegion.csv",
         "Unit.cdm.json",
         "Unit.csv",

@@ -1,0 +1,111 @@
+"""What sorting, pasting and opening in another region do to a table."""
+
+import json
+from datetime import date
+from decimal import Decimal
+from urllib.parse import quote
+
+import openpyxl
+import pytest
+
+from mapping import MappingSettings, read_inputs
+from mapping.errors import InputError
+from mapping.files.template import write_template
+from tests.table_files import codes, findings, read, save, save_workbook, values
+
+HEADER = "name,declaredunit,unitaryproductamount,pcfexcludingbiogenic\n"
+
+
+def test_a_row_that_was_sorted_above_the_header_is_reported(tmp_path):
+    text = f"Our footprints,2025\nA,kg,10,2.5\n{HEADER}Z,kg,1,3.5\n"
+    (finding,) = findings(read(save(tmp_path / "a.csv", text)))
+    assert (finding.code, finding.source[-5:]) == ("row-skipped", "row 2")
+
+
+def test_an_export_pasted_below_with_its_columns_in_another_order_is_refused(tmp_path):
+    other = "name,declaredunit,pcfexcludingbiogenic,unitaryproductamount\n"
+    with pytest.raises(InputError, match="row 3: it is a second header"):
+        read(save(tmp_path / "a.csv", f"{HEADER}A,kg,10,2.5\n{other}B,kg,3.5,20\n"))
+
+
+def test_exports_joined_with_their_byte_order_marks_are_one_table(tmp_path):
+    result = read(save(tmp_path / "a.csv", f"\ufeff{HEADER}A,kg,1,2\n\ufeff{HEADER}B,kg,1,3\n"))
+    assert ([row["name"] for row in values(result)], codes(result)) == (["A", "B"], [])
+
+
+@pytest.mark.parametrize(
+    ("column", "cells", "warned"),
+    [
+        ("referenceperiodstart", [date(2025, 1, 4), "31/03/2025"], True),
+        ("referenceperiodstart", [date(2025, 1, 4), "31/03/2025", date(2025, 1, 13)], False),
+        ("referenceperiodstart", [date(2025, 1, 1), "31/03/2025"], False),
+        ("referenceperiodstart", [date(2025, 1, 4), "2025-03-31"], False),
+        ("pcfexcludingbiogenic", [2153, "0.5"], True),
+        ("pcfexcludingbiogenic", [2153, "0.5", 1.5], False),
+        ("pcfexcludingbiogenic", [215, "0.5"], False),
+    ],
+)
+def test_a_workbook_that_excel_half_converted_gets_a_warning(tmp_path, column, cells, warned):
+    sheets = {"Footprints": [["name", column], *(["A", cell] for cell in cells)]}
+    assert codes(read(save_workbook(tmp_path / "a.xlsx", sheets))) == ["half-converted"] * warned
+
+
+def test_json_made_from_a_german_sheet_does_not_take_a_thousand_for_a_decimal(tmp_path):
+    row = {"Company IDs": "urn:a:1", "Quantity represented": "1.250", "pcfexcludingbiogenic": "2,5"}
+    path = save(tmp_path / "a.json", json.dumps([row]))
+    assert codes(read(path)) == ["ambiguous-number"]
+    assert values(read(path, decimal_mark="comma"))[0]["unitaryproductamount"] == 1250
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "mardi 4 mars 2025",
+        "Dienstag, den 4. März 2025",
+        "terça-feira, 4 de março de 2025",
+        "Tuesday, March 4th, 2025",
+        "mar 4 2025",
+    ],
+)
+def test_excels_long_dates_are_read_in_each_language(tmp_path, text):
+    path = save(tmp_path / "footprints.csv", f"name;referenceperiodstart\nA;{text}\n")
+    assert values(read(path))[0]["referenceperiodstart"] == date(2025, 3, 4)
+
+
+def test_a_code_in_full_width_digits_is_the_code(tmp_path):
+    path = save(tmp_path / "footprints.csv", "name,CPC code\nA,\uff10\uff11\uff12\n")
+    assert values(read(path))[0]["pact_productcategorycpc"] == "012"
+
+
+def test_one_stray_byte_does_not_turn_utf8_into_a_code_page(tmp_path):
+    content = f"{HEADER}Größe für,kg,1,2\n".encode() + b"B\xa0,kg,1,2\n"
+    with pytest.raises(InputError, match="line 3: it is not utf-8"):
+        read(save(tmp_path / "a.csv", content))
+
+
+def test_a_related_column_of_export_to_excel_is_read_in_another_language(tmp_path):
+    headers = {
+        "msdyn_sustainabilityproductitem": "Produkt",
+        "a_1b2c.msdyn_productdescription": "Beschreibung (Produkt) (Produkt (Nachhaltigkeit))",
+        "msdyn_crosssectoralstandardsused1": "Norm",
+    }
+    pairs = "&".join(f"{name}={quote(header)}" for name, header in headers.items())
+    sheets = {
+        "Ansicht": [list(headers.values()), ["Harz", "Im Fass", "ISO-Norm 14067"]],
+        "hiddenSheet": [[f"msdyn_sustainabilityproductfootprint:x==:{pairs}"]],
+    }
+    result = read(save_workbook(tmp_path / "a.xlsx", sheets))
+    assert values(result, "ProductSustainability") == [
+        {"name": "Harz", "productdescription": "Im Fass"}
+    ]
+    assert (values(result)[0]["crosssectoralstandardsused1"], codes(result)) == (700610001, [])
+
+
+@pytest.mark.parametrize("unit", [None, "kgCO2e"])
+def test_the_templates_carbon_is_carbon_whatever_the_setting_says(tmp_path, unit):
+    write_template(tmp_path / "a.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "a.xlsx")
+    book.worksheets[0].append([cell.value for cell in book.worksheets[1][2]])
+    book.save(tmp_path / "a.xlsx")
+    (record,) = read_inputs([tmp_path / "a.xlsx"], MappingSettings(carbon_content_unit=unit))
+    assert (record.footprint.fossil_carbon_content, record.findings) == (Decimal("0.25"), [])
