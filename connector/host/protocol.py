@@ -68,3 +68,14 @@ class BoundedProtocol(HttpToolsProtocol):
         """uvicorn's own timer starts only after a reply, and any byte stops it."""
         if self._timer is None:
             self._timer = self.loop.call_later(MAX_HEAD_SECONDS, self.transport.close)
+
+
+class BriskProtocol(BoundedProtocol):
+    """For a host in the background of a program, which should not be kept waiting at its end."""
+
+    def shutdown(self) -> None:
+        if self.cycle is None or self.cycle.response_complete:
+            # Closing TLS politely waits for the client's word, and an idle client says nothing.
+            self.transport.abort()
+        else:
+            super().shutdown()

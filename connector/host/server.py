@@ -23,7 +23,7 @@ from connector.home import Home
 from connector.host.app import create_app
 from connector.host.metrics import serving_metrics
 from connector.host.observing import Observed, log_request
-from connector.host.protocol import BoundedProtocol
+from connector.host.protocol import BoundedProtocol, BriskProtocol
 from connector.host.tallies import Tally
 from connector.logs import LogFormat, start_logging
 
@@ -123,7 +123,8 @@ def running(
     app: ASGIApp, listener: socket.socket, tls: tuple[Path, Path] | None = None
 ) -> Iterator[None]:
     """Serves on that socket from a thread, and closes it afterwards."""
-    config = uvicorn.Config(app, log_level="error", **_OPTIONS, **_tls_options(tls))
+    options = _OPTIONS | {"http": BriskProtocol} | _tls_options(tls)
+    config = uvicorn.Config(app, log_level="error", **options)
     server = uvicorn.Server(config)
     thread = threading.Thread(target=server.run, args=([listener],), name="host", daemon=True)
     thread.start()
