@@ -1,0 +1,48 @@
+"""Holds a footprint to its version's data model."""
+
+from pydantic import ValidationError
+
+from mapping.findings import Finding, Severity
+from mapping.footprint import Version
+from mapping.pact import codes, read_pact, v2, v3
+from mapping.settings import MappingSettings
+
+_MODELS = {2: v2.ProductFootprint, 3: v3.ProductFootprint}
+_SETTINGS = MappingSettings()
+_REPAIRS = {
+    code.name
+    for code in (
+        codes.EMPTY_DROPPED,
+        codes.TYPE_REPAIRED,
+        codes.SPELLING_REPAIRED,
+        codes.TIME_REPAIRED,
+        codes.REPEAT_DROPPED,
+        codes.SIGN_REPAIRED,
+        codes.PLACE_NARROWED,
+        codes.PROVIDER_ABSENT,
+        codes.RATINGS_INCOMPLETE,
+    )
+}
+
+
+def violation(document: bytes, version: Version) -> str | None:
+    """The first thing in it that the data model forbids."""
+    for finding in _findings(document, version):
+        if finding.severity is Severity.ERROR or finding.code == codes.OTHER_VERSION.name:
+            return str(finding)
+    try:
+        _MODELS[version].model_validate_json(document)  # type: ignore[attr-defined]
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(map(str, first["loc"]))
+        return f'"{place}": {first["msg"]}.' if place else f"{first['msg']}."
+    return None
+
+
+def repair(document: bytes, version: Version) -> str | None:
+    """The first thing in it that only a tolerant reader takes."""
+    return next((str(f) for f in _findings(document, version) if f.code in _REPAIRS), None)
+
+
+def _findings(document: bytes, version: Version) -> list[Finding]:
+    return read_pact(document, "", _SETTINGS, version).findings
