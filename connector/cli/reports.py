@@ -31,10 +31,16 @@ def finish(ok: bool) -> None:
 
 
 def show_trouble(reports: Sequence["Report"], *, errors_only: bool = False) -> None:
+    from connector.sync.codes import ALTERED
+
     for report in reports:
         terminal.show_findings(
             report.findings, errors_only=errors_only, totals=report.finding_counts
         )
+        # Like a changed figure, this belongs in the summary of a quiet run.
+        for finding in report.findings if errors_only else ():
+            if finding.code == ALTERED.name:
+                terminal.out(str(finding), "bold")
         if report.error:
             terminal.fail(f"{report.name}: {report.error}")
 

@@ -34,6 +34,7 @@ class Done:
     remark: str | None = None
     audit: list[Entry] = field(default_factory=list)
     sent: int = 0
+    refused: int = 0
 
 
 class Calls:
@@ -143,7 +144,7 @@ class Calls:
                 # PACT lets a data owner refuse a request at once, and then no event follows.
                 with self._home.store.writing() as db:
                     db.requests.close(request, self._home.clock(), reason=str(error))
-                return Done(str(error))
+                return Done(str(error), refused=1)
             break
         return Done(sent=1)
 

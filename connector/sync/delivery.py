@@ -29,6 +29,8 @@ class Delivery:
     fetched: Report
     """The footprints that the partner had announced."""
     sent: int = 0
+    refused: int = 0
+    """Our requests that the partner would not take."""
     waiting: int = 0
     failed: int = 0
     """Given up after 72 hours."""
@@ -80,6 +82,7 @@ def deliver(
                 db.outbox.finish(job, home.clock(), done.remark)
                 db.audit.add(*done.audit)
             result.sent += done.sent
+            result.refused += done.refused
     with home.store.reading() as db:
         counts = db.outbox.counts()
     result.waiting = counts.get((partner.id, "due"), 0)

@@ -165,4 +165,4 @@ def _send(home: "Home", requests: list["Request"], as_json: bool) -> None:
         terminal.say("It is in the outbox: `serve`, `push` and `sync` will try again.")
     elif not as_json and any(request.state == "waiting" for request in requests):
         terminal.say("The answer comes to `serve`, and `status` will show it.")
-    reports.finish(not delivery.error)
+    reports.finish(not delivery.error and not delivery.refused)

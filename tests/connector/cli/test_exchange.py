@@ -173,3 +173,22 @@ def test_without_a_home_commands_point_to_init_and_a_failed_init_leaves_none(tmp
     assert run(*home, "init", "--name", "X", "--id", "urn:x:1", "--database", "mysql://x").code == 2
     outcome = run(*home, "list")
     assert outcome.code == 2 and "pact-connector init" in outcome.err
+
+
+def test_a_request_that_the_supplier_will_not_take_gives_exit_1(pair):
+    supplier, buyer = pair
+    assert supplier("partner", "set", "buyer", "--url", "").code == 0
+    asked = buyer("request", "acme", "--product", product(1))
+    assert (asked.code, "No URL is registered" in asked.out) == (1, True)
+
+
+def test_a_quiet_sync_still_reports_a_footprint_altered_under_its_id(pair, tmp_path):
+    supplier, buyer = pair
+    supplier("share", "buyer", "--all"), buyer("pull")
+    with Home.open(tmp_path / "supplier") as home, home.store.writing() as db:
+        entry = db.own.get(numbered(1))
+        entry.bodies = {3: json.dumps(document(1, comment="Reworded")).encode()}
+        db.own.rewrite([entry])
+    synced = buyer("sync")
+    assert (synced.code, synced.err) == (0, "")
+    assert "altered under the same id, in comment" in synced.out
