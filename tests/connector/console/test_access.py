@@ -33,9 +33,9 @@ def test_no_page_shows_anything_before_signing_in(us, stranger):
         assert (reply.status_code, reply.text) == (403, closed.reply.text), path
 
 
-@pytest.mark.parametrize("query", ["", "token=", "token=wrong", "token=%C3%A4"])
-def test_a_wrong_link_gives_no_session(stranger, query):
-    assert stranger.open(f"/sign-in?{query}").status == 403
+def test_a_wrong_link_gives_no_session(stranger):
+    for query in ["", "token=", "token=wrong", "token=%C3%A4"]:
+        assert stranger.open(f"/sign-in?{query}").status == 403, query
     assert not stranger.client.cookies
 
 
@@ -56,13 +56,16 @@ def test_a_restart_ends_the_link_and_the_session(us, operator):
         assert later.open(operator.link.replace(operator.address, "")).status == 403
 
 
-@pytest.mark.parametrize(
-    ("host", "status"),
-    [("localhost:9000", 200), ("[::1]:9000", 200), ("other.test", 400), ("127.0.0.1.test", 400)],
-)
-def test_it_answers_to_the_names_of_loopback_only(operator, host, status):
+def test_it_answers_to_the_names_of_loopback_only(operator):
     cookie = "; ".join(f"{name}={value}" for name, value in operator.client.cookies.items())
-    assert operator.client.get("/", headers={"Host": host, "Cookie": cookie}).status_code == status
+    for host, status in [
+        ("localhost:9000", 200),
+        ("[::1]:9000", 200),
+        ("other.test", 400),
+        ("127.0.0.1.test", 400),
+    ]:
+        reply = operator.client.get("/", headers={"Host": host, "Cookie": cookie})
+        assert reply.status_code == status, host
 
 
 @pytest.mark.parametrize("token", [{}, {"csrf": ""}, {"csrf": "wrong"}, {"csrf": "ä"}])
@@ -126,9 +129,9 @@ def test_a_direction_override_is_shown_and_not_obeyed(us, operator):
     assert r"Resin \u202e5.2" in operator.open("/footprints").text
 
 
-@pytest.mark.parametrize(
-    ("path", "status"),
-    [
+def test_an_odd_address_gets_a_page_and_not_a_crash(us, operator):
+    add_partner(us.home, "buyer")
+    for path, status in [
         ("/footprints/%00", 404),
         ("/footprints/0123", 404),
         ("/received/nobody/0123", 404),
@@ -142,9 +145,6 @@ def test_a_direction_override_is_shown_and_not_obeyed(us, operator):
         ("/footprints?partner=nobody", 400),
         ("/footprints?q=" + "x" * 501, 400),
         ("/footprints?q=%00%ff&place=%00&after=-1&before=99999999999999999999999", 200),
-    ],
-)
-def test_an_odd_address_gets_a_page_and_not_a_crash(us, operator, path, status):
-    add_partner(us.home, "buyer")
-    page = operator.open(path)
-    assert page.status == status and page.link("Overview") == "/"
+    ]:
+        page = operator.open(path)
+        assert (page.status, page.link("Overview")) == (status, "/"), path

@@ -25,9 +25,10 @@ def ending(network, number, days, **changes):
     return document(number, validityPeriodEnd=end.isoformat(), **changes)
 
 
-@pytest.mark.parametrize(
-    ("words", "found"),
-    [
+def test_every_word_is_found_literally_in_any_letter_case(us):
+    names = ("Harz in Öl", "öl[a]* 50%", "Сталь")
+    us.publish(*(document(n, productNameCompany=name) for n, name in enumerate(names, 1)))
+    for words, found in [
         ("ÖL harz", [1]),
         ("öl", [2, 1]),
         ("СТАЛЬ", [3]),
@@ -40,13 +41,8 @@ def ending(network, number, days, **changes):
         ("p-3", [3]),
         (numbered(2), [2]),
         ("EXAMPLE gmbh", [3, 2, 1]),
-    ],
-)
-def test_every_word_is_found_literally_in_any_letter_case(network, words, found):
-    us = network.company("us")
-    names = ("Harz in Öl", "öl[a]* 50%", "Сталь")
-    us.publish(*(document(n, productNameCompany=name) for n, name in enumerate(names, 1)))
-    assert numbers(look(us, words=tuple(words.split()))) == found
+    ]:
+        assert numbers(look(us, words=tuple(words.split()))) == found, words
 
 
 @pytest.mark.parametrize(

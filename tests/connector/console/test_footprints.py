@@ -1,10 +1,12 @@
 import json
 from decimal import Decimal
+from itertools import product
 
 import pytest
 
 from connector.console.chart import chart_of
 from connector.console.downloads import FORMATS
+from connector.fixtures import FIXTURES
 from connector.sync import export, pull
 from connector.sync.partners import add_partner
 from mapping.pact import read_pact
@@ -65,15 +67,14 @@ def test_paging_keeps_the_search(us, operator):
     assert "No footprint matches" in operator.open("/footprints", q="steel").text
 
 
-@pytest.mark.parametrize("side", ["footprints", "received"])
-@pytest.mark.parametrize("key", ["csv", "pact2", "pact3"])
-def test_a_download_is_what_export_writes(network, us, operator, tmp_path, side, key):
+def test_a_download_is_what_export_writes(network, us, operator, tmp_path):
     busy_company(network, us)
-    _, to, ending = FORMATS[key]
-    expected = tmp_path / f"expected{ending}"
-    export(us.home, to, expected, partner="all" if side == "received" else None)
-    page = operator.press(f"/{side}", "Download", format=key)
-    assert saved(operator, page) == expected.read_bytes()
+    for side, key in product(("footprints", "received"), ("csv", "pact2", "pact3")):
+        _, to, ending = FORMATS[key]
+        expected = tmp_path / f"expected{ending}"
+        export(us.home, to, expected, partner="all" if side == "received" else None)
+        page = operator.press(f"/{side}", "Download", format=key)
+        assert saved(operator, page) == expected.read_bytes(), (side, key)
 
 
 def test_a_download_takes_the_filter_and_names_what_it_leaves_out(us, operator):
@@ -133,6 +134,15 @@ def test_a_received_footprint_with_our_id_is_not_taken_for_ours(network, us, ope
     assert "received from Kiln & Co" in page.text and "Who may see it" not in page.text
     assert operator.client.get(page.link("Download as it came")).json() == theirs
     assert "Theirs" not in operator.open(FIRST).text
+
+
+def test_every_valid_footprint_of_the_conformance_corpus_has_a_page(us, operator):
+    for number, path in enumerate(sorted((FIXTURES / "conformance" / "valid").glob("*.json")), 1):
+        given = json.loads(path.read_bytes()) | {"id": numbered(number)}
+        us.publish(given, any_company=True)
+        page = operator.open(f"/footprints/{numbered(number)}")
+        assert page.text.startswith(given["productNameCompany"]), path.name
+    assert len(us.own()) > 10
 
 
 def chart_for(**pcf):
