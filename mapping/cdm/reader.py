@@ -196,7 +196,9 @@ def _read_life_cycle(draft: Draft) -> None:
             each and adds_to(each, extra) for each in (overridden, created)
         )
 
-    draft.settle("created", overridden or created, agree)
+    # A file for import has the original date in `overriddenCreatedOn`. Dataverse moves it to
+    # `createdOn`, and keeps the time of the import in its place. Either way it is the earlier.
+    draft.settle("created", min(filter(None, (overridden, created)), default=None), agree)
 
 
 def _fill_gaps(draft: Draft, record: Record, basis: Decimal, is_global: bool) -> None:

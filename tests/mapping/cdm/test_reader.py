@@ -131,12 +131,13 @@ def test_an_end_on_31_december_is_noted_and_kept():
     assert found(record) == [("period-end-exclusive", "referenceperiodend")]
 
 
-def test_created_is_the_overridden_date_before_the_rows_own_time():
+def test_created_is_the_earlier_of_the_overridden_date_and_the_rows_own_time():
     made, exact = datetime(2026, 5, 1, 8, tzinfo=UTC), datetime(2026, 2, 3, 9, tzinfo=UTC)
     assert read(createdOn=made).footprint.created == made
     both = {"createdOn": made, "overriddenCreatedOn": date(2026, 2, 3)}
     assert read(**both).footprint.created == datetime(2026, 2, 3, tzinfo=UTC)
     assert read(**both, pact_created=exact).footprint.created == exact
+    assert read(createdOn=exact, overriddenCreatedOn=made).footprint.created == exact
 
 
 def test_factor_sources_are_split_into_names_and_versions():
