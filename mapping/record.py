@@ -23,5 +23,7 @@ class Record:
     company: Literal["named", "unit", "absent", "blank"] = "named"
     """`unit`: an organizational unit. `absent`: the table has no company column. `blank`: it has
     one, and this row leaves it empty."""
+    owner: tuple[str, tuple[str, ...]] | None = None
+    """A CDM row's company name and ids, which are often known though the row is unusable."""
     received: bool = False
     """The row carries the mark of a footprint that was received from a partner."""

@@ -76,17 +76,18 @@ class Importer:
         if record.received:
             message = "It came from a partner, so it is never published as ours."
             return codes.WAS_RECEIVED.at(record.source, "origincorrelationid", message)
-        if self._any_company or footprint is None or record.company in ("unit", "absent"):
+        # A fault in a supplier's row is not ours to mend, and must not fail every import.
+        owner = (footprint.company_name, footprint.company_ids) if footprint else record.owner
+        if self._any_company or owner is None or record.company in ("unit", "absent"):
             return None
-        if record.company == "blank":
+        name, ids = owner
+        if record.company == "blank" and footprint:
             whose = "It names no company, so it may be a supplier's"
-        elif _folded(footprint.company_name) == self._our_name or any(
-            urn.casefold() in self._our_ids for urn in footprint.company_ids
-        ):
+        elif _folded(name) == self._our_name or any(u.casefold() in self._our_ids for u in ids):
             return None
         else:
-            whose = f'Its company is "{footprint.company_name}", and ours is "{self._ours}"'
-        field = "company" if footprint.origin == "cdm" else "companyName"
+            whose = f'Its company is "{name}", and ours is "{self._ours}"'
+        field = "companyName" if footprint and footprint.origin != "cdm" else "company"
         message = f"{whose}, so it was skipped. To publish it all the same, pass --any-company."
         return codes.NOT_OURS.at(record.source, field, message)
 

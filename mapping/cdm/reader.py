@@ -88,6 +88,8 @@ class _Reader:
         record.name = cells.get("name")
         record.received = (cells.get("origincorrelationid") or "").lower().startswith(RECEIVED_MARK)
         record.company = read_company(draft)
+        if company := draft.values.get("company_name"):
+            record.owner = company, draft.values["company_ids"]
         product = read_product(draft)
         is_global = read_geography(draft)
         read_methods(draft, legacy)

@@ -349,3 +349,9 @@ def test_a_successor_that_a_products_share_misses_is_reported(us):
     report = import_rows(us, {"pact_productids": product(2)})
     (lost,) = [finding for finding in report.findings if finding.code == "share-lost"]
     assert f"`share buyer --footprint {us.own()[1].id}`" in lost.message
+
+
+@pytest.mark.parametrize(("company", "outcome"), [("Other Ltd", "skipped"), ("Resins", "refused")])
+def test_a_faulty_row_fails_the_import_only_if_it_is_ours(us, company, outcome):
+    report = import_rows(us, {"company": company, "declaredunit": "ton"})
+    assert (outcomes(report), report.ok) == ({outcome: 1}, outcome == "skipped")
