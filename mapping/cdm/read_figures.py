@@ -68,6 +68,13 @@ def _measure(draft: Draft, units: Units, column: str, reference: Any) -> tuple[s
         draft.cells.add(codes.UNIT, column, str(error))
         draft.cells.unreadable.add("declaredunit")
         return None
+    if other := units.overruled_size(reference):
+        draft.cells.add(
+            codes.CONFLICT,
+            column,
+            f'"{named[0]}" was read as {named[1]}, but its Unit row makes it {other}. '
+            "Correct that row, or say which is meant under [mapping.units].",
+        )
     for row in draft.cells.related.matches("Unit", reference)[:1]:
         draft.cells.used.setdefault("Unit", []).append(row)
     return named

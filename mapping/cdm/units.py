@@ -165,6 +165,7 @@ class Units:
         self._related = related
         self._stated = {_folded(name): meaning for name, meaning in settings.units.items()}
         self._settled: dict[str, tuple[str, Measure]] = {}
+        self._overruled: dict[str, Measure | None] = {}
 
     def measure(self, reference: str) -> Measure:
         """`reference` is a Unit row's id, or a name. Raises `UnitError`."""
@@ -174,6 +175,27 @@ class Units:
         if reference not in self._settled:
             self._settled[reference] = self._settle(reference.strip(), ())
         return self._settled[reference]
+
+    def overruled_size(self, reference: str) -> Measure | None:
+        """The size that a known unit's own row gives it, if that is another."""
+        if reference not in self._overruled:
+            self._overruled[reference] = self._other_size(reference)
+        return self._overruled[reference]
+
+    def _other_size(self, reference: str) -> Measure | None:
+        name, used = self.named_measure(reference)
+        rows = self._related.matches("Unit", reference)
+        values = rows[0].values if len(rows) == 1 and not self._stated_measure(name) else {}
+        base, factor = values.get("baseunit"), values.get("conversionfactor")
+        if not base or not isinstance(factor, Decimal | int) or factor <= 0:
+            return None
+        try:
+            stated = self.measure(str(base)).times(Decimal(factor))
+        except UnitError:
+            return None
+        # Tables round their factors, as 0.4536 for a pound.
+        ratio = stated.ratio_to(used)
+        return None if ratio and abs(ratio - 1) <= Fraction(1, 100) else stated
 
     def _settle(self, reference: str, through: tuple[str, ...]) -> tuple[str, Measure]:
         try:

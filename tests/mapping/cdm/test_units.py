@@ -85,3 +85,14 @@ def test_units_convert_exactly_within_a_dimension_and_never_across():
     assert Measure("megajoule").ratio_to(Measure("kilowatt hour")) == Fraction(5, 18)
     assert Measure("cubic meter").ratio_to(Measure("liter", D(100))) == 10
     assert Measure("liter").ratio_to(Measure("kilogram")) is None
+
+
+@pytest.mark.parametrize(
+    ("name", "factor", "warned"),
+    [("tonne", "907.18", True), ("Unit", "25", True), ("lb", "0.4536", False)],
+)
+def test_a_unit_row_that_gives_a_known_name_another_size_is_reported(name, factor, warned):
+    rows = {"Unit": [{"name": name, "baseunit": "kg", "conversionfactor": D(factor)}]}
+    conflict = ("cdm-conflict", "declaredunit")
+    assert (conflict in found(read(rows, declaredunit=name))) is warned
+    assert conflict not in found(read(rows, {"units": {name: "25 kg"}}, declaredunit=name))
