@@ -87,8 +87,8 @@ def test_a_partners_words_cannot_drive_the_terminal_or_fill_a_log(partner):
 @pytest.mark.parametrize(
     ("encoding", "data"),
     [
-        ("gzip", gzip.compress(BODY)),
-        ("gzip", gzip.compress(BODY[:9]) + gzip.compress(BODY[9:])),
+        ("gzip", gzip.compress(BODY, mtime=0)),
+        ("gzip", gzip.compress(BODY[:9], mtime=0) + gzip.compress(BODY[9:], mtime=0)),
         ("deflate", zlib.compress(BODY)),
         ("deflate", zlib.compress(BODY, wbits=-15)),
         ("UTF-8", BODY),
@@ -100,7 +100,9 @@ def test_compressed_replies_are_read_however_they_are_cut(partner, encoding, dat
 
 
 def test_compressed_data_that_is_cut_short_is_refused(partner):
-    partner.answers(LIST, streamed([gzip.compress(BODY)[:-6]], **{"Content-Encoding": "gzip"}))
+    partner.answers(
+        LIST, streamed([gzip.compress(BODY, mtime=0)[:-6]], **{"Content-Encoding": "gzip"})
+    )
     with pytest.raises(BadReply, match="damaged gzip"):
         ids(partner.client())
 
