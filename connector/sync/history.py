@@ -20,7 +20,7 @@ _LONGEST_CHAIN = 1000
 
 @dataclass(frozen=True, slots=True)
 class Step:
-    """A footprint of a chain, or a state of one footprint, against the one before it."""
+    """A footprint of a chain, or a state of one footprint, against the one that it follows."""
 
     id: str
     status: str
@@ -91,7 +91,8 @@ def _of_received(db: Transaction, partner_id: int, key: str) -> History:
         lambda ids: [(e.footprint, e.seq) for e in db.received.by_ids(partner_id, ids).values()],
         lambda ids: db.received.successors(partner_id, ids),
     )
-    states = _steps([(state.footprint, state.stored_at) for state in db.received.states(entry.seq)])
+    held = db.received.states(entry.seq)
+    states = [_step(a.footprint, b.footprint, b.stored_at) for a, b in pairwise([held[0], *held])]
     return History(entry, chain, states, [], [])
 
 
@@ -109,18 +110,18 @@ def _chain(
         found |= loaded
         earlier = {key for footprint, _ in loaded.values() for key in footprint.preceding_ids or ()}
         edge = (earlier | {later for _, later in successors(loaded)}) - tried
-    ordered: list[Footprint] = []
+    steps: dict[str, Step] = {}
     left = dict(sorted(found.items(), key=lambda item: item[1][1]))
     while left:
         # Each after its predecessors. A partner's links may form a circle, and then any will do.
         ready = (k for k, (f, _) in left.items() if left.keys().isdisjoint(f.preceding_ids or ()))
-        ordered.append(left.pop(next(ready, next(iter(left))))[0])
-    return _steps([(footprint, footprint.created) for footprint in ordered])
+        footprint, _ = left.pop(next(ready, next(iter(left))))
+        named = (found[key][0] for key in reversed(steps) if key in (footprint.preceding_ids or ()))
+        steps[footprint.id] = _step(next(named, footprint), footprint, footprint.created)
+    return list(steps.values())
 
 
-def _steps(footprints: list[tuple[Footprint, datetime | None]]) -> list[Step]:
-    first, at = footprints[0]
-    return [Step(first.id, first.status, at, [], None)] + [
-        Step(after.id, after.status, at, differences(before, after), headline_change(before, after))
-        for (before, _), (after, at) in pairwise(footprints)
-    ]
+def _step(before: Footprint, after: Footprint, at: datetime | None) -> Step:
+    return Step(
+        after.id, after.status, at, differences(before, after), headline_change(before, after)
+    )

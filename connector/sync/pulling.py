@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-from connector.client import Listed, PactClient, SignInError, Unreachable
+from connector.client import Listed, PactClient, Refused, SignInError, Unreachable
 from connector.errors import ConnectorError, PartnerError, StoreError
 from connector.home import Home
 from connector.store.encoding import digest
@@ -89,6 +89,12 @@ class _Pull:
                 raise
             except PartnerError as error:
                 self.problems.append(str(error))
+                if isinstance(error, Refused) and not error.transient and len(self._versions) > 1:
+                    other = 2 if version == 3 else 3
+                    self.problems.append(
+                        f"If it offers only v{other}, run "
+                        f"`partner set {self._partner.name} --pact {other}`."
+                    )
 
     def _take(self, items: list[Listed], version: Version, v3_lacks_them: bool) -> None:
         pending: list[Arrival] = []

@@ -192,6 +192,15 @@ def test_a_successor_is_linked_and_compared_per_unit_whichever_comes_first(buyer
         assert [step.id for step in history(db, numbered(2)).chain] == [numbered(1), numbered(2)]
 
 
+def test_two_successors_of_one_footprint_are_each_compared_with_it(buyer, acme):
+    follows = {"precedingPfIds": [numbered(1)], "pcf": HIGHER}
+    acme.lists[3] = [document(1), document(2, **follows), document(3, **follows)]
+    pulled(buyer)
+    with buyer.home.store.reading() as db:
+        steps = history(db, numbered(1)).chain
+    assert [step.headline_change.percent for step in steps[1:]] == [20, 20]
+
+
 def test_links_that_form_a_circle_still_give_a_history(buyer, acme):
     acme.lists[3] = [document(n, precedingPfIds=[numbered(3 - n)]) for n in (1, 2)]
     pulled(buyer)
