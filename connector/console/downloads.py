@@ -12,8 +12,9 @@ from connector.store.own import OwnFootprint
 from connector.store.received import ReceivedFootprint
 from connector.store.repository import chunks
 from connector.sync import Report
+from connector.sync.exporting import outgoing
 from mapping.settings import MappingSettings
-from mapping.writing import Format, Outgoing, write_footprints
+from mapping.writing import Format, write_footprints
 
 Entry = OwnFootprint | ReceivedFootprint
 FORMATS: dict[str, tuple[str, Format, str]] = {
@@ -56,11 +57,3 @@ def matching(db: Transaction, search: Search) -> Iterator[Entry]:
             ids = [key for _, key in keys]
             found = db.received.by_ids(partner_id, ids) if partner_id else db.own.by_ids(ids)
             yield from (found[key] for key in ids)
-
-
-def outgoing(entry: Entry, to: Format) -> Outgoing:
-    footprint = entry.footprint
-    if isinstance(entry, ReceivedFootprint):
-        return Outgoing(footprint, f"{entry.partner} {footprint.id}", entry.partner)
-    served = None if to == "cdm" else entry.bodies.get(2 if to == "pact2" else 3)
-    return Outgoing(footprint, footprint.id, document=served)

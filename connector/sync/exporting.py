@@ -1,10 +1,11 @@
 """Stored footprints to files."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
 from connector.home import Home
 from connector.store import Transaction
+from connector.store.own import OwnFootprint
+from connector.store.received import ReceivedFootprint
 from connector.sync.partners import find_partner
 from connector.sync.reports import Report
 from mapping.writing import Format, Outgoing, Written, write_footprints
@@ -25,7 +26,12 @@ def export(
     """
     sink = report.extend if report else None
     with home.store.reading() as db:
-        items = _own(db, to) if partner is None else _received(db, partner_id_of(db, partner))
+        entries = (
+            db.received.footprints(partner_id_of(db, partner))
+            if partner is not None
+            else db.own.footprints()
+        )
+        items = (outgoing(entry, to) for entry in entries)
         return write_footprints(items, to, path, home.settings.mapping, plain, sink)
 
 
@@ -34,12 +40,9 @@ def partner_id_of(db: Transaction, name: str) -> int | None:
     return None if name.lower() == "all" else find_partner(db, name, removed=True).id
 
 
-def _own(db: Transaction, to: Format) -> Iterator[Outgoing]:
-    for entry in db.own.footprints():
-        served = None if to == "cdm" else entry.bodies.get(2 if to == "pact2" else 3)
-        yield Outgoing(entry.footprint, entry.footprint.id, document=served)
-
-
-def _received(db: Transaction, partner_id: int | None) -> Iterator[Outgoing]:
-    for entry in db.received.footprints(partner_id):
-        yield Outgoing(entry.footprint, f"{entry.partner} {entry.footprint.id}", entry.partner)
+def outgoing(entry: OwnFootprint | ReceivedFootprint, to: Format) -> Outgoing:
+    footprint = entry.footprint
+    if isinstance(entry, ReceivedFootprint):
+        return Outgoing(footprint, f"{entry.partner} {footprint.id}", entry.partner)
+    served = None if to == "cdm" else entry.bodies.get(2 if to == "pact2" else 3)
+    return Outgoing(footprint, footprint.id, document=served)
