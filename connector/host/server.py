@@ -101,6 +101,7 @@ def worker_app() -> ASGIApp:
     path, log_format, access_log, tallies = json.loads(os.environ[_WORKER])
     start_logging(log_format)
     if parent := multiprocessing.parent_process():
+        _log.info("Worker %d is starting.", os.getpid())
         threading.Thread(target=_stop_after, args=(parent,), daemon=True).start()
     try:
         app: ASGIApp = create_app(Home.open(path))

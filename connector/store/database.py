@@ -20,6 +20,8 @@ _TAKE_TURN = (
     "set_config('idle_in_transaction_session_timeout', '120s', true), "
     f"pg_advisory_xact_lock({int.from_bytes(b'PACT')}, hashtext(current_schema()))"
 )
+_DISK_FULL, _NO_LOCK = "53100", "55P03"
+"""PostgreSQL's codes, since its messages are in the server's language."""
 _CONNECTING = {
     "connect_timeout": 10,
     "application_name": "pact-connector",
@@ -65,12 +67,13 @@ class Database:
 
     def failure(self, error: Exception) -> StoreError:
         # The driver's own message: SQLAlchemy's adds the parameters, which are footprints.
-        cause = str(getattr(error, "orig", error)).strip().split("\n")[0]
-        if "disk is full" in cause or "No space left" in cause:
+        original = getattr(error, "orig", error)
+        cause, state = str(original).strip().split("\n")[0], getattr(original, "sqlstate", None)
+        if "disk is full" in cause or "No space left" in cause or state == _DISK_FULL:
             cause = "the disk is full. Free some space and run the command again; nothing is lost"
         elif "disk I/O error" in cause:
             cause += ". The disk may be full, or over a quota"
-        elif "database is locked" in cause or "lock timeout" in cause:
+        elif "database is locked" in cause or state == _NO_LOCK:
             cause = f"another process has been writing for over {_LOCK_WAIT} seconds. Try again"
         return StoreError(f"Database {self.name}: {cause.rstrip('.')}.")
 

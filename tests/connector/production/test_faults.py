@@ -135,6 +135,19 @@ def test_a_write_that_the_system_refuses_is_an_error_and_no_traceback(on_sqlite,
     assert (count(on_sqlite.home, "own"), list((tmp_path / "all").iterdir())) == (0, [])
 
 
+def test_postgresql_s_full_disk_is_known_by_its_code(postgres, twelve):
+    supplier, _ = twelve
+    with supplier.home.store.database.writing() as connection:
+        connection.exec_driver_sql(
+            "CREATE FUNCTION no_room() RETURNS trigger LANGUAGE plpgsql AS "
+            "$$ BEGIN RAISE disk_full USING MESSAGE = 'kein Platz'; END $$; "
+            "CREATE TRIGGER no_room BEFORE INSERT ON own_v3 EXECUTE FUNCTION no_room()"
+        )
+    with pytest.raises(StoreError, match="the disk is full"):
+        supplier.publish(document(13))
+    assert count(supplier.home, "own") == 12
+
+
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="it needs /dev/full")
 def test_an_export_to_a_full_disk_says_so(twelve):
     outcome = run("--home", twelve[0].home.path, "export", "--to", "pact3", "-o", "/dev/full")

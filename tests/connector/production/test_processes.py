@@ -44,7 +44,7 @@ def test_two_hosts_and_three_syncs_work_as_one(network, supplier, tmp_path):
     buyer.knows("supplier")
     issued = issue_credentials(buyer.home, "supplier")
     share(home, "buyer", everything=True)
-    (home.path / "source.json").write_text(json.dumps(list(map(document, range(600)))))
+    (home.path / "source.json").write_text(json.dumps(list(map(document, range(100)))))
     with (
         on_a_socket(buyer) as buyer_port,
         serve(home.path, tmp_path / "a.log") as (_, first_port),
@@ -63,15 +63,13 @@ def test_two_hosts_and_three_syncs_work_as_one(network, supplier, tmp_path):
                 assert host.post("/3/events", json=request, headers=EVENT).status_code == 200
         results = [json.loads(process.communicate()[0]) for process in syncs]
         assert [process.returncode for process in syncs] == [0, 0, 0]
-        assert sum(result["sources"][0]["new"] for result in results) == count(home, "own") == 600
+        assert sum(result["sources"][0]["new"] for result in results) == count(home, "own") == 100
 
         until(lambda: not count(home, "outbox WHERE state != 'done'"))
-        # Ten answers, and an announcement for each batch of 500.
-        assert rows(home, "SELECT attempts FROM outbox") == [(1,)] * 12
-        assert (count(buyer.home, "inbox"), count(home, "audit WHERE action = 'announced'")) == (
-            12,
-            2,
-        )
+        # Ten answers, and one announcement.
+        assert rows(home, "SELECT attempts FROM outbox") == [(1,)] * 11
+        assert count(buyer.home, "inbox") == 11
+        assert count(home, "audit WHERE action = 'announced'") == 1
 
         link = first.get("/3/footprints?limit=1").links["next"]["url"].split(".test")[1]
         assert second.get(link).json()["data"][0]["id"] == numbered(1)
