@@ -17,6 +17,7 @@ from mapping.identifiers import as_uuid
 from mapping.settings import MappingSettings
 
 _START, _END, _UNIT = "consumptionstartdate", "consumptionenddate", "organizationalunitid"
+_NAMES = ("name", "sustainabilityaccountname", "companyname")
 _DAY = {"Purchases": "date"}
 _SHARED = (_START, _END, _UNIT, "transactiondate", "date", "dataqualitytype")
 
@@ -88,7 +89,7 @@ class Ledger:
         if reference is None:
             return None
         for row in self.related.matches(table, reference)[:1]:
-            return str(row.values.get("name", reference))
+            return str(next((row.values[c] for c in _NAMES if c in row.values), reference))
         return None if as_uuid(reference) else reference
 
     def _party(self, cells: Cells) -> int:

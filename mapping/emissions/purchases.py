@@ -24,9 +24,12 @@ from mapping.record import Record
 CDM_TABLE, PLAIN_TABLE = "PurchasedGoodAndService", "Purchases"
 
 _PRODUCT = "sustainabilityproductitem"
-_FOOTPRINTS = ("productfootprintreporting", "productfootprint")
+_FOOTPRINT = "productfootprintreporting"
+_END_PRODUCT = "productfootprint"
+"""The footprint that the purchase contributes to, such as our own end product's: never a factor."""
+_SUPPLIERS = {"accountid": "Account", "valuechainpartnerid": "ValueChainPartner"}
 _QUANTITIES = (("goodsquantity", "goodsunit"), ("quantity", "quantityunit"))
-_CDM_COLUMNS = (_PRODUCT, "accountid", *_FOOTPRINTS, *_QUANTITIES[0], *_QUANTITIES[1])
+_CDM_COLUMNS = (_PRODUCT, _FOOTPRINT, *_SUPPLIERS, *_QUANTITIES[0], *_QUANTITIES[1])
 _GTIN = re.compile(r"[0-9]{8}|[0-9]{12,14}")
 
 
@@ -49,7 +52,7 @@ class Purchases:
     def count(self) -> None:
         ledger = self._ledger
         for line, cells in ledger.rows(CDM_TABLE, "purchase", _CDM_COLUMNS):
-            line.supplier = ledger.name_of("Account", cells.get("accountid"))
+            line.supplier = self._supplier(cells)
             measure = ledger.quantity(line, cells, *_QUANTITIES)
             self._count(line, cells, measure, self._from_cdm(cells))
         columns = ("productid", "quantity", "unit", "supplier")
@@ -72,6 +75,10 @@ class Purchases:
         marked = (Offer.of(it.footprint) for it in records if it.received and it.footprint)
         return Offers(chain(self._given, marked))
 
+    def _supplier(self, cells: Cells) -> str | None:
+        names = (self._ledger.name_of(table, cells.get(c)) for c, table in _SUPPLIERS.items())
+        return next(filter(None, names), None)
+
     def _from_cdm(self, cells: Cells) -> _Bought:
         bought = _Bought(_PRODUCT, _QUANTITIES["goodsquantity" not in cells.values][1])
         if reference := cells.get(_PRODUCT):
@@ -86,11 +93,13 @@ class Purchases:
                 bought.product_ids.append(bought.name)
             if key := as_uuid(str(references[0])):
                 bought.product_ids.append(f"urn:uuid:{key}")
-        column = next((name for name in _FOOTPRINTS if name in cells.values), None)
-        if column:
-            bought.column, bought.named = column, self._named(cells, column, bool(reference))
+        if _FOOTPRINT in cells.values:
+            bought.column = _FOOTPRINT
+            bought.named = self._named(cells, _FOOTPRINT, bool(reference))
         elif not reference and _PRODUCT not in cells.unreadable:
-            message = f"it is empty, and so is {_FOOTPRINTS[0]}. Fill one of them."
+            message = f"it is empty, and so is {_FOOTPRINT}. Fill one of them."
+            if _END_PRODUCT in cells.row.values:
+                message += f" {_END_PRODUCT} names what the purchase went into, and is no factor."
             cells.add(codes.BAD_ROW, _PRODUCT, message)
         return bought
 
@@ -141,7 +150,7 @@ class Purchases:
                 codes.TIE,
                 bought.column,
                 f"{len(chosen)} footprints fit equally: {', '.join(sorted(map(str, chosen))[:5])}. "
-                f"Name the supplier, or the footprint in {_FOOTPRINTS[0]}.",
+                f"Name the supplier, or the footprint in {_FOOTPRINT}.",
             )
         elif chosen:
             _use(line, cells, bought, measure, chosen[0])

@@ -144,3 +144,35 @@ def test_an_input_is_never_overwritten(emissions, tmp_path):
     (copy := tmp_path / "boiler.json").write_bytes(BOILER.read_bytes())
     assert emissions(copy, "--uncovered", copy).code == 2
     assert copy.read_bytes() == BOILER.read_bytes()
+
+
+@pytest.fixture
+def resin(tmp_path):
+    """2.5 kgCO2e a kilogram."""
+    path = tmp_path / "resin.json"
+    path.write_bytes(jsontext.dumps(v2_document()))
+    return path
+
+
+def table(path, *lines):
+    path.parent.mkdir(exist_ok=True)
+    path.write_text("\n".join([*lines, ""]))
+    return path
+
+
+def test_purchases_are_read_under_microsofts_display_names(emissions, tmp_path, resin):
+    path = table(
+        tmp_path / "Purchased good and service.csv",
+        "Name,Goods Quantity,Goods quantity unit,Transaction date,Product footprint (factor),"
+        "Spend type,Cost,Facility",
+        f"Resin,10,kg,2026-03-01,{V2_ID},Chemicals,80,North",
+    )
+    report = emissions(path, resin, "--json").json
+    assert (totals(report[TABLE]), report["findings"]) == ([(3, 25, 0)], [])
+
+
+def test_every_line_of_one_order_counts(emissions, tmp_path, resin):
+    lines = [f"PO-1,{PRODUCT_ID},{quantity},kg,2026-03-01" for quantity in (10, 10, 4)]
+    path = table(tmp_path / "a.csv", "Purchase ID,Product ID,Quantity,Unit,Date", *lines)
+    outcome = emissions(path, resin, "--json")
+    assert (outcome.code, totals(outcome.json[TABLE])) == (0, [(3, 60, 0)])

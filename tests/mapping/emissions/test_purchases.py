@@ -176,3 +176,18 @@ def test_a_row_that_leads_nowhere_is_an_error():
     assert found(in_cdm()) == [("emissions-bad-row", "sustainabilityproductitem")]
     unknown = in_cdm(productfootprintreporting=uuid(3))
     assert found(unknown) == [("emissions-no-footprint", "productfootprintreporting")]
+
+
+def test_the_end_product_that_a_purchase_went_into_is_never_its_factor():
+    ours = v3_document(id=uuid(5), pcf={"pcfExcludingBiogenicUptake": "900"})
+    rows = CdmWriter(MappingSettings()).write(footprint_of(ours)).rows
+    cells = {"related": rows, "productfootprint": uuid(5)}
+    bought = in_cdm(offer(v2_document()), sustainabilityproductitem=PRODUCT_ID, **cells)
+    assert (used(bought), bought.findings) == ((V2_ID, 100), [])
+    assert found(in_cdm(**cells)) == [("emissions-bad-row", "sustainabilityproductitem")]
+
+
+def test_a_value_chain_partner_names_the_supplier():
+    offers = (offer(v2_document()), offer(v3_document(), "trader"))
+    inventory = in_cdm(*offers, sustainabilityproductitem=PRODUCT_ID, valuechainpartnerid="Trader")
+    assert used(inventory) == (V3_ID, 100)
