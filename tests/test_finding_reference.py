@@ -1,13 +1,9 @@
 import re
 from collections import Counter
 
-from tools.finding_reference import PAGE, codes_by_module, page
+from tools.finding_reference import codes_by_module, page
 
 NAMES = [code.name for codes in codes_by_module().values() for code in codes]
-
-
-def test_the_page_is_current():
-    assert PAGE.read_text("utf-8") == page(), "Run: python -m tools.finding_reference"
 
 
 def test_the_page_has_the_codes_of_nested_packages():

@@ -38,7 +38,7 @@ hold = "14d"
 | `PACT_CONNECTOR_HOME` | The home, when there is no `--home` |
 | `PACT_CONNECTOR_SECRET_KEY` | Takes the place of the home's `secret.key`. At least 32 characters |
 | `PACT_CONNECTOR_DATAVERSE_SECRET` | Takes the place of the stored Dataverse secret |
-| `PACT_CONNECTOR_<SECTION>__<SETTING>` | Overrides one setting, such as `PACT_CONNECTOR_HOST__URL` |
+| `PACT_CONNECTOR_<SECTION>__<SETTING>` | Overrides a setting, such as `PACT_CONNECTOR_HOST__URL` |
 """
 _TAKEN_FROM_COMPANY = ("company_name", "company_ids")
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from connector.console.downloads import Entry, outgoing
+from connector.console.downloads import Entry
+from connector.sync.exporting import outgoing
 from mapping import jsontext
 from mapping.cdm import CdmWriter
 from mapping.decimals import plain

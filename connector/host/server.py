@@ -124,7 +124,7 @@ def running(
     app: ASGIApp, listener: socket.socket, tls: tuple[Path, Path] | None = None
 ) -> Iterator[None]:
     """Serves on that socket from a thread, and closes it afterwards."""
-    options = _OPTIONS | {"http": BriskProtocol} | _tls_options(tls)
+    options: dict[str, Any] = _OPTIONS | {"http": BriskProtocol} | _tls_options(tls)
     config = uvicorn.Config(app, log_level="error", **options)
     server = uvicorn.Server(config)
     thread = threading.Thread(target=server.run, args=([listener],), name="host", daemon=True)

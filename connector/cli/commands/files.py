@@ -1,8 +1,6 @@
 """Commands that need only files: `convert`, `validate` and `template`."""
 
-import json
 from collections.abc import Iterator
-from dataclasses import asdict
 from itertools import chain
 from pathlib import Path
 from typing import Annotated
@@ -76,7 +74,7 @@ def convert(
     refused = unread + written.refused
     if as_json:
         report = {"written": written.count, "refused": refused, "findings": list(findings)}
-        terminal.out_json(report) if output else _say_json(report)
+        terminal.out_json(report, aside=output is None)
     else:
         terminal.show_findings(findings)
         place = f" to {output}" if output and (written.count or not refused) else ""
@@ -156,11 +154,6 @@ def template(
 def _require_workbook(path: Path) -> None:
     if path.suffix.lower() != ".xlsx":
         raise UsageError(f"{path}: this is written as a workbook, so its name must end in .xlsx.")
-
-
-def _say_json(report: object) -> None:
-    """In ASCII, so that the terminal's own escaping finds nothing to change."""
-    terminal.say(json.dumps(report, default=asdict))
 
 
 def _counted(count: int, noun: str) -> str:

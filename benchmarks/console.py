@@ -1,13 +1,9 @@
-"""Times the console's pages on a large store. Give an empty database's URL, or none for SQLite.
-
-python -m tests.connector.console.measure [URL]
-"""
+"""Times the console's pages at 10,000 and 100,000 footprints: `python -m benchmarks.console`."""
 
 import json
 import statistics
-import sys
 import tempfile
-import time
+import timeit
 import uuid
 from dataclasses import replace
 from datetime import timedelta
@@ -24,7 +20,6 @@ from tests.connector.console.visitor import Visitor
 from tests.network import product
 from tests.samples import COMPANY_ID, v3_document
 
-COUNT = 100_000
 RUNS = 7
 
 
@@ -32,7 +27,7 @@ def key(number):
     return str(uuid.uuid5(uuid.NAMESPACE_OID, str(number)))
 
 
-def fill(home):
+def fill(home, count):
     """As many own as received. Only the summaries differ, since no list reads the documents."""
     document, now = json.dumps(v3_document()).encode(), home.clock()
     model = read_pact(document, "sample", home.settings.mapping).footprint
@@ -41,7 +36,7 @@ def fill(home):
     alike = {"document": document, "findings": [], "stored_at": now}
     ours = {"bodies": bodies, "source": "sample", **alike}
     theirs = {"partner": "supplier", "version": 3, "state": 1, "fetched_at": now, "listed": True}
-    for numbers in chunks(range(1, COUNT + 1), 2000):
+    for numbers in chunks(range(1, count + 1), 2000):
         made = {
             n: replace(
                 model,
@@ -63,27 +58,34 @@ def fill(home):
             )
 
 
-def main(database=None):
-    paths = ["/", "/partners", f"/footprints/{key(500)}", f"/received/supplier/{key(500)}"]
-    queries = ("", "after=100", "q=P-77777", "q=F%C3%9CR+resin", "order=name&after=100")
-    queries += ("validity=expiring&place=DE&order=expiry",)
-    paths += [f"/{side}?{query}" for query in queries for side in ("footprints", "received")]
+def milliseconds(count, paths):
     with (
         tempfile.TemporaryDirectory() as folder,
-        Home.create(folder, "Example Resins GmbH", [COMPANY_ID], database=database) as home,
+        Home.create(folder, "Example Resins GmbH", [COMPANY_ID]) as home,
     ):
-        fill(home)
+        fill(home, count)
         with open_console(home) as link:
             visitor = Visitor(link)
             visitor.open(link)
-            for path in paths:
-                times = []
-                for _ in range(RUNS):
-                    began = time.perf_counter()
+
+            def timed(path):
+                def load():
                     visitor.client.get(path).raise_for_status()
-                    times.append(time.perf_counter() - began)
-                print(f"{statistics.median(times) * 1000:6.0f} ms  {path}", flush=True)
+
+                return statistics.median(timeit.repeat(load, number=1, repeat=RUNS)) * 1000
+
+            return list(map(timed, paths))
+
+
+def main():
+    paths = ["/", "/partners", f"/footprints/{key(500)}", f"/received/supplier/{key(500)}"]
+    queries = ("", "after=100", "q=P-7777", "q=F%C3%9CR+resin", "order=name&after=100")
+    queries += ("validity=expiring&place=DE&order=expiry",)
+    paths += [f"/{side}?{query}" for query in queries for side in ("footprints", "received")]
+    few, many = milliseconds(10_000, paths), milliseconds(100_000, paths)
+    for path, before, after in zip(paths, few, many, strict=True):
+        print(f"{after / before:5.1f} times  {after:5.0f} ms  {path}")
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

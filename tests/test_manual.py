@@ -1,0 +1,99 @@
+"""The manual's examples work, its links lead somewhere, and its generated pages are current."""
+
+import importlib
+import os
+import re
+import shlex
+import shutil
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+import typer
+
+from connector.cli.app import app
+from connector.host.server import listen
+from connector.settings import parse_settings
+from tools.command_reference import commands
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("fixtures/**/README.md")]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+
+
+def blocks(page, *languages):
+    found = re.findall(r"(?ms)^ *```(\w*)\n(.*?)^ *```", page.read_text("utf-8"))
+    return [text for language, text in found if language in languages]
+
+
+@pytest.mark.parametrize("tool", sorted(path.stem for path in ROOT.glob("tools/*_reference.py")))
+def test_a_generated_page_is_current(tool):
+    module = importlib.import_module(f"tools.{tool}")
+    assert module.PAGE.read_text("utf-8") == module.page(), "Run: make docs"
+
+
+@pytest.mark.skipif(not (shutil.which("bash") and shutil.which("curl")), reason="needs bash, curl")
+def test_the_quick_start_runs_as_written_and_prints_what_it_shows(tmp_path):
+    page = ROOT / "docs" / "quickstart.md"
+    with listen() as listener:
+        port = listener.getsockname()[1]
+    script = "\n".join(["set -euo pipefail", *blocks(page, "sh"), "wait"]).replace(
+        "8443", str(port)
+    )
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    with (tmp_path / "log").open("w") as log:
+        shell = subprocess.Popen(
+            ["bash", "-c", script],
+            cwd=tmp_path,
+            env=os.environ | {"PATH": path},
+            stdout=log,
+            stderr=log,
+            start_new_session=True,
+        )
+        try:
+            code = shell.wait(600)
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(shell.pid, signal.SIGKILL)
+    printed = (tmp_path / "log").read_text()
+    assert code == 0, printed
+    for line in "".join(blocks(page, "output")).splitlines():
+        assert " ".join(line.split()) in " ".join(printed.split())
+
+
+@each_page
+def test_each_command_that_a_page_shows_exists_with_those_options(page):
+    known = dict(commands(typer.main.get_command(app)))
+    text = "".join(blocks(page, "sh", "console", "ini")).replace("\\\n", " ")
+    for line in re.findall(
+        r"(?m)(?:^|[$|] |/)pact-connector (?:--home \S+ )?([a-z][^|&>\n]*)", text
+    ):
+        words = shlex.split(line, comments=True)
+        command = known.get(words[0]) or known[" ".join(words[:2])]
+        options = {name for p in command.params for name in (*p.opts, *p.secondary_opts)}
+        assert {word for word in words if re.match("--?[a-z]", word)} <= options, line
+
+
+@each_page
+def test_each_piece_of_settings_that_a_page_shows_is_valid(page):
+    for text in blocks(page, "toml"):
+        company = "" if "[company]" in text else '[company]\nname = "A"\nids = ["urn:a:1"]\n'
+        assert parse_settings(company + text, page.name)
+
+
+@each_page
+def test_links_lead_to_a_page_and_a_heading(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", linked.read_text("utf-8"))
+            assert anchor in {re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings}
+
+
+def test_the_readme_names_every_page():
+    readme = (ROOT / "README.md").read_text("utf-8")
+    assert [p.name for p in ROOT.glob("docs/*.md") if f"(docs/{p.name})" not in readme] == []
