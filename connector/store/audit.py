@@ -1,11 +1,11 @@
 """Who was given which footprints, who failed to sign in, and what was changed."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal, NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import JSON, BigInteger, Text, bindparam, cast, func, select, true
 
 from connector.store.repository import Repository
 from connector.store.schema import audit, fetches, partners
@@ -57,16 +57,38 @@ class Audit(Repository):
             for entry in entries
         ]
         self._insert(audit, rows)
+        self._note_fetches(entry for entry in entries if entry.action in _GIVEN and entry.seqs)
+
+    def _note_fetches(self, entries: Iterable[Entry]) -> None:
+        """The database unpacks each reply's list, since a row for each would slow the host."""
         given: dict[tuple[int | None, tuple[int, ...]], list[datetime]] = {}
         for entry in entries:
-            if entry.action in _GIVEN:
-                given.setdefault((entry.partner_id, tuple(entry.seqs)), []).append(entry.at)
-        rows = [
-            {"seq": seq, "partner_id": partner_id, "first_at": times[0], "last_at": times[-1]}
-            for (partner_id, seqs), times in given.items()
-            for seq in seqs
-        ]
-        self._upsert(fetches, rows, "last_at")
+            given.setdefault((entry.partner_id, tuple(entry.seqs)), []).append(entry.at)
+        if not given:
+            return
+        listed = bindparam("seqs", type_=Text)
+        if self._dialect == "sqlite":
+            unpacked = func.json_each(listed).table_valued("value")
+        else:
+            unpacked = func.json_array_elements_text(cast(listed, JSON)).table_valued("value")
+        rows = select(
+            cast(unpacked.c.value, BigInteger),
+            bindparam("partner", type_=BigInteger),
+            bindparam("first", type_=fetches.c.first_at.type),
+            bindparam("last", type_=fetches.c.last_at.type),
+        ).where(true())  # Without a WHERE, SQLite takes the ON of ON CONFLICT for a join's.
+        statement = self._insert_with_conflicts(fetches).from_select(list(fetches.c), rows)
+        self._execute(
+            statement.on_conflict_do_update(
+                index_elements=list(fetches.primary_key),
+                set_={"last_at": statement.excluded.last_at},
+                where=statement.excluded.last_at > fetches.c.last_at,
+            ),
+            [
+                {"seqs": str(sorted(set(seqs))), "partner": partner, "first": at[0], "last": at[-1]}
+                for (partner, seqs), at in given.items()
+            ],
+        )
 
     def entries(
         self,

@@ -3,9 +3,12 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields
 from itertools import islice
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from sqlalchemy import ColumnElement, Connection, Row, Select, Table
+
+if TYPE_CHECKING:
+    from sqlalchemy.dialects.sqlite import Insert
 
 T = TypeVar("T")
 Query = Select[*tuple[Any, ...]]
@@ -39,11 +42,7 @@ class Repository:
         """Where the primary key is taken, only the `changing` columns are written."""
         if not rows:
             return
-        if self._dialect == "sqlite":
-            from sqlalchemy.dialects.sqlite import insert
-        else:
-            from sqlalchemy.dialects.postgresql import insert  # type: ignore[assignment]
-        statement = insert(table)
+        statement = self._insert_with_conflicts(table)
         self._execute(
             statement.on_conflict_do_update(
                 index_elements=list(table.primary_key),
@@ -53,6 +52,14 @@ class Repository:
             else statement.on_conflict_do_nothing(),
             rows,
         )
+
+    def _insert_with_conflicts(self, table: Table) -> "Insert":
+        """Both databases take the same `ON CONFLICT`, but each has its own class for it."""
+        if self._dialect == "sqlite":
+            from sqlalchemy.dialects.sqlite import insert
+        else:
+            from sqlalchemy.dialects.postgresql import insert  # type: ignore[assignment]
+        return insert(table)
 
     def _where_in(
         self, query: Query, column: ColumnElement[Any], values: Iterable[Any]
