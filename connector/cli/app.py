@@ -3,7 +3,6 @@
 import importlib
 import logging
 import os
-import pkgutil
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -22,6 +21,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode="markdown",
+    epilog="To see it all at work, run `pact-connector demo`.",
 )
 
 
@@ -55,8 +55,18 @@ def _choose_home(
     context.obj = home
 
 
-for _module in pkgutil.iter_modules(commands.__path__):
-    app.add_typer(importlib.import_module(f"{commands.__name__}.{_module.name}").app)
+_MODULES = (
+    *("files", "emissions"),
+    *("init", "footprints", "show"),
+    *("partner", "share"),
+    *("serve", "exchange", "requests", "dataverse", "status"),
+    *("console", "audit", "database"),
+    *("demo", "check", "sandbox", "fixtures"),
+)
+"""In the order that `--help` shows their commands, with a line for each panel."""
+
+for _module in _MODULES:
+    app.add_typer(importlib.import_module(f"{commands.__name__}.{_module}").app)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
