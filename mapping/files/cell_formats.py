@@ -1,4 +1,4 @@
-"""What calamine does not tell of a worksheet: percent formats, failed formulas, and its extent."""
+"""What calamine does not tell of a worksheet: percent formats, failed formulas, and its layout."""
 
 import posixpath
 import re
@@ -6,6 +6,7 @@ import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
+from typing import IO
 from xml.parsers import expat
 
 from mapping.errors import InputError
@@ -14,6 +15,10 @@ from mapping.files.limits import check_limit
 
 _BUILT_IN = {"9": "0%", "10": "0.00%"}
 _LITERALS = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]')
+_SLICE = 200_000
+"""How many cells are loaded at a time."""
+_MAX_OPENING = limits.MB
+"""The XML above the rows, which each slice repeats."""
 
 Attributes = dict[str, str]
 
@@ -26,6 +31,13 @@ class Marks:
     """`%`, or the zeros of a format such as `00000`."""
     failed: dict[int, dict[int, bool]] = field(default_factory=dict)
     """True for an error, and false for a formula that needs a stored result."""
+    width: int = 0
+    rows_start: int = 0
+    """Where the first row starts in the sheet's XML, in bytes."""
+    cuts: list[int] = field(default_factory=list)
+    """Where each slice of rows after the first starts."""
+    closing: str = ""
+    """The tags that end the XML after a slice."""
 
 
 class CellFormats:
@@ -52,9 +64,11 @@ class CellFormats:
         row = column = -1
         height = width = 0
         cell: Attributes = {}
+        parser = expat.ParserCreate()
+        top, in_order = 0, True
 
         def start(tag: str, attributes: Attributes) -> None:
-            nonlocal row, column, cell, height, width
+            nonlocal row, column, cell, height, width, top, in_order
             match _local(tag):
                 case "c":
                     cell = attributes
@@ -63,6 +77,7 @@ class CellFormats:
                     column = _column_index(letters) if letters else column + 1
                     row = int(place[len(letters) :]) - 1 if letters else row
                 case "v" | "is":
+                    in_order = in_order and row >= top
                     if row >= height or column >= width:
                         height, width = max(height, row + 1), max(width, column + 1)
                         _check_extent(source, height, width)
@@ -74,12 +89,32 @@ class CellFormats:
                     marks.failed.setdefault(row, {})[column] = False
                 case "row":
                     row, column = int(attributes.get("r", row + 2)) - 1, -1
+                    if not (marks.rows_start or height):
+                        marks.rows_start = parser.CurrentByteIndex
+                    # A row with no number of its own would be taken for a sheet's first.
+                    elif (row - top) * width >= _SLICE and row >= height and "r" in attributes:
+                        marks.cuts.append(parser.CurrentByteIndex)
+                        top = row
+                case "worksheet" | "sheetData":
+                    marks.closing = f"</{tag}>{marks.closing}"
 
-        self._parse(self._sheets.get(sheet) or "", start)
+        self._parse(self.part_of(sheet), start, parser)
+        marks.width = width
+        if not in_order or marks.rows_start > _MAX_OPENING:
+            marks.cuts.clear()
         return marks
 
+    def part_of(self, sheet: str) -> str:
+        return self._sheets.get(sheet) or ""
+
+    def has_part(self, part: str) -> bool:
+        return part.lower() in self._parts
+
+    def open_part(self, part: str) -> IO[bytes]:
+        return self._archive.open(self._parts[part.lower()])
+
     def _read_styles(self) -> dict[str, str]:
-        if "xl/styles.xml" not in self._parts:
+        if not self.has_part("xl/styles.xml"):
             return {}
         codes, used, section = dict(_BUILT_IN), [], ""
         for tag, item in self._elements("xl/styles.xml"):
@@ -97,17 +132,19 @@ class CellFormats:
 
     def _elements(self, part: str) -> list[tuple[str, Attributes]]:
         elements: list[tuple[str, Attributes]] = []
-        self._parse(part, lambda tag, attributes: elements.append((_local(tag), attributes)))
+        parser = expat.ParserCreate()
+        self._parse(part, lambda tag, found: elements.append((_local(tag), found)), parser)
         return elements
 
-    def _parse(self, part: str, start: Callable[[str, Attributes], None]) -> None:
+    def _parse(
+        self, part: str, start: Callable[[str, Attributes], None], parser: expat.XMLParserType
+    ) -> None:
         def refuse(*_: object) -> None:
             raise ValueError("a workbook has no document type declaration")
 
-        parser = expat.ParserCreate()
         parser.StartElementHandler = start
         parser.StartDoctypeDeclHandler = refuse
-        with self._archive.open(self._parts[part.lower()]) as stream:
+        with self.open_part(part) as stream:
             while data := stream.read(1 << 20):
                 parser.Parse(data)
         parser.Parse(b"", True)

@@ -45,7 +45,7 @@ class Spool(Generic[T]):
             self._file.seek(self._starts[index])
             value: T = pickle.loads(self._file.read(self._sizes[index]))
         except OSError as error:
-            raise _no_room(error) from None
+            raise no_room(error) from None
         return value
 
     def __iter__(self) -> Iterator[T]:
@@ -58,7 +58,7 @@ class Spool(Generic[T]):
                 self._at_end = True
             size = self._file.write(pickle.dumps(value))
         except OSError as error:
-            raise _no_room(error) from None
+            raise no_room(error) from None
         self._end += size
         return self._end - size, size
 
@@ -69,7 +69,7 @@ def _discard(file: IO[bytes]) -> None:
         file.close()
 
 
-def _no_room(error: OSError) -> InputError:
+def no_room(error: OSError) -> InputError:
     return InputError(
         f"A temporary file could not be written: {error.strerror}. "
         "Make room for it, or set TMPDIR to a folder on another disk."

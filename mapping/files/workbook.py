@@ -2,7 +2,9 @@
 
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import chain
 from math import isfinite
 from typing import IO
 from urllib.parse import unquote
@@ -25,6 +27,7 @@ from mapping.files.headers import RELATED_HEADER
 from mapping.files.names import find_tables, simplified
 from mapping.files.numbers import from_float
 from mapping.files.sheet import Broken, Percent, Sheet
+from mapping.files.sheet_slices import open_slices
 from mapping.files.sources import ZIP_FAULTS, Source
 from mapping.findings import Finding
 
@@ -47,10 +50,7 @@ def read_workbook(
     stream: IO[bytes], archive: zipfile.ZipFile, file: Source, knows: Knows, findings: list[Finding]
 ) -> list[Sheet]:
     try:
-        formats = CellFormats(archive)
-        stream.seek(0)
-        with CalamineWorkbook.from_filelike(stream) as book:
-            return _sheets(book, formats, file, knows, findings)
+        return _sheets(stream, CellFormats(archive), file, knows, findings)
     except BaseException as error:
         # A panic in calamine arrives as a BaseException of a class that cannot be imported.
         faults = (*ZIP_FAULTS, CalamineError, ExpatError, LookupError, OverflowError, OSError)
@@ -61,14 +61,7 @@ def read_workbook(
         ) from None
 
 
-def _sheets(
-    book: CalamineWorkbook,
-    formats: CellFormats,
-    file: Source,
-    knows: Knows,
-    findings: list[Finding],
-) -> list[Sheet]:
-    table, logical = _header_map(book, formats, file.name)
+def _names_to_read(book: CalamineWorkbook, file: Source, findings: list[Finding]) -> list[str]:
     names = []
     for about in book.sheets_metadata:
         for_people = about.name.strip().lower().endswith(NOT_READ)
@@ -79,20 +72,32 @@ def _sheets(
         else:
             message = f'The hidden sheet "{about.name}" was not read.'
             findings.append(codes.FILE_SKIPPED.at(file.name, "", message))
-    sheets = []
-    for name in names:
-        sheet = Sheet(
+    return names
+
+
+def _sheets(
+    stream: IO[bytes], formats: CellFormats, file: Source, knows: Knows, findings: list[Finding]
+) -> list[Sheet]:
+    stream.seek(0)
+    with CalamineWorkbook.from_filelike(stream) as book:
+        table, logical = _header_map(book, formats, file.name)
+        names = _names_to_read(book, file, findings)
+    named = {
+        name: Sheet(
             source=file.name if len(names) == 1 else f'{file.name} sheet "{name}"',
             names=(name, file.path.stem) if len(names) == 1 else (name,),
             days_from_1904=formats.days_from_1904,
         )
-        marks = formats.marks(name, sheet.source)
-        rows = _rows(book.get_sheet_by_name(name), marks)
-        fill_sheet(
-            sheet, rows, lambda h: simplified(h) in logical or knows(h), findings, ragged=False
-        )
-        if sheet.headers:
-            sheets.append(sheet)
+        for name in names
+    }
+    marks = {name: formats.marks(name, sheet.source) for name, sheet in named.items()}
+    with open_slices(stream, formats, marks) as load:
+        for name, sheet in named.items():
+            rows = _rows(partial(load, name), marks[name])
+            fill_sheet(
+                sheet, rows, lambda h: simplified(h) in logical or knows(h), findings, ragged=False
+            )
+    sheets = [sheet for sheet in named.values() if sheet.headers]
     if logical and sheets:
         # Users add sheets and delete columns, so the map is matched by the headers' text.
         mapped = max(sheets, key=lambda s: len(logical.keys() & map(simplified, s.headers)))
@@ -126,18 +131,28 @@ def _header_map(
     return found[1], {simplified(unquote(header)): unquote(name) for name, _, header in pairs}
 
 
-def _rows(sheet: CalamineSheet, marks: Marks) -> Iterator[list[object]]:
+def _values(slices: Iterable[CalamineSheet], least: int) -> Iterator[list[object]]:
+    """Every row from the sheet's first, and at least so many. Each starts at column A."""
+    number = 0
+    for part in slices:
+        top, left = part.start or (number, 0)
+        yield from ([] for _ in range(number, top))
+        yield from ([*[""] * left, *row] for row in part.to_python())
+        number = top + part.height
+    yield from ([] for _ in range(number, least))
+
+
+def _rows(load: Callable[[int], CalamineSheet], marks: Marks) -> Iterator[list[object]]:
+    # Merged cells are listed below the rows, and so in the last slice.
+    last = load(len(marks.cuts))
     merged_down: dict[int, list[tuple[int, int]]] = {}
-    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+    for (top, left), (bottom, right) in last.merged_cell_ranges or ():
         if left == right:
             merged_down.setdefault(top, []).append((left, bottom))
     carried: dict[int, tuple[int, object]] = {}
-    # calamine's rows start at the sheet's first row, but at its first filled column.
-    margin = [""] * sheet.start[1] if sheet.start else []
-    values = sheet.iter_rows() if sheet.start else iter(())
-    height = max(sheet.end[0] if sheet.end else -1, max(marks.failed, default=-1)) + 1
-    for number in range(height):
-        row: list[object] = [*margin, *next(values, ())]
+    slices = chain(map(load, range(len(marks.cuts))), [last])
+    for number, row in enumerate(_values(slices, max(marks.failed, default=-1) + 1)):
+        row += [""] * (marks.width - len(row))
         for column, is_error in marks.failed.get(number, {}).items():
             row += [""] * (column + 1 - len(row))
             if is_error or row[column] == "":

@@ -1,12 +1,17 @@
 import json
+import re
 import tracemalloc
+import zipfile
+from datetime import date
 
 import pytest
+from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from mapping import MappingSettings, read_inputs
 from mapping.errors import InputError
+from mapping.files import workbook
 from mapping.files.spool import Spool
-from tests.table_files import csv_text, read, save, values
+from tests.table_files import csv_text, findings, read, save, save_workbook, values
 
 HEADER = ["name", "product", "product.productdescription", "pcfexcludingbiogenic", "comment"]
 
@@ -53,3 +58,63 @@ def test_a_temporary_folder_that_cannot_be_written_is_named(tmp_path, monkeypatc
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "gone"))
     with pytest.raises(InputError, match="set TMPDIR"):
         Spool().append(bytes(2_000_000))
+
+
+def _rewritten(path, change):
+    with zipfile.ZipFile(path) as source:
+        parts = {name: source.read(name) for name in source.namelist()}
+    with zipfile.ZipFile(path, "w") as target:
+        for name, xml in parts.items():
+            target.writestr(name, change(xml) if "worksheets/sheet1" in name else xml)
+
+
+def _row_five_last(xml):
+    row = re.search(rb'<row r="5".*?</row>', xml)[0]
+    return xml.replace(row, b"").replace(b"</sheetData>", row + b"</sheetData>")
+
+
+def _prefixed(xml):
+    return re.sub(rb"<(/?)(?=\w)", rb"<\1x:", xml).replace(b"xmlns=", b"xmlns:x=")
+
+
+@pytest.mark.parametrize("cells", [1, 13, 30])
+@pytest.mark.parametrize(
+    ("change", "is_sliced"),
+    [
+        (bytes, True),
+        (_prefixed, True),
+        (_row_five_last, None),
+        (lambda xml: re.sub(rb'<row r="\d+"', b"<row", xml), False),
+    ],
+)
+def test_a_workbook_reads_the_same_in_slices(tmp_path, monkeypatch, cells, change, is_sliced):
+    def dress(book):
+        book.epoch = CALENDAR_MAC_1904
+        book["Footprints"].merge_cells("F3:F12")
+        book["Footprints"]["C9"].number_format = "0%"
+
+    header = ["", "name", "primarydatashare", "referenceperiodend", "version", "comment"]
+    rows = [["", f"Größe {n}", n / 100, date(2025, 1, n)] for n in range(1, 13)]
+    rows[0] += [1, "merged"]
+    rows[4], rows[11] = [], [*rows[11], "#REF!"]
+    sheets = {"Footprints": [[], header, *rows], "Empty": [], "Units": [["name"], ["sack"]]}
+    path = save_workbook(tmp_path / "a.xlsx", sheets, dress)
+    whole = read(path)
+    _rewritten(path, change)
+    loaded, rows_of = [], workbook._rows
+    monkeypatch.setattr("mapping.files.cell_formats._SLICE", cells)
+    monkeypatch.setattr(
+        workbook, "_rows", lambda load, m: loaded.append(m.cuts) or rows_of(load, m)
+    )
+    sliced = read(path)
+    assert is_sliced in (None, bool(loaded[0]))
+    assert {n: list(t) for n, t in sliced.tables.items()} == {
+        n: list(t) for n, t in whole.tables.items()
+    }
+    assert values(sliced)[6] == {
+        "name": "Größe 7",
+        "primarydatashare": 7,
+        "referenceperiodend": date(2025, 1, 7),
+        "comment": "merged",
+    }
+    assert [(f.source[-6:], f.code) for f in findings(sliced)] == [("row 14", "unreadable-cell")]
