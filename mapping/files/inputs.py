@@ -10,7 +10,7 @@ from mapping.cdm.rows import Tables
 from mapping.errors import InputError
 from mapping.files import codes
 from mapping.files.delimited import read_delimited
-from mapping.files.folder_guard import steady_folder
+from mapping.files.folder_guard import MARK, refuse_marked, steady_folder, steady_tables
 from mapping.files.json_input import JsonInput
 from mapping.files.manifests import ManifestReader, is_manifest
 from mapping.files.sheet import Sheet
@@ -81,8 +81,10 @@ def web_api_rows(
 
 def read_contents(paths: Iterable[Path], settings: MappingSettings) -> Contents:
     reader = _Reader(settings)
-    for path in dict.fromkeys(map(Path, paths)):
-        reader.read(path)
+    paths = dict.fromkeys(map(Path, paths))
+    with steady_tables(paths):
+        for path in paths:
+            reader.read(path)
     reader.contents.tables = reader.rows.joiner.tables()
     return reader.contents
 
@@ -102,7 +104,9 @@ class _Reader:
         if path.is_dir():
             with steady_folder(path) as folder:
                 found = self._folder(folder)
-        elif is_manifest(inner := PurePosixPath(path.name)) and path.is_file():
+        elif is_manifest(inner := PurePosixPath(path.name)) and (
+            path.is_file() or (path.parent / MARK).exists()
+        ):
             with steady_folder(path.parent) as folder:
                 found = self._manifests(folder, [inner])
         else:
@@ -159,7 +163,9 @@ class _Reader:
                 return self.rows.read(file.name, sheets)
             if in_folder or {"content.xml", "xl/workbook.bin"} & set(archive.namelist()):
                 raise InputError(f"{file.name}: this kind of file cannot be read. {_SAVE_AS}")
-            return self._folder(zip_folder(archive, file.name))
+            folder = zip_folder(archive, file.name)
+            refuse_marked(folder)
+            return self._folder(folder)
 
     def _text(self, stream: IO[bytes], file: Source) -> bool:
         named_json = file.path.suffix.lower() in _JSON_ENDINGS

@@ -103,19 +103,18 @@ def _write_json(stream: IO[bytes], gathered: Gathered, prefix: str) -> None:
 
 def _write_folder(path: Path, gathered: Gathered, prefix: str) -> None:
     """No file is replaced until all are written. Tables of an earlier run do not linger."""
-    with ExitStack() as guard:
-        with ExitStack() as last, ExitStack() as first:
+    # They close from the last to the first: the tables take their places, and then the manifest.
+    with ExitStack() as guard, ExitStack() as last, ExitStack() as first:
 
-            @contextmanager
-            def create(name: str) -> Iterator[IO[bytes]]:
-                stream = (last if name == MANIFEST else first).enter_context(replacing(path / name))
-                yield stream
-                stream.flush()
-                os.fsync(stream.fileno())
+        @contextmanager
+        def create(name: str) -> Iterator[IO[bytes]]:
+            stream = (last if name == MANIFEST else first).enter_context(replacing(path / name))
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
 
-            write_cdm_folder(create, gathered, prefix)
-            guard.enter_context(changing_folder(path))
-            earlier = (path / MANIFEST).read_bytes() if (path / MANIFEST).is_file() else b""
+        write_cdm_folder(create, gathered, prefix)
+        earlier = guard.enter_context(changing_folder(path))
         for table in TABLES.keys() - gathered.tables.keys():
             partition, definition = file_names(table)
             if jsontext.dumps(partition) in earlier:
