@@ -6,6 +6,7 @@ carries the connector's mark. Any other row is found, or else created.
 
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, tzinfo
+from decimal import Decimal
 from itertools import count
 from typing import Any, Literal
 
@@ -23,7 +24,7 @@ from connector.dataverse.metadata import (
     Attribute,
     Entity,
 )
-from connector.dataverse.snapshot import Snapshot, is_active, is_marked
+from connector.dataverse.snapshot import Snapshot, is_active, is_marked, was_created
 from mapping.cdm import CdmWriter
 from mapping.cdm.columns import Type
 from mapping.cdm.extras import RECEIVED_MARK, received_key
@@ -31,6 +32,7 @@ from mapping.cdm.notation import tidy
 from mapping.cdm.related import folded
 from mapping.cdm.rows import Values
 from mapping.cdm.schema import TABLES
+from mapping.decimals import plain
 from mapping.findings import Findings, errors
 from mapping.footprint import Footprint, JsonObject
 from mapping.settings import MappingSettings
@@ -183,6 +185,7 @@ class Planner:
                 if not (attribute.column.key or name in _NEVER_UPDATED)
                 and not _same(cells.get(name), current.get(name))
             }
+            _tell_replaced(plan, entity, changes, current)
             if "statecode" in changes:
                 changes |= state
                 plan.action = "deactivate" if state["statecode"] else "update"
@@ -207,7 +210,8 @@ class Planner:
 
     def _drop_old_rules(self, plan: Plan) -> None:
         for key in self._snapshot.find(RULE_MAPPING, "productfootprint", plan.key):
-            if key not in plan.links and is_marked(row := self._snapshot.cells(RULE_MAPPING, key)):
+            row = self._snapshot.cells(RULE_MAPPING, key)
+            if key not in plan.links and was_created(row, key):
                 entity_set = self._entities[RULE_MAPPING].entity_set
                 plan.operations.append(
                     Operation("delete", RULE_MAPPING, entity_set, key, etag=row[ETAG])
@@ -266,6 +270,18 @@ class Planner:
 
     def _navigation(self, attribute: Attribute, table: str) -> str | None:
         return attribute.navigation.get(self._entities[table].logical_name)
+
+
+def _tell_replaced(plan: Plan, entity: Entity, changes: JsonObject, current: JsonObject) -> None:
+    """The supplier changed the figure, or a user did. Reports may rest on the earlier one."""
+    for name, cell in changes.items():
+        attribute = entity.attributes[name]
+        if attribute.column.type is Type.DECIMAL and name in current:
+            held, given = (
+                plain(each) if isinstance(each, Decimal) else each for each in (current[name], cell)
+            )
+            message = f"it held {held}, and the supplier's is {'empty' if cell is None else given}."
+            plan.findings.add(codes.REPLACED, attribute.logical_name, message)
 
 
 def _same(wanted: Any, current: Any) -> bool:

@@ -14,10 +14,11 @@ from connector.dataverse.metadata import (
     LEGACY,
     PRODUCT,
     RULE_MAPPING,
+    RULESET,
     SKU,
     Entity,
 )
-from connector.dataverse.snapshot import Snapshot, is_marked
+from connector.dataverse.snapshot import Snapshot, is_active, is_marked
 from mapping.cdm import read_cdm
 from mapping.cdm.columns import Type
 from mapping.cdm.extras import PREFIX
@@ -36,6 +37,7 @@ _POINTING_AT = {
     PRODUCT: ((IDENTIFIER, "sustainabilityproduct"), (SKU, "sustainabilityproduct")),
 }
 _SUPPLIERS_WORDS = {
+    "company": "Account",
     "sustainabilityproductitem": PRODUCT,
     "sustainabilityproduct": PRODUCT,
     "productfootprintassurance": AUDIT,
@@ -56,8 +58,8 @@ def read_records(
     while some := list(islice(keys, _AT_ONCE)):
         rows = _gather(snapshot, some)
         records = read_cdm(typed(snapshot, rows, settings, zone), settings)
-        for cells, record in zip(rows[FOOTPRINT].values(), records, strict=True):
-            _refuse_suppliers_rows(snapshot, rows, cells, record)
+        for key, record in zip(rows[FOOTPRINT], records, strict=True):
+            _refuse_suppliers_rows(snapshot, rows, key, record)
             yield record
 
 
@@ -92,18 +94,23 @@ def _gather(snapshot: Snapshot, footprints: list[str]) -> _Gathered:
     return found
 
 
-def _refuse_suppliers_rows(
-    snapshot: Snapshot, rows: _Gathered, cells: JsonObject, record: Record
-) -> None:
-    """What a supplier wrote about its product or its audit would be published as ours."""
-    for column, table in _SUPPLIERS_WORDS.items():
-        related = rows.get(table, {}).get(cells.get(column, ""), {})
-        if is_marked(related):
+def _refuse_suppliers_rows(snapshot: Snapshot, rows: _Gathered, key: str, record: Record) -> None:
+    """A supplier's words would be published as ours. This also stops a copy of its footprint."""
+    cells, attributes = rows[FOOTPRINT][key], snapshot.entities[FOOTPRINT].attributes
+    used = [
+        (attributes[column].logical_name, table, cells[column])
+        for column, table in _SUPPLIERS_WORDS.items()
+        if column in cells
+    ]
+    for each in snapshot.find(RULE_MAPPING, "productfootprint", key):
+        if is_active(mapping := rows[RULE_MAPPING][each]):
+            used.append(("", RULESET, mapping.get("productorsectorspecificrule")))
+    for field, table, target in used:
+        if is_marked(related := rows.get(table, {}).get(target, {})):
             message = (
                 f'"{related.get("name")}" came from a supplier. Use a row of your own, or, to '
                 "publish what this one says, empty its origin correlation id."
             )
-            field = snapshot.entities[FOOTPRINT].attributes[column].logical_name
             record.findings.append(codes.SUPPLIERS_ROW.at(record.source, field, message))
             record.footprint = None
 

@@ -47,8 +47,13 @@ class Snapshot:
 
 
 def is_marked(cells: JsonObject) -> bool:
-    """Whether a connector created the row."""
-    return str(cells.get("origincorrelationid", "")).lower().startswith(RECEIVED_MARK)
+    """Whether a connector created the row, or the one that it was copied from."""
+    return was_created(cells, "")
+
+
+def was_created(cells: JsonObject, key: str) -> bool:
+    """A mark holds its row's key, so a copy of the row cannot pass for it."""
+    return str(cells.get("origincorrelationid", "")).lower().startswith(RECEIVED_MARK + key)
 
 
 def is_active(cells: JsonObject) -> bool:

@@ -31,13 +31,16 @@ class Outcome:
 def write_footprints(
     api: Dataverse,
     look: Callable[[], Snapshot],
-    footprints: Iterable[tuple[str, Footprint]],
+    footprints: Callable[[], Iterable[tuple[str, Footprint]]],
     settings: MappingSettings,
     *,
     before_creating: Callable[[list[str]], None],
     dry_run: bool = False,
 ) -> Iterator[Outcome]:
-    """`footprints` come with their partners' names. `look` reads the environment afresh.
+    """`look` reads the environment afresh, and `footprints` gives them with their partners' names.
+
+    Footprints are fetched after each look, and a write fails if its row has changed since then. So
+    a slow run cannot put an older state over that of an overlapping one.
 
     `before_creating` gets the keys of new footprint rows before Dataverse does.
     """
@@ -52,8 +55,8 @@ def write_footprints(
         return send(api, [plan.operations for plan in batch])
 
     planner = new_planner()
-    unsettled: list[Plan] = []
-    for batch in _batches(planner, footprints, api.settings.batch_size):
+    unsettled: dict[tuple[str, str], Plan] = {}
+    for batch in _batches(planner, footprints(), api.settings.batch_size):
         if dry_run or not batch[0].operations:
             yield from map(_outcome, batch)
             continue
@@ -64,16 +67,19 @@ def write_footprints(
                 blameless = any(key in never_made for _, key in plan.links.values())
                 never_made |= plan.created
                 if blameless or failure.status in (None, 404, 412):
-                    unsettled.append(plan)
+                    unsettled[plan.partner, plan.footprint.id] = plan
                     continue
             yield _outcome(plan, failure)
 
     # These met a change made meanwhile, or needed a row from a change set that failed, or went
     # through although the reply was lost. A fresh look tells which, and each now goes alone.
-    if unsettled:
-        planner = new_planner()
-    for first in unsettled:
-        plan = planner.plan(first.partner, first.footprint)
+    if not unsettled:
+        return
+    planner = new_planner()
+    for partner, footprint in footprints():
+        if not (first := unsettled.get((partner, footprint.id))):
+            continue
+        plan = planner.plan(partner, footprint)
         failure = attempt([plan])[0] if plan.operations else None
         if failure:
             planner.withdraw(plan)

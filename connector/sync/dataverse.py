@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import chain
 
 from connector.dataverse import Outcome, read_records, write_footprints
 from connector.dataverse.metadata import FOOTPRINT, READ, SKU, WRITTEN
@@ -49,9 +48,12 @@ def read(
         return report
     with home.store.reading() as db:
         created = db.dataverse.created()
-        deleted = db.dataverse.keys(link.organization, FOOTPRINT, deleted=True)
     importer.take(read_records(snapshot, home.settings.mapping, link.api.zone, created))
-    importer.retire(sorted(deleted), "Withdrawn by the data owner.")
+    with home.store.reading() as db:
+        deleted = db.dataverse.keys(link.organization, FOOTPRINT, deleted=True)
+        # An overlapping run may have dealt with a deletion before this one imported the row.
+        gone = set(snapshot.keys(FOOTPRINT)) - db.dataverse.keys(link.organization, FOOTPRINT)
+    importer.retire(sorted(deleted | gone), "Withdrawn by the data owner.")
     if not dry_run:
         with home.store.writing() as db:
             db.dataverse.forget_deleted(link.organization, FOOTPRINT, deleted)
@@ -67,9 +69,9 @@ def write(
 ) -> Report:
     """A failure of Dataverse as a whole is the report's `error`, and what came before it stands."""
     home, report = link.home, Report(NAME, every_finding)
-    footprints = _received(home)
-    if (first := next(footprints, None)) is None:
-        return report
+    with home.store.reading() as db:
+        if not db.received.counts():
+            return report
 
     def remember(keys: list[str]) -> None:
         with home.store.writing() as db:
@@ -79,7 +81,7 @@ def write(
         for outcome in write_footprints(
             link.api,
             lambda: link.look((*WRITTEN, SKU), writing=True),
-            chain([first], footprints),
+            lambda: _received(home),
             home.settings.mapping,
             before_creating=remember,
             dry_run=dry_run,

@@ -7,8 +7,9 @@ from functools import cached_property
 from typing import Self
 
 from connector.dataverse import Dataverse, Snapshot
-from connector.dataverse.changes import query, read_changes
+from connector.dataverse.changes import Changes, query, read_changes
 from connector.dataverse.metadata import FOOTPRINT, Entities, Entity, lacking, read_metadata
+from connector.dataverse.snapshot import was_created
 from connector.dataverse_settings import SECRET_VARIABLE, DataverseSettings
 from connector.errors import PartnerError, SettingsError
 from connector.home import Home
@@ -79,12 +80,15 @@ class Link:
             raise PartnerError(f"{self.api.url} lacks {', '.join(missing)}. Run `dataverse test`.")
         present = [name for name in tables if name in self.entities]
         for name in present:
-            self._refresh(self.entities[name], full)
+            # A run that saves during the second attempt began its fetch after this look did.
+            if not self._refresh(self.entities[name], full):
+                self._refresh(self.entities[name], full)
         with self.home.store.reading() as db:
             rows = {name: db.dataverse.rows(organization, name) for name in present}
         return Snapshot(self.entities, rows)
 
-    def _refresh(self, entity: Entity, full: bool) -> None:
+    def _refresh(self, entity: Entity, full: bool) -> bool:
+        """False if an overlapping run saved its own rows and link first."""
         store, place = self.home.store, (self.organization, entity.table.name)
         with store.reading() as db:
             before = db.dataverse.position(*place)
@@ -96,14 +100,22 @@ class Link:
                 changes.deleted = db.dataverse.keys(*place) - changes.rows.keys()
             if changes.deleted:
                 self._check_sees_all(entity, len(changes.deleted))
+        ours = self._created(changes) if entity.table.name == FOOTPRINT else []
         with store.writing() as db:
+            # A store that was restored or made anew learns them again from their marks.
+            db.dataverse.add_created(ours)
             if db.dataverse.position(*place) != before:
-                return  # An overlapping run has saved its own rows and link.
+                return False
             after = Position(before.generation + 1, asked, changes.link)
             db.dataverse.save(*place, after, changes.rows, changes.deleted)
             # A footprint's deletion is kept until the import has acted on it.
             if entity.table.name != FOOTPRINT:
                 db.dataverse.forget_deleted(*place, changes.deleted)
+        return True
+
+    def _created(self, changes: Changes) -> list[str]:
+        fetched = Snapshot(self.entities, {FOOTPRINT: changes.rows})
+        return [key for key in changes.rows if was_created(fetched.cells(FOOTPRINT, key), key)]
 
     def _check_sees_all(self, entity: Entity, gone: int) -> None:
         """A narrowed security role hides rows, and must not pass for their deletion."""

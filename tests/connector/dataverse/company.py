@@ -27,10 +27,10 @@ def messages(report, code):
 
 
 class Company:
-    def __init__(self, stack, path, name, url=None, **settings):
+    def __init__(self, stack, path, name, url=None, database=None, **settings):
         self.name, self.path, self.app = name, path, StandIn()
         address = stack.enter_context(serving(self.app))
-        Home.create(path, name, [f"urn:company:{name}"], url=url).close()
+        Home.create(path, name, [f"urn:company:{name}"], url=url, database=database).close()
         settings = {
             "url": address,
             "login_url": address,

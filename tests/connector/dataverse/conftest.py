@@ -17,12 +17,16 @@ def empty_database(tmp_path_factory):
 
 
 @pytest.fixture
-def new_company(tmp_path, monkeypatch, empty_database):
+def new_company(tmp_path, monkeypatch, empty_database, new_database):
     monkeypatch.delenv(SECRET_VARIABLE, raising=False)
+
+    def new(name, **options):
+        if not (database := new_database()):
+            shutil.copytree(empty_database, tmp_path / name)
+        return Company(stack, tmp_path / name, name, database=database, **options)
+
     with ExitStack() as stack:
-        yield lambda name, **options: Company(
-            stack, shutil.copytree(empty_database, tmp_path / name), name, **options
-        )
+        yield new
 
 
 @pytest.fixture

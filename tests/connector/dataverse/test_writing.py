@@ -401,7 +401,7 @@ def test_ten_thousand_footprints_are_written_within_the_request_limit(us):
         outcomes = write_footprints(
             link.api,
             lambda: link.look(READ, writing=True),
-            (("acme", replace(bare, id=uuid(number))) for number in range(10_000)),
+            lambda: (("acme", replace(bare, id=uuid(number))) for number in range(10_000)),
             us.home.settings.mapping,
             before_creating=lambda keys: None,
         )
