@@ -97,6 +97,11 @@ def _require_kind(host: Subject, answer: Answer, kind: EventKind) -> None:
     require(timed, "The answer has no `time`.", answer.request)
 
 
+def _require_path(host: Subject, request: httpx.Request) -> None:
+    path = f"/{host.version}/events"
+    require(request.url.path.endswith(path), f"The callback did not go to {path}.", request)
+
+
 def _delivered(host: Subject) -> tuple[list[Entry], httpx.Request]:
     request = _answer(host, _product(host)).request
     try:
@@ -138,8 +143,8 @@ def signed_in(host: Subject) -> None:
     v3="Action Events",
 )
 def delivery(host: Subject) -> None:
-    request, path = _answer(host, _product(host)).request, f"/{host.version}/events"
-    require(request.url.path.endswith(path), f"The callback did not go to {path}.", request)
+    request = _answer(host, _product(host)).request
+    _require_path(host, request)
     message = f"Content-Type is {media_type(request) or 'absent'}."
     require(media_type(request) == "application/cloudevents+json", message, request)
 
@@ -178,9 +183,12 @@ def null_accepted(host: Subject) -> None:
     require_status(_ask(host, _NULL), 200)
 
 
-@checks.add("rejected", "A Rejected event answers that one.")
+@checks.add("rejected", "A Rejected event answers that one.", should=(2,), v2=CONVENTION)
 def rejected(host: Subject) -> None:
-    _require_kind(host, _awaited(host, _NULL), EventKind.REJECTED)
+    """v2 also allows a Fulfilled event with no footprints."""
+    answer = _awaited(host, _NULL)
+    _require_kind(host, answer, EventKind.REJECTED)
+    _require_path(host, answer.request)
 
 
 @checks.add(

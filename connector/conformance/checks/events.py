@@ -1,5 +1,7 @@
 """Action Events: which events a host takes."""
 
+import uuid
+
 import httpx
 
 from connector.conformance.checks.group import Group
@@ -36,6 +38,13 @@ def _published(host: Subject, name: str, changes: JsonObject) -> httpx.Response:
     return _post(host, name, jsontext.dumps(changed))
 
 
+def _accepted(host: Subject) -> httpx.Response:
+    reply = _published(host, "valid", {})
+    if not reply.is_success:
+        raise Skip("A valid event was not accepted.")
+    return reply
+
+
 def _with_bad_ids(host: Subject) -> httpx.Response:
     return _published(host, "bad ids", {"data": {"pfIds": ["urn:pact:check.invalid:no-uuid"]}})
 
@@ -51,10 +60,18 @@ def published(host: Subject) -> None:
 
 @checks.add("empty-reply", "The reply to an accepted event has no body.", should=(3,))
 def empty_reply(host: Subject) -> None:
-    reply = _published(host, "valid", {})
-    if not reply.is_success:
-        raise Skip("The event was not accepted.")
+    reply = _accepted(host)
     require(not reply.content, f"The reply has a body of {len(reply.content):,} bytes.", reply)
+
+
+@checks.add(
+    "any-id",
+    "An event's own id need not be a UUID.",
+    v2="Notification of data recipients on Product Footprint updates",
+)
+def any_id(host: Subject) -> None:
+    _accepted(host)
+    require_status(_published(host, "any id", {"id": f"{uuid.uuid4()}/1"}), 200)
 
 
 @checks.add("bad-ids", "A Published event whose ids are not UUIDs is refused.", should=(2,))

@@ -130,6 +130,11 @@ checks.add("status-none", _EMPTY.format("status"), should=(3,), v3=CONVENTION)(
 )
 
 
+@checks.add("empty", "A filter with an empty value is no filter.", should=(3,), v3=CONVENTION)
+def empty(host: Subject) -> str:
+    return verify(host, Selection([("geography", ""), ("classification", "")], lambda _: True))
+
+
 @checks.add(
     "default-validity",
     "With no validity period, a footprint is valid for three years.",

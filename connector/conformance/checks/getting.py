@@ -6,7 +6,11 @@ from typing import Any
 import httpx
 
 from connector.conformance.checks.group import Group
-from connector.conformance.checks.refusals import require_error_body, unknown_ids_reply
+from connector.conformance.checks.refusals import (
+    require_code,
+    require_error_body,
+    unknown_ids_reply,
+)
 from connector.conformance.entries import Entry
 from connector.conformance.probe import json_object, media_type
 from connector.conformance.subject import Subject
@@ -102,10 +106,7 @@ def error_body(host: Subject) -> None:
     v3="Error",
 )
 def error_code(host: Subject) -> None:
-    reply, wanted = unknown_ids_reply(host), "NotFound" if host.version == 3 else "NoSuchFootprint"
-    if (code := json_object(reply).get("code")) is None:
-        raise Skip("The reply has no code.")
-    require(code == wanted, f"The code is `{code}`, not `{wanted}`.", reply)
+    require_code(unknown_ids_reply(host), "NotFound" if host.version == 3 else "NoSuchFootprint")
 
 
 @checks.add(

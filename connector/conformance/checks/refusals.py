@@ -7,7 +7,7 @@ from typing import Any
 
 import httpx
 
-from connector.conformance.checks.group import Group
+from connector.conformance.checks.group import CONVENTION, Group
 from connector.conformance.probe import json_object
 from connector.conformance.subject import Subject
 from connector.conformance.verdicts import Skip, require, require_status
@@ -19,10 +19,17 @@ ACTIONS = {"list": "ListFootprints", "get": "GetFootprint", "events": "Events"}
 UNKNOWN_ID = "7e57c0de-0000-4000-8000-5eed00000000"
 _BAD_TOKEN = "pact-connector-check-invalid-token"
 _SOURCE = "urn:pact-connector:check"
-_SHARED_CODES = {"AccessDenied": 403, "BadRequest": 400, "TokenExpired": 401, "InternalError": 500}
+_SHARED_CODES = {
+    "AccessDenied": 403,
+    "BadRequest": 400,
+    "TokenExpired": 401,
+    "NotFound": 404,
+    "InternalError": 500,
+}
 _CODES: dict[Version, dict[str, int]] = {
+    # v2's table of codes has `NoSuchFootprint`, and its OpenAPI file has `NotFound`.
     2: _SHARED_CODES | {"NoSuchFootprint": 404, "NotImplemented": 400},
-    3: _SHARED_CODES | {"NotFound": 404, "NotImplemented": 501},
+    3: _SHARED_CODES | {"NotImplemented": 501},
 }
 
 
@@ -83,6 +90,12 @@ def require_error_body(reply: httpx.Response, version: Version) -> None:
     require(not flaw, flaw or "", reply)
 
 
+def require_code(reply: httpx.Response, wanted: str) -> None:
+    if (code := json_object(reply).get("code")) is None:
+        raise Skip("The reply has no code.")
+    require(code == wanted, f"The code is `{code}`, not `{wanted}`.", reply)
+
+
 def _require_refusal(host: Subject, reply: httpx.Response) -> None:
     require_status(reply, *((401,) if host.version == 3 else (400, 401, 403)))
 
@@ -133,6 +146,18 @@ def altered_token(host: Subject) -> None:
 def error_body(host: Subject) -> None:
     for action in ("list", "events"):
         require_error_body(bad_tokens_reply(host, action), host.version)
+
+
+@checks.add(
+    "error-code",
+    "Its code is `BadRequest`.",
+    should=(2, 3),
+    v2="Action ListFootprints, Response Syntax",
+    v3=CONVENTION,
+)
+def error_code(host: Subject) -> None:
+    for action in ("list", "events"):
+        require_code(bad_tokens_reply(host, action), "BadRequest")
 
 
 @checks.add(

@@ -250,6 +250,9 @@ def breakages():
         **{f"access.{a}-no-token": instead(bearing(None, a), 200, {"data": []}) for a in ACTIONS},
         "access.altered-token": unchecked_signature(),
         "access.error-body": refusals_become(to("list"), 401, NOT_AN_ERROR),
+        "access.error-code": refusals_become(
+            to("events"), 401, BAD_REQUEST | {"code": "AccessDenied"}
+        ),
         "access.error-status": refusals_become(to("list"), 401, BAD_REQUEST),
         "https.token": also_plain(to(TOKEN)),
         **{f"https.{action}": also_plain(to(action)) for action in ACTIONS},
@@ -278,6 +281,7 @@ def breakages():
         "get.malformed-id": instead(says("not-a-uuid"), 500),
         **{f"v3.filter.{key}": losing_one(name) for key, name in FILTERS.items()},
         **{f"v3.filter.{key}-none": ignoring(name) for key, name in FILTERS.items()},
+        "filter.empty": query(lambda pairs: [(k, v or "urn:x:none") for k, v in pairs]),
         "filter.default-validity": edited(has("validOn"), no_default_validity),
         "filter.valid-edges": query(a_second_early),
         "filter.any-case": case_sensitive,
@@ -291,6 +295,7 @@ def breakages():
         "filter.unsupported": refusals_become(has("$filter"), 400, BAD_REQUEST),
         "events.published": instead(says("pfIds"), 400, BAD_REQUEST),
         "events.empty-reply": instead(says("pfIds"), 200, {"ok": True}),
+        "events.any-id": instead(says('/1"'), 400, BAD_REQUEST),
         "events.bad-ids": instead(says("no-uuid"), 200),
         "events.error-body": refusals_become(to("events"), 400, NOT_AN_ERROR),
         "events.not-json": instead(lambda r: to("events")(r) and not json_object(r), 500),

@@ -5,7 +5,8 @@ import pytest
 from connector.conformance import Callbacks, Sandbox, check_host
 from connector.conformance.checks import CHECKS
 from connector.conformance.faults import FAULTS, Fault
-from tests.connector.conformance.breakages import ANSWERS, breakages
+from connector.conformance.faults.fault import redone
+from tests.connector.conformance.breakages import ANSWERS, answer_edited, breakages
 from tests.connector.conformance.targets import ids, target
 
 EVERY = {check.id(version): check for check in CHECKS for version in check.clauses}
@@ -52,3 +53,29 @@ def test_a_check_fails_on_a_host_that_is_broken_in_its_way(check_id, host, monke
     assert (result.id, result.status) == (check_id, "fail"), result.message
     assert result.exchanges[0].request.startswith(("GET http", "POST http"))
     assert report.ok == (result.level == "SHOULD")
+
+
+def to_the_wrong_path(request, send):
+    return send(redone(request, request.url.copy_with(path="/events")))
+
+
+@pytest.mark.parametrize(
+    ("check_id", "answers", "status"),
+    [
+        ("v3.request.rejected", to_the_wrong_path, "fail"),
+        ("v3.request.delivery", to_the_wrong_path, "fail"),
+        (
+            "v2.request.rejection-error",
+            answer_edited(lambda data: data["error"].update(code="NotFound")),
+            "pass",
+        ),
+    ],
+)
+def test_a_callback_is_judged_by_its_path_and_by_either_list_of_v2_codes(
+    check_id, answers, status, host, monkeypatch
+):
+    monkeypatch.setattr(host, "answers", answers)
+
+    (result,) = check_host(target(host), only=[check_id], events=Callbacks()).results
+
+    assert result.status == status, result.message
