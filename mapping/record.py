@@ -7,6 +7,16 @@ from mapping.findings import Finding
 from mapping.footprint import Footprint
 
 
+@dataclass(frozen=True, slots=True)
+class RowIdentity:
+    """What a CDM row is known by, which is no part of its footprint."""
+
+    key: str | None
+    name: str | None
+    origin: str | None
+    """Its `origincorrelationid`, which holds the mark of a received footprint."""
+
+
 @dataclass(slots=True, kw_only=True)
 class Record:
     source: str
@@ -16,8 +26,8 @@ class Record:
     findings: list[Finding] = field(default_factory=list)
     document: bytes = b""
     """As it came: a PACT document's own bytes, or the JSON of a CDM row and the rows it uses."""
-    name: str | None = None
-    """A CDM row's `name`."""
+    identity: RowIdentity | None = None
+    """None for a PACT document."""
     keyed: bool = True
     """False for a CDM row with no primary key, whose id was derived."""
     company: Literal["named", "unit", "absent", "blank"] = "named"
@@ -27,3 +37,7 @@ class Record:
     """A CDM row's company name and ids, which are often known though the row is unusable."""
     received: bool = False
     """The row carries the mark of a footprint that was received from a partner."""
+
+    @property
+    def name(self) -> str | None:
+        return self.identity.name if self.identity else None

@@ -26,6 +26,7 @@ from mapping.files.workbook_output import MAX_TEXT
 from mapping.findings import Finding, Severity
 from mapping.footprint import Footprint, Version
 from mapping.pact import write_pact
+from mapping.record import RowIdentity
 from mapping.settings import MappingSettings
 
 Format = Literal["pact2", "pact3", "cdm"]
@@ -42,6 +43,8 @@ class Outgoing:
     """Whom it was received from. In CDM it then gets a key of ours, and is marked."""
     document: bytes | None = None
     """Its JSON in the PACT version being written, to be used in place of a translation."""
+    identity: RowIdentity | None = None
+    """From its `Record`, so that a CDM row keeps its key, its name and any received mark."""
 
 
 @dataclass(slots=True)
@@ -133,7 +136,7 @@ def _gather(
     gathered = Gathered()
     gathered.add({FOOTPRINTS.name: []})
     for item in items:
-        result = writer.write(item.footprint, item.source, item.partner)
+        result = writer.write(item.footprint, item.source, item.partner, item.identity)
         rows, findings = result.rows, list(result.findings)
         if for_workbook and (too_long := list(_too_long(rows, item.source))):
             findings += too_long

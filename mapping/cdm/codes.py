@@ -30,6 +30,8 @@ RATINGS = Code("cdm-ratings", _W, "Ratings crossed between the 1-5 scale and CDM
 HEADLINE = Code(
     "cdm-headline-definition", _W, "v3 and CDM define the headline figures differently."
 )
+REBUILT = Code("cdm-rows-rebuilt", _W, "From CDM to CDM, the related rows got other keys.")
+COMPANY_ASSUMED = Code("company-assumed", _W, "A row's company is empty, and ours was put in.")
 MASS_FROM_SKU = Code("mass-from-sku", _W, "The product's mass is the weight of its item SKU.")
 
 REPEATED = Code("cdm-row-repeated", _N, "The same row is there twice, and was read once.")

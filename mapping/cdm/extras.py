@@ -48,6 +48,10 @@ def received_key(partner: str, id: str) -> str:
     return derived_id("received", partner, id.lower())
 
 
+def is_received_mark(origin: str | None) -> bool:
+    return (origin or "").lower().startswith(RECEIVED_MARK)
+
+
 def received_mark(partner: str, id: str) -> str:
     """Unique for each row, because Dataverse has a key on `origincorrelationid`."""
     return f"{RECEIVED_MARK}{received_key(partner, id)}:{partner}"[:100]

@@ -37,6 +37,9 @@ def read_company(draft: Draft) -> Company:
     ours = company != "named" or bool(set(ids or ()) & set(settings.company_ids))
     if not name and ours:
         name = draft.values["company_name"] = settings.company_name
+        if name and company == "blank":
+            message = f'it is empty, so the footprint counts as ours, "{name}". Name its company.'
+            cells.add(codes.COMPANY_ASSUMED, "company", message)
     if name and not ids:
         draft.values["company_ids"] = company_ids(draft, name, row, company)
     return company

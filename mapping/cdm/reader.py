@@ -8,7 +8,7 @@ from mapping import jsontext
 from mapping.cdm import codes
 from mapping.cdm.cells import Cells
 from mapping.cdm.draft import Draft, adds_to, shown
-from mapping.cdm.extras import RECEIVED_MARK
+from mapping.cdm.extras import is_received_mark
 from mapping.cdm.figures import CONTENT_DOUBT, DIRECT, FOOTPRINT
 from mapping.cdm.legacy import LEGACY_TABLE, merge_legacy
 from mapping.cdm.options import STATUSES
@@ -32,7 +32,7 @@ from mapping.defaults import apply_defaults
 from mapping.findings import Findings, errors
 from mapping.footprint import Footprint
 from mapping.identifiers import as_uuid, derived_id
-from mapping.record import Record
+from mapping.record import Record, RowIdentity
 from mapping.settings import MappingSettings
 
 _KEY = FOOTPRINT.key.name
@@ -85,8 +85,9 @@ class _Reader:
         cells = Cells(FOOTPRINT.name, row, self._related, record.findings, {})
         legacy = merge_legacy(cells)
         draft = Draft(cells, self._settings)
-        record.name = cells.get("name")
-        record.received = (cells.get("origincorrelationid") or "").lower().startswith(RECEIVED_MARK)
+        key, origin = as_uuid(str(cells.get(_KEY))), cells.get("origincorrelationid")
+        record.identity = RowIdentity(key, cells.get("name"), origin)
+        record.received = is_received_mark(origin)
         record.company = read_company(draft)
         if company := draft.values.get("company_name"):
             record.owner = company, draft.values["company_ids"]
@@ -99,7 +100,7 @@ class _Reader:
         _read_life_cycle(draft)
         for field in DIRECT:
             draft.settle(field.name, cells.get(str(field.cdm)))
-        self._identify(draft, record, place)
+        self._identify(draft, record, key, place)
         draft.values.update(draft.extras)
         weight = None
         if unit and needs_weight(draft, unit[1]):
@@ -117,9 +118,8 @@ class _Reader:
         record.document = _document(cells.used)
         return record
 
-    def _identify(self, draft: Draft, record: Record, place: int) -> None:
+    def _identify(self, draft: Draft, record: Record, key: str | None, place: int) -> None:
         cells = draft.cells
-        key = as_uuid(str(cells.get(_KEY)))
         if _KEY in cells.values and not key:
             message = (
                 f"{shown(cells.get(_KEY))} is not a UUID. Correct it, or empty it to derive one."

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from mapping.cdm import codes
 from mapping.cdm.cells import fits, range_of
-from mapping.cdm.extras import received_key, received_mark
+from mapping.cdm.extras import is_received_mark, received_key, received_mark
 from mapping.cdm.figures import CONTENT_DOUBT, CONTENTS, DIRECT, FOOTPRINT
 from mapping.cdm.notation import format_sources, parse_sources
 from mapping.cdm.options import STANDARD_COLUMNS, STANDARDS, STATUSES, option_for
@@ -17,6 +17,7 @@ from mapping.cdm.write_figures import write_figures, write_number
 from mapping.cdm.write_related import RelatedRows, unique_name
 from mapping.findings import Finding, errors
 from mapping.footprint import FIELDS, Footprint, Kind
+from mapping.record import RowIdentity
 from mapping.settings import MappingSettings
 
 _COLUMNS = FOOTPRINT.by_name
@@ -26,6 +27,11 @@ _EXTRA_ONLY = tuple(
     if not field.cdm
     and field.kind is not Kind.FIGURE
     and field.name not in ("company_ids", "product_ids", "product_classifications")
+)
+_NEW_ROW = RowIdentity(None, None, None)
+_REBUILT = (
+    "the rows that it looks up were made anew under other keys, here and for every later row. "
+    "Loaded into the system that they came from, they would stand beside the originals."
 )
 
 
@@ -44,19 +50,24 @@ class CdmWriter:
         self._settings, self._plain = settings, plain
         self._given: set[str] = set()
         self._doubt_told = settings.carbon_content_unit is not None
+        self._rebuilding_told = False
 
-    def write(self, footprint: Footprint, source: str = "", partner: str | None = None) -> CdmRows:
-        """With `partner`, the row's key is of our making, and the row is marked as received."""
+    def write(
+        self,
+        footprint: Footprint,
+        source: str = "",
+        partner: str | None = None,
+        identity: RowIdentity | None = None,
+    ) -> CdmRows:
+        """With `partner`, the row's key is of our making, and the row is marked as received.
+
+        With `identity`, it keeps the key, name and origin id of the row that it was read from.
+        """
         row = OutgoingRow(footprint, source, self._settings, self._plain)
-        key = footprint.id.lower() if partner is None else received_key(partner, footprint.id)
+        key = _write_identity(row, partner, identity or _NEW_ROW)
         if key in self._given:
             message = f"{footprint.id} was written already, and a table takes a key once."
             row.add(codes.DUPLICATE, "id", message)
-        row.values[FOOTPRINT.key.name] = key
-        row.values["name"] = unique_name(footprint.product_name, key)
-        if partner is not None:
-            row.values["origincorrelationid"] = received_mark(partner, footprint.id)
-            row.extra("id", footprint.id, "the row's key is ours, not the partner's id")
         _write_life_cycle(row)
         related = RelatedRows(row, key, partner).rows
         write_figures(row)
@@ -68,6 +79,9 @@ class CdmWriter:
         if refusals := errors(row.findings):
             return CdmRows({}, refusals)
         self._tell_doubt(row)
+        if identity and not self._rebuilding_told:
+            self._rebuilding_told = True
+            row.findings.add(codes.REBUILT, "", _REBUILT)
         return CdmRows(self._new({FOOTPRINT.name: [row.values]} | related), list(row.findings))
 
     def _new(self, tables: dict[str, list[Values]]) -> dict[str, list[Values]]:
@@ -85,6 +99,29 @@ class CdmWriter:
         if stated and not self._doubt_told and not row.footprint.carbon_content_in_doubt:
             self._doubt_told = True
             row.add(codes.CONTENT_UNIT, stated[0], CONTENT_DOUBT)
+
+
+def _write_identity(row: OutgoingRow, partner: str | None, identity: RowIdentity) -> str:
+    """Gives the row's key."""
+    own_id, origin = row.footprint.id, identity.origin
+    if partner is not None:
+        key, origin = received_key(partner, own_id), received_mark(partner, own_id)
+    elif origin and is_received_mark(origin):
+        key = identity.key or received_key(origin, own_id)
+    else:
+        key = own_id.lower()
+    row.values[FOOTPRINT.key.name] = key
+    name = identity.name or unique_name(row.footprint.product_name, key)
+    for column, text in (("name", name), ("origincorrelationid", origin)):
+        if text:
+            length = _COLUMNS[column].length or len(text)
+            row.values[column] = text[:length]
+            if len(text) > length:
+                message = f"{len(text):,} characters were cut to the {length} that CDM takes."
+                row.findings.add(codes.CUT, column, message)
+    if key != own_id.lower():
+        row.extra("id", own_id, "the row's key is ours, not the partner's id")
+    return key
 
 
 def _write_life_cycle(row: OutgoingRow) -> None:

@@ -60,7 +60,7 @@ def convert(
         for record in reading:
             findings.extend(record.findings)
             if record.footprint:
-                yield Outgoing(record.footprint, record.source)
+                yield Outgoing(record.footprint, record.source, identity=record.identity)
             else:
                 unread += 1
 
@@ -101,9 +101,9 @@ def validate(
     as_json: Json = False,
 ) -> None:
     """Check footprints against the schema and the methodology, and report the findings."""
+    from mapping.files.checking import check_footprint
     from mapping.files.finding_log import FindingLog
     from mapping.files.report import write_report
-    from mapping.pact import check_methodology
     from mapping.reading import read_inputs
 
     settings = reading_settings(context.obj, encoding, decimal_mark, date_order)
@@ -118,9 +118,9 @@ def validate(
             count += 1
             findings.extend(record.findings)
             if record.footprint:
-                findings.extend(check_methodology(record.footprint, record.source))
+                findings.extend(check_footprint(record.footprint, record.source, settings))
     if report:
-        write_report(findings, report)
+        write_report(findings, report, inputs)
     totals = findings.totals
     failed = bool(totals[Severity.ERROR] or (strict and totals[Severity.WARNING]))
     if as_json:

@@ -4,8 +4,11 @@ from decimal import Decimal
 import openpyxl
 import pytest
 
+from mapping import MappingSettings, Outgoing, write_footprints
+from mapping.cdm.extras import received_key, received_mark
+from mapping.pact import read_pact
 from tests.command_line import run
-from tests.samples import v2_document, v3_document
+from tests.samples import V2_ID, v2_document, v3_document
 from tests.table_files import save
 
 TABLE = (
@@ -103,6 +106,30 @@ def test_the_report_gives_findings_by_row_and_column(tmp_path):
     ]
 
 
+@pytest.mark.parametrize("named", ["", "a.csv"])
+def test_the_report_shows_whole_messages_and_no_folder(tmp_path, named):
+    rows = "name,product,product.productdescription,pcfexcludingbiogenic\nA,P,x,1\nB,P,y,1\n"
+    folder = save(tmp_path / "Project Falcon" / "a.csv", rows).parent
+    assert run("validate", folder / named, "--report", "report.xlsx").code == 1
+    messages = openpyxl.load_workbook(tmp_path / "report.xlsx").active["F"]
+    assert any("which a.csv row 2 gives" in cell.value for cell in messages)
+    assert all(cell.alignment.wrap_text and "Falcon" not in cell.value for cell in messages)
+
+
+def test_validate_warns_of_a_form_that_no_pact_version_can_express(tmp_path):
+    run("template", "-o", "form.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "form.xlsx")
+    example = dict(zip(*book["Example (not read)"].values, strict=True))
+    only_in_v3 = {"Name *": "B", "Unit *": "piece"}
+    for change in ({}, only_in_v3, {"Name *": "C", "Fossil GHG emissions (kgCO2e) *": None}):
+        book.active.append(list((example | change).values()))
+    book.save(tmp_path / "form.xlsx")
+    outcome = run("validate", "form.xlsx", "--json")
+    unfit = [f for f in outcome.json["findings"] if f["code"] == "unfit-for-pact"]
+    assert [(f["source"], f["field"]) for f in unfit] == [("form.xlsx row 4", "fossilghgemissions")]
+    assert outcome.code == 0
+
+
 @pytest.mark.parametrize("required_only", [False, True])
 @pytest.mark.parametrize(("to", "figure"), [("pact2", "2.15"), ("pact3", "21.5")])
 def test_the_template_filled_in_converts_with_no_settings(tmp_path, to, figure, required_only):
@@ -156,3 +183,38 @@ def test_without_an_output_the_json_report_goes_to_standard_error(tmp_path):
     report = json.loads(outcome.err)
     assert (figures(outcome), report["written"], report["refused"]) == ([3], 1, 1)
     assert any('"é\x9b" is not a number' in finding["message"] for finding in report["findings"])
+
+
+def identities(outcome):
+    columns = "sustainabilityproductfootprintId", "name", "origincorrelationid", "pact_id"
+    return [tuple(map(row.get, columns)) for row in outcome.json["ProductFootprint"]]
+
+
+@pytest.mark.parametrize("name", ["b.json", "b.csv", "b.xlsx", "b"])
+def test_cdm_to_cdm_keeps_received_rows_apart_from_ours(tmp_path, name):
+    footprint = read_pact(json.dumps(v2_document()).encode(), "", MappingSettings()).footprint
+    received = [Outgoing(footprint, partner=partner) for partner in ("acme", "rival")]
+    write_footprints(received, "cdm", tmp_path / "a.json", MappingSettings())
+    assert run("convert", "a.json", "--to", "cdm", "-o", name).code == 0
+    rows = identities(run("convert", name, "--to", "cdm"))
+    assert [(key, origin, id) for key, _, origin, id in rows] == [
+        (received_key(partner, V2_ID), received_mark(partner, V2_ID), V2_ID)
+        for partner in ("acme", "rival")
+    ]
+    run("init", "--name", footprint.company_name, "--id", footprint.company_ids[0])
+    report = run("import", name, "--any-company", "--json").json
+    assert (report["new"], report["skipped"]) == (0, 2)
+
+
+def test_cdm_to_cdm_keeps_names_and_origin_ids_and_says_that_related_keys_change(tmp_path):
+    head, first, second = TABLE.format("2", "2026-01-01").splitlines()
+    lines = (
+        f"{head};origincorrelationid;pact_id",
+        f"{first};ERP-7;",
+        f"{'B' * 100}{second};pact-received:x;{V2_ID}",
+    )
+    outcome = run("convert", save(tmp_path / "a.csv", "\n".join(lines)), "--to", "cdm")
+    ours, theirs = identities(outcome)
+    assert (ours[1:], theirs[1:]) == (("A", "ERP-7", None), ("B" * 100, "pact-received:x", V2_ID))
+    assert theirs[0] != V2_ID
+    assert (outcome.err.count("cdm-rows-rebuilt"), outcome.err.count("cdm-text-cut")) == (1, 1)

@@ -55,7 +55,9 @@ def test_a_record_says_how_its_row_names_the_company():
     (absent,) = read_all({"ProductFootprint": [nameless]}, **OURS)
     assert (absent.company, absent.footprint.company_ids) == ("absent", ("urn:ours",))
     other = footprint_row(sustainabilityproductfootprintId=uuid(5))
-    assert read_all({"ProductFootprint": [nameless, other]}, **OURS)[0].company == "blank"
+    blank = read_all({"ProductFootprint": [nameless, other]}, **OURS)[0]
+    assert blank.company == "blank"
+    assert (found(absent), found(blank)) == ([], [("company-assumed", "company")])
 
 
 def test_a_name_that_is_both_an_accounts_and_a_units_is_not_taken_for_ours():
