@@ -70,6 +70,8 @@ def fulfil(home: Home, reference: str, footprint_ids: Sequence[str] = ()) -> Req
                 db.requests.flag_held()
             ids.append(key)
         ids = list(dict.fromkeys(ids)) or _matches(home, db, request)
+        if not ids and (obstacle := version_obstacle(db, request)):
+            raise UsageError(obstacle)
         if not ids:
             raise UsageError(
                 f"Nothing that is shared with {partner.name} matches request {request.id}. "
@@ -80,7 +82,18 @@ def fulfil(home: Home, reference: str, footprint_ids: Sequence[str] = ()) -> Req
 
 def reject(home: Home, reference: str, reason: str | None = None) -> Request:
     with home.store.writing() as db:
-        return _answer(db, _held(db, reference), home.clock(), reason=reason or NOTHING_MATCHES)
+        request = _held(db, reference)
+        return _answer(db, request, home.clock(), reason=reason or _why_not(db, request))
+
+
+def version_obstacle(db: Transaction, request: Request) -> str | None:
+    """For the data owner: why a request stays unanswered though a shared footprint matches."""
+    if not (key := _match_in_other_version(db, request)):
+        return None
+    return (
+        f"Request {request.id} came in v{request.version}, which cannot express the matching "
+        f"footprint. `show {key}` says what is missing."
+    )
 
 
 def _settle(home: Home, db: Transaction, request: Request, now: datetime) -> None:
@@ -93,7 +106,26 @@ def _settle(home: Home, db: Transaction, request: Request, now: datetime) -> Non
     elif request.held_until and request.held_until > now:
         db.requests.unflag(request)
     else:
-        _answer(db, request, now, reason=NOTHING_MATCHES if request.criteria else _NOT_UNDERSTOOD)
+        _answer(db, request, now, reason=_why_not(db, request))
+
+
+def _why_not(db: Transaction, request: Request) -> str:
+    if key := _match_in_other_version(db, request):
+        other = 2 if request.version == 3 else 3
+        return (
+            f"The footprint {key} matches and is shared with you, but only v{other} can express "
+            f"it. Read it from /{other}/footprints."
+        )
+    return NOTHING_MATCHES if request.criteria else _NOT_UNDERSTOOD
+
+
+def _match_in_other_version(db: Transaction, request: Request) -> str | None:
+    """An answer goes in the request's version, and some footprints exist only in the other."""
+    partner = db.partners.get(request.partner_id)
+    if not request.criteria or partner.revoked_at:
+        return None
+    seqs = db.shares.matching(partner, 2 if request.version == 3 else 3, request.criteria, 1)
+    return next(iter(db.own.ids_of(seqs).values()), None)
 
 
 def _matches(home: Home, db: Transaction, request: Request) -> list[str]:

@@ -72,8 +72,7 @@ def change_partner(home: Home, name: str, **options: Any) -> Partner:
         db.audit.add(Entry(now, "partner-changed", before.id, _described(values)))
         partner = db.partners.get(before.id)
         if partner.url and not before.url:
-            shared = (visible.id for visible in db.shares.visible(partner))
-            db.outbox.add_batched(partner.id, "published", now, shared)
+            _announce_everything(db, partner, now)
         db.outbox.hasten([partner.id], now)
         return partner
 
@@ -103,6 +102,8 @@ def issue_credentials(home: Home, name: str, overlap: timedelta = OVERLAP) -> Is
         client_id = earlier[-1].client_id if earlier else f"pact-{secrets.token_hex(10)}"
         db.credentials.expire(partner.id, now + overlap)
         db.partners.update(partner.id, revoked_at=None)
+        if partner.url and partner.revoked_at:
+            _announce_everything(db, partner, now)
         key = secrets.token_hex(12)
         db.credentials.add(Credential(key, partner.id, client_id, hashed(secret), now, None))
         db.audit.add(Entry(now, "credentials-issued", partner.id, client_id))
@@ -142,6 +143,12 @@ def client_for(home: Home, partner: Partner, **options: Any) -> PactClient:
         max_pages=home.settings.limits.pages,
         **(home.client_options | options),
     )
+
+
+def _announce_everything(db: Transaction, partner: Partner, now: datetime) -> None:
+    """It was told of nothing while it had no URL, or was revoked."""
+    shared = (visible.id for visible in db.shares.visible(partner))
+    db.outbox.add_batched(partner.id, "published", now, shared)
 
 
 def _checked(home: Home, options: dict[str, Any]) -> dict[str, Any]:

@@ -91,7 +91,7 @@ def list_(
     """List the requests that wait for an answer."""
     from datetime import UTC, datetime
 
-    from connector.sync.answering import settle_requests
+    from connector.sync.answering import settle_requests, version_obstacle
     from connector.sync.status import request_json
 
     home = open_home(context)
@@ -99,6 +99,9 @@ def list_(
     since = datetime.fromtimestamp(0, UTC) if everything else None
     with home.store.reading() as db:
         requests = db.requests.listed(incoming=True, answered_since=since)
+        obstacles = [version_obstacle(db, r) for r in requests if r.state == "waiting"]
+    for obstacle in filter(None, obstacles):
+        terminal.say(f"warning: {obstacle}", "yellow")
     if as_json:
         return terminal.out_json({"requests": list(map(request_json, requests))})
     if not requests:

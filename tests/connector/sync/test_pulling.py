@@ -8,7 +8,7 @@ from sqlalchemy import func, select
 from connector.store.schema import metadata
 from connector.sync import export, import_files, pull
 from connector.sync.history import history
-from connector.sync.partners import add_partner, remove_partner
+from connector.sync.partners import add_partner, change_partner, remove_partner
 from connector.sync.sharing import share
 from connector.sync.status import status
 from mapping.reading import read_inputs
@@ -269,3 +269,16 @@ def test_a_deprecated_footprint_that_turns_active_again_is_reported_as_altered(b
     acme.lists[3] = [document(1)]
     (finding,) = pulled(buyer).findings
     assert (finding.code, "in status" in finding.message) == ("altered", True)
+
+
+@pytest.mark.parametrize(("refused", "other"), [(3, 2), (2, 3)])
+@pytest.mark.parametrize(("code", "hinted"), [(403, True), (503, False)])
+def test_a_version_that_is_refused_for_good_earns_a_hint_that_works(
+    buyer, acme, refused, other, code, hinted
+):
+    acme.lists = {3: [document(1)], 2: [document(1, v2_document)], refused: httpx.Response(code)}
+    report = pulled(buyer)
+    assert (report.ok, outcomes(report)) == (False, {"new": 1})
+    assert (f"`partner set acme --pact {other}`" in report.error) is hinted
+    change_partner(buyer.home, "acme", version=other)
+    assert pulled(buyer).ok

@@ -272,3 +272,16 @@ def test_a_gateway_that_forbids_v3_gets_its_events_in_v2(network, pair):
     share(supplier.home, "buyer", everything=True)
     push(supplier.home), push(buyer.home)
     assert list(buyer.received()) == [numbered(1)]
+
+
+def test_a_partner_that_is_let_back_in_is_told_what_it_missed(network, pair):
+    supplier, buyer = pair
+    share(supplier.home, "buyer", everything=True)
+    revoke_credentials(supplier.home, "buyer")
+    supplier.publish(document(1))
+    push(supplier.home)
+    assert announced(network) == []
+    for _ in ("let back in", "merely rotated"):
+        buyer.calls(supplier)
+        push(supplier.home)
+        assert announced(network) == [[numbered(1)]]

@@ -10,6 +10,7 @@ from connector.sync.sharing import share, unshare
 from connector.sync.status import status
 from mapping.pact.criteria import Criteria
 from tests.network import document, event, numbered, product
+from tests.samples import v2_document
 
 HOLD = '[requests]\nhold = "14d"'
 
@@ -260,3 +261,18 @@ def test_a_line_that_is_not_one_urn_is_named(tmp_path, line):
     (tmp_path / "ids").write_text(f"urn:gtin:1\n{line}\n")
     with pytest.raises(UsageError, match="line 2"):
         read_product_ids(tmp_path / "ids")
+
+
+@pytest.mark.parametrize("shared", [True, False])
+def test_a_match_that_only_the_other_version_has_is_named_only_if_it_is_shared(pair, shared):
+    supplier, buyer = pair
+    litres = {"declaredUnit": "liter", "productMassPerDeclaredUnit": None}
+    supplier.publish(document(3, v2_document, pcf=litres))
+    share(supplier.start(HOLD).home, "buyer", products=[product(3 if shared else 1)])
+    request(buyer, 3)
+    with pytest.raises(UsageError, match="came in v3" if shared else "Nothing that is shared"):
+        fulfil(supplier.home, "1")
+    supplier.network.clock.advance(days=14)
+    push(supplier.home)
+    reason = status(buyer.home).requests[0]["reason"]
+    assert (numbered(3) in reason, "/2/footprints" in reason) == (shared, shared)
