@@ -367,6 +367,7 @@ _TABLES = (
         Column("unit", "Unit", Type.TEXT, logical="", required=True),
         Column("date", "Date", Type.DATE, logical="", required=True),
         Column("supplier", "Supplier", Type.TEXT, logical=""),
+        Column("footprintid", "Footprint ID", Type.TEXT, logical=""),
         Column("description", "Description", Type.TEXT, logical=""),
         Column("dataqualitytype", "Data Quality Type", Type.OPTION, logical="", options=DATA_QUALITY),
     )),

@@ -12,6 +12,7 @@ from mapping.cdm.units import Measure, UnitError, Units
 from mapping.emissions import codes
 from mapping.emissions.lines import Activity, Line, Period
 from mapping.emissions.settings import EmissionsSettings
+from mapping.files.codes import TIME_DROPPED
 from mapping.findings import Finding, errors
 from mapping.identifiers import as_uuid
 from mapping.settings import MappingSettings
@@ -49,6 +50,9 @@ class Ledger:
                 line.share = self.period.share_of(*days)
             if not line.share:
                 self.outside += 1
+                if line.last and (self.period.start - line.last).days == 1:
+                    # East of Greenwich, midnight on the first day is stored as the evening before.
+                    self.findings += (f for f in cells.findings if f.code == TIME_DROPPED.name)
                 continue
             if (
                 key in row.values
@@ -69,6 +73,9 @@ class Ledger:
         given = (pair for pair in pairs if pair[0] in cells.values or pair[0] in cells.unreadable)
         quantity, unit = next(given, pairs[0])
         line.quantity = cells.get(quantity)
+        if line.quantity == 0 and (other := next((c for c, _ in pairs if cells.get(c)), None)):
+            message = f'it is 0, and was counted as that. To count "{other}" instead, empty it.'
+            cells.add(codes.ASSUMED, quantity, message)
         for column in (quantity, unit):
             if column not in cells.values and column not in cells.unreadable:
                 cells.add(
@@ -100,6 +107,12 @@ class Ledger:
             for name in (reference, *(row.values.get(c) for row in rows for c in ("name", key))):
                 if folded(name) in self._parties:
                     return self._parties[folded(name)]
+            if not rows and as_uuid(reference) and not all(map(as_uuid, self._parties)):
+                message = (
+                    "no OrganizationalUnit row has this id, so its name is unknown and it counts "
+                    f"for party {self.settings.party_id}. Add that table to the input."
+                )
+                cells.add(codes.ASSUMED, _UNIT, message)
         return self.settings.party_id
 
 

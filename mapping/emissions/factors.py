@@ -88,7 +88,12 @@ class Factors:
         if not row and unit.isdigit():
             raise NoFactor(f"no UnitOfMeasure row has the id {unit}. Add that table to the input.")
         rate = _RATE.fullmatch(" ".join(unicodedata.normalize("NFKC", unit).split()))
-        mass = self._ledger.units.measure(rate["mass"]) if rate else None
+        try:
+            mass = self._ledger.units.measure(rate["mass"]) if rate else None
+        except UnitError:
+            if rate and rate["gas"]:
+                raise
+            mass = None  # Such as "kg CH4", which no setting should turn into CO2e.
         if not rate or not mass or mass.unit != "kilogram":
             raise NoFactor(f'"{unit}" is not a mass of CO2e per unit, such as "g CO2e/L".')
         if rate["gas"] and not rate["all"]:

@@ -1,7 +1,8 @@
 """Suppliers' footprints, and the choice of one for a purchase."""
 
+import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time
 from fractions import Fraction
 
@@ -9,6 +10,8 @@ from mapping.cdm.extras import received_key
 from mapping.cdm.related import folded
 from mapping.cdm.write_related import unique_name
 from mapping.footprint import Footprint
+
+_GTIN = re.compile(r"urn:gtin:([0-9]{8,14})")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -63,14 +66,19 @@ class Offers:
         self._by_product: dict[str, list[Offer]] = {}
         self._by_product_name: dict[str, list[Offer]] = {}
         self._by_reference: dict[str, list[Offer]] = {}
+        offers = list(offers)
+        # Deprecation is final, so of two files the one that tells of it is the later.
+        withdrawn = {(it.id, it.company) for it in offers if not (it.active or it.partner)}
         for offer in offers:
-            same_id = self._by_reference.get(offer.id, ())
-            if offer.partner is None and any(it.partner or it == offer for it in same_id):
-                continue
+            if offer.partner is None:
+                if (offer.id, offer.company) in withdrawn:
+                    offer = replace(offer, active=False)
+                if any(it.partner or it == offer for it in self._by_reference.get(offer.id, ())):
+                    continue
             key = received_key(offer.partner, offer.id) if offer.partner else offer.id
             for reference in {offer.id, key, folded(unique_name(offer.product, key))}:
                 self._by_reference.setdefault(reference, []).append(offer)
-            for product_id in {each.lower() for each in offer.product_ids}:
+            for product_id in comparable(offer.product_ids):
                 self._by_product.setdefault(product_id, []).append(offer)
             self._by_product_name.setdefault(folded(offer.product), []).append(offer)
 
@@ -79,15 +87,27 @@ class Offers:
         return self._by_reference.get(folded(reference), [])
 
     def for_products(self, product_ids: Iterable[str]) -> list[Offer]:
-        found = (offer for each in product_ids for offer in self._by_product.get(each.lower(), ()))
+        found = (it for each in comparable(product_ids) for it in self._by_product.get(each, ()))
         return list({id(offer): offer for offer in found}.values())
 
     def for_product_name(self, name: str) -> list[Offer]:
         return self._by_product_name.get(folded(name), [])
 
+    def best(self, offers: list[Offer]) -> list[Offer]:
+        """A successor comes before all that it replaces, and a listed one before an unlisted."""
+        replaced = {(offer.partner, each) for offer in offers for each in offer.preceding_ids}
+        waiting = list(replaced) if len(offers) > 1 else []
+        for partner, id in waiting:
+            between = (it for it in self.named(id) if it.partner == partner)
+            earlier = {(partner, each) for it in between for each in it.preceding_ids} - replaced
+            replaced |= earlier
+            waiting += earlier
+        latest = [offer for offer in offers if (offer.partner, offer.id) not in replaced] or offers
+        return [offer for offer in latest if offer.listed] or latest
 
-def best(offers: list[Offer]) -> list[Offer]:
-    """Without those that a successor among them replaces, and those no longer listed if any is."""
-    replaced = {(offer.partner, each) for offer in offers for each in offer.preceding_ids}
-    latest = [offer for offer in offers if (offer.partner, offer.id) not in replaced] or offers
-    return [offer for offer in latest if offer.listed] or latest
+
+def comparable(product_ids: Iterable[str]) -> list[str]:
+    """Letter case does not matter, and nor do the zeros that pad a GTIN to 14 digits."""
+    urns = (each.lower() for each in product_ids)
+    padded = (f"urn:gtin:{it[1]:0>14}" if (it := _GTIN.fullmatch(urn)) else urn for urn in urns)
+    return list(dict.fromkeys(padded))

@@ -16,7 +16,7 @@ from mapping.cdm.units import Measure
 from mapping.emissions import codes
 from mapping.emissions.activity import Ledger, is_sound
 from mapping.emissions.lines import Line
-from mapping.emissions.offers import Offer, Offers, best
+from mapping.emissions.offers import Offer, Offers, comparable
 from mapping.findings import errors
 from mapping.identifiers import as_uuid, is_urn
 from mapping.record import Record
@@ -24,7 +24,7 @@ from mapping.record import Record
 CDM_TABLE, PLAIN_TABLE = "PurchasedGoodAndService", "Purchases"
 
 _PRODUCT = "sustainabilityproductitem"
-_FOOTPRINT = "productfootprintreporting"
+_FOOTPRINT, _PLAIN_FOOTPRINT = "productfootprintreporting", "footprintid"
 _END_PRODUCT = "productfootprint"
 """The footprint that the purchase contributes to, such as our own end product's: never a factor."""
 _SUPPLIERS = {"accountid": "Account", "valuechainpartnerid": "ValueChainPartner"}
@@ -39,7 +39,11 @@ class _Bought:
 
     column: str
     unit_column: str
+    footprint_column: str
+    """Where it could name a footprint, in words for a message."""
     product_ids: list[str] = field(default_factory=list)
+    key_urn: str | None = None
+    """Made of the product's key. A footprint from the same tables has it, and no supplier's."""
     name: str | None = None
     named: list[Offer] = field(default_factory=list)
     """The footprints that the row's own lookup leads to."""
@@ -55,11 +59,15 @@ class Purchases:
             line.supplier = self._supplier(cells)
             measure = ledger.quantity(line, cells, *_QUANTITIES)
             self._count(line, cells, measure, self._from_cdm(cells))
-        columns = ("productid", "quantity", "unit", "supplier")
+        columns = ("productid", "quantity", "unit", "supplier", _PLAIN_FOOTPRINT)
         for line, cells in ledger.rows(PLAIN_TABLE, "purchase", columns):
             line.supplier = cells.get("supplier")
             measure = ledger.quantity(line, cells, ("quantity", "unit"))
-            self._count(line, cells, measure, _from_plain(cells))
+            bought = _from_plain(cells)
+            if _PLAIN_FOOTPRINT in cells.values:
+                bought.column = _PLAIN_FOOTPRINT
+                bought.named = self._named(cells, _PLAIN_FOOTPRINT, True)
+            self._count(line, cells, measure, bought)
 
     @cached_property
     def _records(self) -> dict[str, Record]:
@@ -80,7 +88,7 @@ class Purchases:
         return next(filter(None, names), None)
 
     def _from_cdm(self, cells: Cells) -> _Bought:
-        bought = _Bought(_PRODUCT, _QUANTITIES["goodsquantity" not in cells.values][1])
+        bought = _Bought(_PRODUCT, _QUANTITIES["goodsquantity" not in cells.values][1], _FOOTPRINT)
         if reference := cells.get(_PRODUCT):
             rows = cells.related.matches("ProductSustainability", reference)
             wanted = ("name", "productalternateid")
@@ -92,7 +100,7 @@ class Purchases:
             if bought.name and is_urn(bought.name):
                 bought.product_ids.append(bought.name)
             if key := as_uuid(str(references[0])):
-                bought.product_ids.append(f"urn:uuid:{key}")
+                bought.key_urn = f"urn:uuid:{key}"
         if _FOOTPRINT in cells.values:
             bought.column = _FOOTPRINT
             bought.named = self._named(cells, _FOOTPRINT, bool(reference))
@@ -129,7 +137,7 @@ class Purchases:
             *(it for offer in bought.named for it in offer.product_ids),
             *bought.product_ids,
         ]
-        line.what = bought.name or next(iter(product_ids), "")
+        line.what = bought.name or next(iter(product_ids), bought.key_urn or "")
         if not is_sound(cells) or not measure or not line.last:
             return
         serving = [offer for offer in bought.named if offer.serves_on(line.last)]
@@ -145,12 +153,12 @@ class Purchases:
                 f'"{line.unit}" does not fit the footprint {serving[0]}, which is per '
                 f"{serving[0].unit}. State the purchase in that kind of unit.",
             )
-        elif len(chosen := best(fitting)) > 1:
+        elif len(chosen := self._offers.best(fitting)) > 1:
             cells.add(
                 codes.TIE,
                 bought.column,
                 f"{len(chosen)} footprints fit equally: {', '.join(sorted(map(str, chosen))[:5])}. "
-                f"Name the supplier, or the footprint in {_FOOTPRINT}.",
+                f"Name the supplier, or the footprint in {bought.footprint_column}.",
             )
         elif chosen:
             _use(line, cells, bought, measure, chosen[0])
@@ -158,7 +166,7 @@ class Purchases:
     def _for_product(
         self, line: Line, cells: Cells, bought: _Bought, product_ids: list[str], day: date
     ) -> list[Offer]:
-        offers = self._offers.for_products(product_ids)
+        offers = self._offers.for_products(filter(None, (*product_ids, bought.key_urn)))
         has_id = any(not each.startswith("urn:uuid:") for each in product_ids)
         name = None if offers or has_id else bought.name
         if name and (offers := self._offers.for_product_name(name)):
@@ -171,6 +179,8 @@ class Purchases:
         serving = [offer for offer in offers if offer.serves_on(day)]
         if not serving:
             message = _why_none(line.what, offers or bought.named, day)
+            if not product_ids:
+                message += " A request needs the supplier's URN or GTIN as the product's id."
             cells.add(codes.NO_FOOTPRINT, bought.column, message)
         return serving
 
@@ -186,7 +196,7 @@ def _is_received(row: Row) -> bool:
 
 
 def _from_plain(cells: Cells) -> _Bought:
-    bought = _Bought("productid", "unit")
+    bought = _Bought("productid", "unit", 'a column "Footprint ID"')
     code = cells.get("productid")
     if code and (is_urn(code) or _GTIN.fullmatch(code)):
         bought.product_ids.append(code if is_urn(code) else f"urn:gtin:{code}")
@@ -209,6 +219,13 @@ def _why_none(what: str, offers: list[Offer], day: date) -> str:
 def _use(line: Line, cells: Cells, bought: _Bought, measure: Measure, offer: Offer) -> None:
     if bought.named and offer not in bought.named:
         message = f"that footprint is not active and valid on {line.last}, so {offer} was used."
+        cells.add(codes.ASSUMED, bought.column, message)
+    ours = set(comparable(bought.product_ids))
+    if bought.named and ours and ours.isdisjoint(comparable(offer.product_ids)):
+        message = (
+            f"the product is {bought.product_ids[0]}, but the footprint used, {offer}, is for "
+            f"{', '.join(offer.product_ids[:3])}."
+        )
         cells.add(codes.ASSUMED, bought.column, message)
     if line.supplier and not offer.is_from(line.supplier):
         message = f'it was bought from "{line.supplier}", but the footprint used is {offer}.'

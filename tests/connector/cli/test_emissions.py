@@ -176,3 +176,24 @@ def test_every_line_of_one_order_counts(emissions, tmp_path, resin):
     path = table(tmp_path / "a.csv", "Purchase ID,Product ID,Quantity,Unit,Date", *lines)
     outcome = emissions(path, resin, "--json")
     assert (outcome.code, totals(outcome.json[TABLE])) == (0, [(3, 60, 0)])
+
+
+def test_a_plain_table_settles_a_tie_by_naming_the_footprint(emissions, tmp_path, resin):
+    other = tmp_path / "other.json"
+    other.write_bytes(jsontext.dumps(v2_document(id=V3_ID, pcf={"pCfExcludingBiogenic": "2"})))
+    lines = [f"{PRODUCT_ID},10,kg,2026-03-01,{id}" for id in (V3_ID, "")]
+    path = table(tmp_path / "a.csv", "Product ID,Quantity,Unit,Date,Footprint ID", *lines)
+    report = emissions(path, resin, other, "--json").json
+    assert totals(report[TABLE]) == [(3, 20, 0)]
+    [tie] = report["findings"]
+    assert '"Footprint ID"' in tie["message"]
+
+
+def test_a_timestamp_on_the_evening_before_the_period_is_not_dropped_unseen(
+    emissions, tmp_path, resin
+):
+    days = ("2025-12-31T23:00:00Z", "2025-06-30T22:00:00Z", "2026-03-01")
+    lines = [f"{PRODUCT_ID},10,kg,{day}" for day in days]
+    path = table(tmp_path / "a.csv", "Product ID,Quantity,Unit,Date", *lines)
+    [finding] = emissions(path, resin, "--json").json["findings"]
+    assert "2025-12-31T23:00:00Z" in finding["message"]

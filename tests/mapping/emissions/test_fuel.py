@@ -257,3 +257,21 @@ def test_a_row_that_cannot_be_compared_still_counts(changes):
     inventory = for_footprint(changes)
     assert (inventory.comparisons, inventory.total().emissions) == ([], 250)
     assert found(inventory) == [("combustion-not-checked", "productfootprint")]
+
+
+def test_a_fuelquantity_of_zero_beside_a_quantity_is_pointed_out():
+    inventory = count(burnt(fuelquantity=D(0), quantity=D(500), quantityunit="L"))
+    assert inventory.total().emissions == 0
+    assert found(inventory) == [("emissions-assumed", "fuelquantity")]
+
+
+def test_a_unit_whose_name_is_unknown_does_not_fall_to_the_default_party_unseen():
+    row = burnt(organizationalunitid=uuid(1))
+    by_name = count(row, parties={"Plant North": 2})
+    assert found(by_name) == [("emissions-assumed", "organizationalunitid")]
+    assert found(count(row, parties={uuid(2): 2})) == []
+
+
+def test_a_factor_for_another_gas_is_not_mistaken_for_an_unknown_unit():
+    [finding] = count(burnt(), unit="kg CH4/L").findings
+    assert "is not a mass of CO2e" in finding.message

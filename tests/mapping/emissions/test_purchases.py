@@ -191,3 +191,40 @@ def test_a_value_chain_partner_names_the_supplier():
     offers = (offer(v2_document()), offer(v3_document(), "trader"))
     inventory = in_cdm(*offers, sustainabilityproductitem=PRODUCT_ID, valuechainpartnerid="Trader")
     assert used(inventory) == (V3_ID, 100)
+
+
+def test_the_last_of_a_chain_wins_though_the_link_between_is_deprecated():
+    first = offer(v3_document(id=uuid(1)))
+    second = offer(v3_document(id=uuid(2), precedingPfIds=[uuid(1)], status="Deprecated"))
+    third = offer(v3_document(id=uuid(3), precedingPfIds=[uuid(2)]))
+    assert used(plain(first, second, third)) == (uuid(3), 7500)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_footprint_that_one_file_deprecates_is_not_taken_from_an_older_file(order):
+    files = [offer(v2_document(), None), offer(v2_document(version=1, status="Deprecated"), None)]
+    assert found(plain(*files[::order])) == [("emissions-no-footprint", "productid")]
+
+
+@pytest.mark.parametrize("code", ["4012345678901", "04012345678901"])
+@pytest.mark.parametrize("theirs", ["4012345678901", "04012345678901"])
+def test_a_gtin_is_the_same_with_leading_zeros(code, theirs):
+    padded = offer(v2_document(productIds=[f"urn:gtin:{theirs}"]))
+    assert used(plain(padded, productid=code)) == (V2_ID, 7500)
+
+
+def test_a_named_footprint_of_another_product_is_used_with_a_warning():
+    cells = {"sustainabilityproductitem": "urn:sku:hardener", "productfootprintreporting": V2_ID}
+    inventory = in_cdm(offer(v2_document()), **cells)
+    assert used(inventory) == (V2_ID, 100)
+    assert found(inventory) == [("emissions-assumed", "productfootprintreporting")]
+
+
+def test_our_own_key_for_a_product_finds_a_footprint_but_is_never_requested():
+    products = [{"sustainabilityproductId": uuid(1), "name": "Bolt"}]
+    cells = {"related": {"ProductSustainability": products}, "sustainabilityproductitem": uuid(1)}
+    gap = in_cdm(**cells)
+    assert gap.uncovered == []
+    assert "needs the supplier's URN" in gap.findings[0].message
+    keyed = offer(v2_document(productIds=[f"urn:uuid:{uuid(1)}"]))
+    assert used(in_cdm(keyed, **cells)) == (V2_ID, 100)
