@@ -64,6 +64,12 @@ def test_the_quick_start_runs_as_written_and_prints_what_it_shows(tmp_path):
         assert " ".join(line.split()) in " ".join(printed.split())
 
 
+def test_the_conformance_kit_s_example_runs():
+    (example,) = blocks(ROOT / "docs" / "conformance.md", "python")
+    exec(example, names := {})
+    assert not names["report"].ok
+
+
 @each_page
 def test_each_command_that_a_page_shows_exists_with_those_options(page):
     known = dict(commands(typer.main.get_command(app)))

@@ -4,10 +4,11 @@ from connector.client.diagnosis import Step
 from connector.client.errors import BadReply, Refused, SignInError, Unreachable
 from connector.client.listing import Listed, Page
 from connector.client.pact import PactClient
-from connector.client.urls import check_url
+from mapping.pact.criteria import Criteria
 
 __all__ = [
     "BadReply",
+    "Criteria",
     "Listed",
     "PactClient",
     "Page",
@@ -15,5 +16,4 @@ __all__ = [
     "SignInError",
     "Step",
     "Unreachable",
-    "check_url",
 ]

@@ -12,11 +12,11 @@ from zoneinfo import ZoneInfo
 
 import httpx
 
-from connector.client import BadReply, check_url
+from connector.client import BadReply
 from connector.client.oauth import ClientCredentials
 from connector.client.session import Session
 from connector.client.tls import trust
-from connector.client.urls import shown
+from connector.client.urls import check_url, shown
 from connector.dataverse_settings import DataverseSettings
 from connector.errors import SettingsError, UsageError
 from mapping import jsontext

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any
 
-from connector.client import PactClient, check_url
+from connector.client import PactClient
+from connector.client.urls import check_url
 from connector.errors import UsageError
 from connector.home import Home
 from connector.keys import hashed, new_secret

@@ -8,7 +8,8 @@ import httpx
 import pytest
 import trustme
 
-from connector.client import BadReply, PactClient, Refused, Unreachable, check_url
+from connector.client import BadReply, PactClient, Refused, Unreachable
+from connector.client.urls import check_url
 from connector.errors import UsageError
 from tests.connector.client.loopback import serving
 from tests.connector.client.partner import SECRET, error, ids, page
