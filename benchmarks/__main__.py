@@ -4,7 +4,7 @@ import shutil
 import sys
 import tempfile
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 
 from benchmarks.company import Supplier
 from benchmarks.processes import command, free_port, rate, server, time_to_parse
@@ -103,8 +103,13 @@ def main():
             return
         large = Supplier(Path(name), 10 * small.count)
         print(f"\nAt {large.count:,} footprints, as a multiple of the time at {small.count:,}")
-        for job, run in jobs(large).items():
-            show(job, run.seconds / runs[job].seconds, f"{run.seconds:.1f} s", most=12)
+        large_runs = jobs(large)
+        # The small store is timed on both sides of the large, since a machine's speed drifts.
+        (again := Path(name) / "again").mkdir()
+        later = jobs(Supplier(again, small.count))
+        for job, run in large_runs.items():
+            usual = mean((runs[job].seconds, later[job].seconds))
+            show(job, run.seconds / usual, f"{run.seconds:.1f} against {usual:.1f} s", most=12)
             show("  its peak memory, in MB", run.megabytes, "", most=300)
         against_the_small(small, large, options.seconds)
 
