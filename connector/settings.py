@@ -1,9 +1,11 @@
 """`connector.toml`. A variable such as `PACT_CONNECTOR_DATABASE__URL` overrides a setting."""
 
 import difflib
+import logging
 import os
 import re
 import tomllib
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
@@ -37,6 +39,9 @@ from mapping.settings import MappingSettings
 FILE_NAME = "connector.toml"
 DEFAULT_URL = "https://localhost:8443"
 _WINDOWS_PATH = "Write a Windows path in single quotes, or with forward slashes"
+_LOOK_ALIKES = re.compile("[\u00a0\u200b\u2018\u2019\u201c-\u201e\u202f]")
+
+log = logging.getLogger(__name__)
 
 
 def check_urn(text: str) -> str:
@@ -178,10 +183,7 @@ def parse_settings(text: str, source: str) -> Settings:
     try:
         values = tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
-        hint = ""
-        if "escape" in str(error).lower() or "hex value" in str(error):
-            hint = f" {_WINDOWS_PATH}."
-        raise SettingsError(f"{source}: {error}.{hint}") from None
+        raise SettingsError(f"{source}: {error}.{_hint(str(error), text)}") from None
     for name in values:
         if name.startswith("_"):  # pydantic-settings would take it as an option of its own.
             raise SettingsError(f"{source}, {name}: there is no such setting.")
@@ -205,9 +207,11 @@ def load_settings(home: Path) -> Settings:
             "or name the folder with --home."
         )
     try:
-        text, _ = decode_text(path.read_bytes(), str(path))
+        text, doubts = decode_text(path.read_bytes(), str(path))
     except InputError as error:
         raise SettingsError(str(error)) from None
+    if doubts:
+        log.warning("%s is not UTF-8, so it was read as Windows-1252. Save it as UTF-8.", path)
     return parse_settings(text.replace("\r\n", "\n").replace("\r", "\n"), str(path))
 
 
@@ -225,6 +229,17 @@ def without_overrides() -> Iterator[None]:
         yield
     finally:
         os.environ.update(saved)
+
+
+def _hint(fault: str, text: str) -> str:
+    """The cause of a syntax error, where the line looks right in an editor."""
+    if "escape" in fault.lower() or "hex value" in fault:
+        return f" {_WINDOWS_PATH}."
+    place = re.search(r"at line (\d+)", fault)
+    if place and (found := _LOOK_ALIKES.search(text.split("\n")[int(place[1]) - 1])):
+        name = unicodedata.name(found[0]).lower()
+        return f" The line has a {name}. Type its spaces and quotes again in a text editor."
+    return ""
 
 
 def _explained(detail: ErrorDetails) -> str:

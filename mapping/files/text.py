@@ -35,7 +35,7 @@ def decode_text(data: bytes, source: str, encoding: str | None = None) -> tuple[
     stream = io.BytesIO(data)
     findings: list[Finding] = []
     chosen = choose_encoding(stream, source, encoding, findings)
-    return "".join(decoded_chunks(stream, source, chosen)), findings
+    return "".join(decoded_chunks(stream, source, chosen, "Save it as UTF-8.")), findings
 
 
 def choose_encoding(
@@ -75,7 +75,7 @@ def choose_encoding(
     return named or "cp1252"
 
 
-def decoded_chunks(stream: IO[bytes], source: str, encoding: str) -> Iterator[str]:
+def decoded_chunks(stream: IO[bytes], source: str, encoding: str, fix: str = _FIX) -> Iterator[str]:
     decoder = codecs.getincrementaldecoder(encoding)()
     line, first = 1, True
     while True:
@@ -84,9 +84,9 @@ def decoded_chunks(stream: IO[bytes], source: str, encoding: str) -> Iterator[st
             text = decoder.decode(data, final=not data)
         except UnicodeDecodeError as error:
             line += error.object[: error.start].count(b"\n")
-            raise InputError(f"{source} line {line}: it is not {encoding} text. {_FIX}") from None
+            raise InputError(f"{source} line {line}: it is not {encoding} text. {fix}") from None
         except UnicodeError:
-            raise InputError(f"{source}: it is not {encoding} text. {_FIX}") from None
+            raise InputError(f"{source}: it is not {encoding} text. {fix}") from None
         yield text.lstrip("\ufeff") if first else text
         if not data:
             return

@@ -12,12 +12,19 @@ COMPANY = '[company]\nname = "Müller GmbH"\nids = ["urn:lei:1"]\n'
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
-def test_settings_saved_on_windows_read_the_same(tmp_path, encoding):
+def test_settings_saved_on_windows_read_the_same(tmp_path, caplog, encoding):
     text = f'{COMPANY}[requests]\nhold = "14d"\n'.replace("\n", "\r\n")
     (tmp_path / "connector.toml").write_bytes(text.encode(encoding))
     settings = load_settings(tmp_path)
     assert (settings.company.name, settings.requests.hold) == ("Müller GmbH", timedelta(days=14))
     assert settings.mapping.company_ids == ("urn:lei:1",)
+    assert ("read as Windows-1252" in caplog.text) == (encoding == "cp1252")
+
+
+def test_a_stray_byte_is_named_with_advice_that_applies_to_settings(tmp_path):
+    (tmp_path / "connector.toml").write_bytes(f"{COMPANY}# Größe ".encode() + b"\xe4\n")
+    with pytest.raises(SettingsError, match=r"line 4: .* Save it as UTF-8\.$"):
+        load_settings(tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -31,6 +38,8 @@ def test_settings_saved_on_windows_read_the_same(tmp_path, encoding):
         ('[sync]\nsources = ["C:\\Users\\x.csv"]', "Write a Windows path in single quotes"),
         ('[sync]\nsources = ["exports\\new.csv"]', "Write a Windows path in single quotes"),
         ("[mapping.defaults]\nprimaryDataShare = 'most'", "[mapping.defaults] primaryDataShare"),
+        ('[requests]\nhold =\u00a0"1d"', "has a no-break space"),
+        ("[requests]\nhold = \u201c1d\u201d", "has a left double quotation mark"),
         ("[sync", "at end of document"),
     ],
 )
