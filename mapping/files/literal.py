@@ -5,6 +5,7 @@ reader can tell ours from the text's own, and everything reads back as it was.
 """
 
 import re
+import unicodedata
 
 SPREADSHEET_ERROR = re.compile(
     r"#(?:N/A|NV|NULL!|DIV/0!|VALUE!|WERT!|REF!|BEZUG!|NAME\?|NUM!|SPILL!|CALC!|#{3,})"
@@ -34,6 +35,8 @@ def unguard(cell: str) -> tuple[str, bool]:
 
 
 def _tidy(text: str) -> str:
+    # A Mac may give an accent as a character of its own, which would make another name of it.
+    text = unicodedata.normalize("NFC", text)
     return text.strip().strip(_INVISIBLE).strip().replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -69,7 +69,7 @@ def test_a_lone_number_like_a_thousand_reads_back_from_a_flat_file(tmp_path, nam
 
 
 @settings(max_examples=500)
-@given(st.text("'=\" \t\r\n-a\u200b<r>#", min_size=1, max_size=6), st.booleans())
+@given(st.text("'=\" \t\r\n-a\u200b\u0308<r>#", min_size=1, max_size=6), st.booleans())
 def test_guarded_text_comes_back_and_starts_no_formula(text, formulas):
     cell = guard(text, formulas=formulas)
     assert unguard(cell)[0] == text

@@ -22,6 +22,11 @@ def test_a_row_that_was_sorted_above_the_header_is_reported(tmp_path):
     assert (finding.code, finding.source[-5:]) == ("row-skipped", "row 2")
 
 
+def test_a_name_is_the_same_whether_or_not_its_accent_is_a_character_of_its_own(tmp_path):
+    text = f"{HEADER}Gro\u0308sse,kg,10,2.5\n"
+    assert values(read(save(tmp_path / "a.csv", text)))[0]["name"] == "Gr\u00f6sse"
+
+
 def test_an_export_pasted_below_with_its_columns_in_another_order_is_refused(tmp_path):
     other = "name,declaredunit,pcfexcludingbiogenic,unitaryproductamount\n"
     with pytest.raises(InputError, match="row 3: it is a second header"):
