@@ -48,6 +48,11 @@ IDENTIFIER_REPAIRED = Code(
     "A CPC code or a GTIN was formatted as a number, as in `34,790`.",
 )
 REPEATED_ID = Code("repeated-id", WARNING, "Two PACT footprints in the inputs have the same id.")
+UNFIT_FOR_PACT = Code(
+    "unfit-for-pact",
+    WARNING,
+    "Neither PACT version can express a CDM row, so `import` would refuse it.",
+)
 CONFLICTING_CELLS = Code(
     "conflicting-cells", ERROR, "Two cells give different values for the same thing."
 )

@@ -1,5 +1,6 @@
 """Findings as a workbook, for sending back to whoever filled in the rows."""
 
+import os
 import re
 from collections.abc import Iterable
 from pathlib import Path, PurePath
@@ -9,12 +10,12 @@ from mapping.files.workbook_output import new_book
 from mapping.findings import Finding, Severity
 
 _HEADERS = {
-    "File": 28,
-    "Sheet": 22,
+    "File": 22,
+    "Sheet": 18,
     "Row": 7,
-    "Column": 34,
+    "Column": 38,
     "Severity": 10,
-    "Message": 110,
+    "Message": 90,
     "Code": 26,
 }
 _PLACE = re.compile(r'(.*?)(?: sheet "(.*)")?(?: (?:row|line|footprint) ([0-9]{1,9}))?', re.DOTALL)
@@ -22,15 +23,17 @@ _COLOURS = {Severity.ERROR: "#F8D0CC", Severity.WARNING: "#FFF0C2"}
 _MAX_ROWS = 1_000_000
 
 
-def write_report(findings: Iterable[Finding], path: Path) -> None:
+def write_report(findings: Iterable[Finding], path: Path, inputs: Iterable[Path] = ()) -> None:
     """In the order of files and rows, with a row's errors first."""
+    folders = {each if each.is_dir() else each.parent for each in inputs}
     levels = list(Severity)
     ranked = sorted(findings, key=lambda finding: levels.index(finding.severity))
     placed = sorted(((_place(f.source), f) for f in ranked[:_MAX_ROWS]), key=lambda pair: pair[0])
-    with replacing(path) as stream, new_book(stream) as book:
+    with replacing(path) as stream, new_book(stream, wrapped=True) as book:
         sheet = book.add_sheet("Findings", list(_HEADERS), list(_HEADERS.values()))
         for number, ((file, name, row), finding) in enumerate(placed, 1):
-            said = (finding.field, finding.severity.value, finding.message, finding.code)
+            message = _without_folders(finding, folders)
+            said = (finding.field, finding.severity.value, message, finding.code)
             cells: list[str | int] = [file, name, row, *(text[:2000] for text in said)]
             book.write_row(sheet, number, [cell or None for cell in cells])
         if left_out := ranked[_MAX_ROWS:]:
@@ -42,8 +45,22 @@ def write_report(findings: Iterable[Finding], path: Path) -> None:
             sheet.conditional_format(1, 4, len(placed) + 1, 4, rule)
 
 
+def _without_folders(finding: Finding, folders: Iterable[PurePath]) -> str:
+    """A message may name another row, with its file."""
+    message = finding.message
+    own = PurePath(_split(finding.source)[0]).parent
+    for folder in sorted({own, *folders}, key=lambda folder: -len(folder.parts)):
+        if folder.name:
+            message = message.replace(f" {folder}{os.sep}", " ").removeprefix(f"{folder}{os.sep}")
+    return message
+
+
 def _place(source: str) -> tuple[str, str, int]:
     """The file is given without its folders, which are no business of the recipient's."""
-    found = _PLACE.fullmatch(source)
-    file, sheet, row = found.groups("") if found else (source, "", "")
+    file, sheet, row = _split(source)
     return PurePath(file).name, sheet, int(row or 0)
+
+
+def _split(source: str) -> tuple[str, ...]:
+    found = _PLACE.fullmatch(source)
+    return found.groups("") if found else (source, "", "")

@@ -30,7 +30,7 @@ _INSTRUCTIONS = (
 
 
 def write_template(path: Path) -> None:
-    with replacing(path) as stream, new_book(stream) as book:
+    with replacing(path) as stream, new_book(stream, wrapped=True) as book:
         _add_form(book)
         example = book.add_sheet(f"Example {NOT_READ}", [_header(entry) for entry in ENTRIES])
         book.write_row(example, 1, [entry.example for entry in ENTRIES])
@@ -47,7 +47,6 @@ def _header(entry: Entry) -> str:
 def _add_form(book: Book) -> None:
     sheet = book.add_sheet("Product footprints", [])
     sheet.freeze_panes(1, 1)
-    sheet.set_row(0, 48)
     optional = book.workbook.add_format(HEADER)
     required = book.workbook.add_format(HEADER | {"bg_color": "#FFE2A8"})
     vocabulary = Vocabulary(MappingSettings())
@@ -86,7 +85,7 @@ def _check(column: Column) -> dict[str, Any]:
 
 def _add_guide(book: Book) -> None:
     sheet = book.add_sheet(
-        f"Guide {NOT_READ}", ["Column", "Required", "What to write"], [42, 10, 120]
+        f"Guide {NOT_READ}", ["Column", "Required", "What to write"], [46, 12, 100]
     )
     lines = [
         *(("All", None, instruction) for instruction in _INSTRUCTIONS),

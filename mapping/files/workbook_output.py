@@ -30,23 +30,34 @@ Worksheet = Any
 class Book:
     """Rows are written from the top down, and are not kept in memory."""
 
-    def __init__(self, workbook: Any) -> None:
-        self.workbook = workbook
+    def __init__(self, workbook: Any, wrapped: bool) -> None:
+        self.workbook, self._wrapped = workbook, wrapped
+        self._widths: dict[str, Sequence[int]] = {}
         self._header = workbook.add_format(HEADER)
+        style = {"text_wrap": True, "valign": "top", "align": "left"} if wrapped else {}
+        self._plain = workbook.add_format(style) if wrapped else None
         # The prefix keeps text from becoming a formula when someone enters the cell and leaves it.
-        self._text = workbook.add_format({"quote_prefix": True})
-        self._date = workbook.add_format({"num_format": "yyyy-mm-dd"})
-        self._time = workbook.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
+        self._text = workbook.add_format(style | {"quote_prefix": True})
+        self._date = workbook.add_format(style | {"num_format": "yyyy-mm-dd"})
+        self._time = workbook.add_format(style | {"num_format": "yyyy-mm-dd hh:mm:ss"})
 
     def add_sheet(self, name: str, headers: Sequence[str], widths: Sequence[int] = ()) -> Worksheet:
         sheet = self.workbook.add_worksheet(name[:31])
         sheet.freeze_panes(1, 0)
+        if not widths:
+            sheet.set_row(0, 48)
+        widths = self._widths[sheet.name] = widths or [22] * len(headers)
         for column, header in enumerate(headers):
-            sheet.set_column(column, column, widths[column] if widths else 22)
+            sheet.set_column(column, column, widths[column])
             sheet.write_string(0, column, header, self._header)
         return sheet
 
     def write_row(self, sheet: Worksheet, row: int, cells: Sequence[Cell | None]) -> None:
+        if self._wrapped:
+            # Not every program fits a row to its text. A line breaks early, at a space.
+            pairs = zip(cells, self._widths[sheet.name], strict=False)
+            if (lines := max(len(str(cell)) // (width - 2) + 1 for cell, width in pairs)) > 1:
+                sheet.set_row(row, 15 * lines)
         for column, cell in enumerate(cells):
             if cell is not None and self._write(sheet, row, column, cell):
                 raise InputError(
@@ -60,9 +71,9 @@ class Book:
             case str():
                 return sheet.write_string(row, column, guard(cell, formulas=False), self._text)
             case bool():
-                return sheet.write_string(row, column, "Yes" if cell else "No")
+                return sheet.write_string(row, column, "Yes" if cell else "No", self._plain)
             case int() | Decimal() if from_float(float(f"{cell:.15g}")) == cell:
-                return sheet.write_number(row, column, float(cell))
+                return sheet.write_number(row, column, float(cell), self._plain)
             case datetime() if cell.year > 1900 and not cell.microsecond and not cell.utcoffset():
                 return sheet.write_datetime(row, column, cell.replace(tzinfo=None), self._time)
             case date() if cell.year > 1900 and not isinstance(cell, datetime):
@@ -71,11 +82,12 @@ class Book:
 
 
 @contextmanager
-def new_book(stream: IO[bytes]) -> Iterator[Book]:
+def new_book(stream: IO[bytes], *, wrapped: bool = False) -> Iterator[Book]:
+    """`wrapped` shows long text whole, for a workbook that is read rather than worked with."""
     with TemporaryDirectory() as scratch:
         options = {"constant_memory": True, "use_zip64": True, "tmpdir": scratch}
         workbook = xlsxwriter.Workbook(stream, options)
-        yield Book(workbook)
+        yield Book(workbook, wrapped)
         try:
             workbook.close()
         except FileCreateError as error:

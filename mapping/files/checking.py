@@ -1,0 +1,17 @@
+"""What `validate` says of a footprint that could be read."""
+
+from mapping.files import codes
+from mapping.findings import Finding
+from mapping.footprint import Footprint
+from mapping.pact import check_methodology, write_pact
+from mapping.settings import MappingSettings
+
+
+def check_footprint(footprint: Footprint, source: str, settings: MappingSettings) -> list[Finding]:
+    """CDM requires less than PACT does, so a sound row may still be of no use to a partner."""
+    findings = list(check_methodology(footprint, source))
+    if footprint.origin == "cdm":
+        document, faults = write_pact(footprint, 3, settings, source)
+        if document is None and write_pact(footprint, 2, settings, source)[0] is None:
+            findings += (codes.UNFIT_FOR_PACT.at(source, f.field, f.message) for f in faults)
+    return findings
