@@ -183,6 +183,9 @@ class _Reader:
             return self._json(file, (chunk.encode(errors="replace") for chunk in chunks))
         sheet = Sheet(source=file.name, names=(file.path.stem, file.path.parent.name))
         read_delimited(chunks, sheet, self._knows, self._findings)
+        if not sheet.headers:
+            # A failed export leaves such a file, so its name must not make it a table of no rows.
+            sheet.names = ()
         return self.rows.read(file.name, [sheet])
 
     def _json(self, file: Source, chunks: Iterable[bytes]) -> bool:

@@ -15,7 +15,7 @@ MAX_ROWS = 1_000_000
 """Rows of one table, or footprints, in one file."""
 MAX_COLUMNS = 2_000
 MAX_CELLS = 50_000_000
-"""In the rectangle around a worksheet's filled cells, which is held in memory whole."""
+"""In the rectangle around a worksheet's filled cells, each of which is visited."""
 MAX_RECORD = 10 * MB
 """One footprint's JSON, or one cell of a CSV file."""
 

@@ -27,6 +27,13 @@ def test_a_name_is_the_same_whether_or_not_its_accent_is_a_character_of_its_own(
     assert values(read(save(tmp_path / "a.csv", text)))[0]["name"] == "Gr\u00f6sse"
 
 
+def test_the_empty_file_of_a_failed_export_is_not_taken_for_a_table_of_no_rows(tmp_path):
+    save(tmp_path / "ProductFootprint.csv", f"{HEADER}A,kg,10,2.5\n")
+    empty = save(tmp_path / "ProductFootprintRuleMapping.csv", "")
+    assert [str(finding) for finding in read(tmp_path).findings] == [f"{empty}: It is empty."]
+    assert codes(read(empty)) == ["unreadable-input"]
+
+
 def test_an_export_pasted_below_with_its_columns_in_another_order_is_refused(tmp_path):
     other = "name,declaredunit,pcfexcludingbiogenic,unitaryproductamount\n"
     with pytest.raises(InputError, match="row 3: it is a second header"):
