@@ -14,12 +14,14 @@ from connector.client.session import Session
 from connector.client.splitting import split_page
 from connector.client.urls import resolve, shown
 from mapping.footprint import Version
+from mapping.identifiers import as_uuid
 
 MAX_PAGES = 100_000
 PAGE_SIZE = 1000
 _MODEST_PAGE_SIZE = 100
 _MAX_EMPTY_PAGES = 100
 _MAX_ID = 200
+_UUID_LENGTH = 36
 _LINK = re.compile(r'<([^<>]*+)>((?:[^<"]++|"[^"]*+")*+)')
 _RELATION = re.compile(r';\s*rel\s*=\s*(?:"([^"]*)"|([^\s;,]+))', re.IGNORECASE)
 
@@ -29,7 +31,7 @@ class Listed:
     """One item of a page. It may or may not be a usable footprint."""
 
     id: str | None
-    """In lower case. None if the item has no id that can be read."""
+    """In lower case, and bare if it is a UUID. None if the item has no id that can be read."""
     revision: int
     """v2's `version`; 0 where there is none."""
     document: bytes
@@ -56,12 +58,18 @@ class _Head(msgspec.Struct):
 _HEAD = msgspec.json.Decoder(_Head)
 
 
+def canonical_id(text: str) -> str:
+    """As reading the footprint will give it, so that one id in two spellings is one footprint."""
+    id = text.strip().lower()
+    return id if len(id) == _UUID_LENGTH else as_uuid(id.removeprefix("urn:uuid:")) or id
+
+
 def listed(document: bytes) -> Listed:
     try:
         head = _HEAD.decode(document)
     except (msgspec.MsgspecError, RecursionError, UnicodeError):
         return Listed(None, 0, document)
-    id = (head.id or "").strip().lower()
+    id = canonical_id(head.id or "")
     number = re.fullmatch(rb'"?([0-9]{1,10})(?:\.0*)?"?', bytes(head.version))
     return Listed(
         id if 0 < len(id) <= _MAX_ID and id.isprintable() else None,

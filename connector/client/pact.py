@@ -12,7 +12,7 @@ import httpx
 
 from connector.client.diagnosis import Step, diagnose
 from connector.client.errors import BadReply, Refused
-from connector.client.listing import MAX_PAGES, Listed, Page, listed, read_pages
+from connector.client.listing import MAX_PAGES, Listed, Page, canonical_id, listed, read_pages
 from connector.client.oauth import ClientCredentials
 from connector.client.session import MAX_REPLY_BYTES, MAX_REPLY_SECONDS, MAX_WAIT, Session
 from connector.client.splitting import split_one
@@ -196,7 +196,7 @@ class PactClient:
             raise
         except ValueError as error:
             raise BadReply(f"{shown(url)} did not send a footprint: {error}.") from None
-        if document is not None and listed(document).id not in (None, id.lower()):
+        if document is not None and listed(document).id not in (None, canonical_id(id)):
             raise BadReply(f"{shown(url)} sent a footprint with another id.")
         return document
 

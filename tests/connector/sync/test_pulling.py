@@ -282,3 +282,11 @@ def test_a_version_that_is_refused_for_good_earns_a_hint_that_works(
     assert (f"`partner set acme --pact {other}`" in report.error) is hinted
     change_partner(buyer.home, "acme", version=other)
     assert pulled(buyer).ok
+
+
+@pytest.mark.parametrize("spelling", ["urn:uuid:{}", "{{{}}}"])
+def test_v3_wins_for_an_id_whose_spelling_is_repaired(buyer, acme, spelling):
+    key = spelling.format(numbered(1))
+    acme.lists = {3: [document(1, id=key)], 2: [document(1, v2_document, id=key)]}
+    pulled(buyer), pulled(buyer)
+    assert [(e.version, e.state) for e in buyer.received().values()] == [(3, 1)]
