@@ -121,6 +121,9 @@ class ManifestReader:
         if file.path.suffix.lower() == ".parquet":
             raise InputError(f"{file.name}: Parquet cannot be read. Export the table as CSV.")
         # A partition with a header may since have been through Excel, with another separator.
+        # Its encoding may have changed too, and UTF-8 is recognised without being stated.
+        if not sheet.headers and simplified(encoding or "") == "utf8":
+            encoding = None
         if not sheet.headers and delimiter in (",", ";", "\t"):
             delimiter = None
         delimiter = delimiter or ("," if sheet.headers else None)

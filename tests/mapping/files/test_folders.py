@@ -6,6 +6,7 @@ from decimal import Decimal
 import pytest
 
 from mapping.errors import InputError
+from mapping.files import write_tables
 from tests.table_files import codes, findings, read, save, values
 
 FOOTPRINTS = "name,declaredunit,pcfexcludingbiogenic\nA,u1,2.5\n"
@@ -50,6 +51,13 @@ def test_a_zip_that_expands_hugely_is_refused(tmp_path):
 def test_a_missing_input_is_named(tmp_path):
     with pytest.raises(InputError, match=r"nothing\.csv: No such file"):
         read(tmp_path / "nothing.csv")
+
+
+def test_a_partition_that_excel_saved_in_its_code_page_is_read_with_a_warning(tmp_path):
+    write_tables({"Unit": [{"name": "kg"}]}, tmp_path)
+    save(tmp_path / "Unit.csv", "name\r\nStück\r\n".encode("cp1252"))
+    result = read(tmp_path)
+    assert (values(result, "Unit"), codes(result)) == ([{"name": "Stück"}], ["encoding-assumed"])
 
 
 def cdm_folder(root, **entity):
