@@ -53,7 +53,7 @@ class Conversion:
     """Excel opens a CSV file by its own region's rules, and leaves as text what does not fit.
 
     So `31/03/2025` stays text where `01/04/2025` becomes 4 January, and `0.5` stays text where
-    `2.153` becomes 2153.
+    `2.153` becomes 2153. LibreOffice also makes 215 of `0.215`.
     """
 
     suspect: str = ""
@@ -69,7 +69,8 @@ class Conversion:
         if self.suspect and not self.ruled_out and (text := next(iter(texts), None)):
             message = (
                 f"{text} is text, but {self.suspect} is not. If this came from a CSV file of "
-                f"another region, Excel may have {what}. Check that cell, or use the CSV file."
+                f"another region, Excel may have {what}, there or in any cell that is not text. "
+                "Check them, or use the CSV file."
             )
             yield codes.HALF_CONVERTED.at(source, "", message)
 
@@ -93,7 +94,7 @@ class Style:
             self._date_cells.note(shown, suspect=cell.day != cell.month, rules_out=cell.day > 12)
         elif isinstance(cell, float) and kind is Type.DECIMAL:
             shown = f"{cell:.0f} in {source}"
-            self._number_cells.note(shown, suspect=abs(cell) >= 1000, rules_out=cell % 1 != 0)
+            self._number_cells.note(shown, suspect=cell != 0, rules_out=cell % 1 != 0)
 
     def of_date(self, text: str) -> Evidence[DateOrder]:
         """Dotted dates are judged apart: `31.12.2024` says nothing of who typed `03/04/2024`."""

@@ -54,7 +54,8 @@ def test_exports_joined_with_their_byte_order_marks_are_one_table(tmp_path):
         ("referenceperiodstart", [date(2025, 1, 4), "2025-03-31"], False),
         ("pcfexcludingbiogenic", [2153, "0.5"], True),
         ("pcfexcludingbiogenic", [2153, "0.5", 1.5], False),
-        ("pcfexcludingbiogenic", [215, "0.5"], False),
+        ("pcfexcludingbiogenic", [215, "0.5"], True),
+        ("pcfexcludingbiogenic", [0, "0.5"], False),
     ],
 )
 def test_a_workbook_that_excel_half_converted_gets_a_warning(tmp_path, column, cells, warned):
