@@ -38,7 +38,8 @@ class Database:
     def __init__(self, url: str, folder: Path) -> None:
         self.url = _resolved(url, folder)
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
-        self.name = str(self.url.database if self.is_sqlite else self.url.set(query={}))
+        shown = self.url.set(drivername=self.url.get_backend_name(), query={})
+        self.name = str(self.url.database if self.is_sqlite else shown)
         """With no password."""
         self.engine = _sqlite(self.url) if self.is_sqlite else _postgresql(self.url)
 

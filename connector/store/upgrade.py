@@ -1,5 +1,6 @@
 """Brings a database up to this release's schema."""
 
+import re
 from pathlib import Path
 
 from sqlalchemy import Connection, inspect, text
@@ -20,8 +21,15 @@ def upgrade(database: Database, *, create: bool = False) -> None:
         Path(database.name).touch(mode=0o600)
     with database.reading() as connection:
         revision = _revision(connection)
+        if revision is None and not database.is_sqlite:
+            _require_utf8(database, connection)
     if revision is None and not create:
         raise StoreError(f"Database {database.name} is not a connector's. `init` makes one.")
+    if revision is not None and not re.fullmatch("[0-9]{4}", revision):
+        raise StoreError(
+            f"Database {database.name} is another program's, and was left as it is. "
+            "Name an empty one."
+        )
     if revision is not None and revision not in REVISIONS:
         raise StoreError(
             f"Database {database.name} is from a newer release (schema {revision}; this one "
@@ -35,6 +43,16 @@ def _revision(connection: Connection) -> str | None:
     if not inspect(connection).has_table("alembic_version"):
         return None
     return connection.execute(text("SELECT version_num FROM alembic_version")).scalar()
+
+
+def _require_utf8(database: Database, connection: Connection) -> None:
+    """Any other encoding works until a partner's text has a character that it lacks."""
+    encoding = connection.execute(text("SHOW server_encoding")).scalar()
+    if encoding != "UTF8":
+        raise StoreError(
+            f"Database {database.name} has the encoding {encoding}, which cannot hold every text. "
+            "Create one with ENCODING 'UTF8' TEMPLATE template0."
+        )
 
 
 def _migrate(database: Database) -> None:

@@ -1,3 +1,6 @@
+import os
+import uuid
+
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
@@ -57,3 +60,33 @@ def test_a_database_from_a_newer_release_is_refused_untouched(network, command, 
     assert outcome.code == 2
     assert "from a newer release (schema 9999" in outcome.err
     assert everything() == before
+
+
+def test_another_program_s_database_is_not_taken_for_a_newer_one(network, new_database):
+    home, url = network.company("supplier").home, new_database() or "sqlite:///theirs.db"
+    theirs = Database(url, home.path)
+    with theirs.writing() as connection:
+        connection.execute(text("CREATE TABLE alembic_version (version_num text)"))
+        connection.execute(text("INSERT INTO alembic_version VALUES ('ae1027a6acf')"))
+    theirs.engine.dispose()
+    outcome = run("--home", home.path, "copy-database", url)
+    assert (outcome.code, "is another program's" in outcome.err) == (2, True)
+
+
+def test_a_database_that_cannot_hold_every_text_is_refused(postgres, tmp_path):
+    import psycopg
+
+    server, name = os.environ["PACT_TEST_POSTGRES"], f"test_{uuid.uuid4().hex}"
+    url = f"{server.rpartition('/')[0]}/{name}"
+    with psycopg.connect(server, autocommit=True) as connection:
+        connection.execute(
+            f"CREATE DATABASE {name} ENCODING 'LATIN1' LOCALE 'C' TEMPLATE template0"
+        )
+        try:
+            company = "--name", "Resins", "--id", "urn:a:b"
+            outcome = run("--home", tmp_path, "init", *company, "--database", url)
+        finally:
+            connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
+    assert outcome.code == 2
+    assert f"/{name} has the encoding LATIN1" in outcome.err
+    assert "psycopg" not in outcome.err
