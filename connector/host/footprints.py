@@ -21,9 +21,7 @@ def add_footprint_routes(app: FastAPI, context: Context, version: Version) -> No
 
     def page(request: Request) -> Response:
         caller = context.caller(request, version)
-        if len(request.scope["query_string"]) > longest_query:
-            raise PactError(400, "BadRequest", f"The query may have {longest_query:,} bytes.")
-        query = read_query(request.scope["query_string"], version)
+        query = read_query(request.scope["query_string"], version, longest_query)
         # Later pages end where the list did at the first, so a link always gives the same page.
         after, until = 0, caller.last_seq
         if query.cursor:

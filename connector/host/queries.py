@@ -12,6 +12,8 @@ from mapping.pact.criteria import NAMES, Criteria
 
 DEFAULT_LIMIT = 100
 MAX_LIMIT = 1000
+_PAGING_BYTES = 100
+"""Room for the `limit` and `cursor` of a next link."""
 
 # Passing over one of these would answer "everything" to a caller who meant to filter.
 _MISTAKEN: dict[Version, set[str]] = {
@@ -30,7 +32,9 @@ class ListQuery(NamedTuple):
 
 
 @lru_cache(maxsize=256)
-def read_query(query: bytes, version: Version) -> ListQuery:
+def read_query(query: bytes, version: Version, longest: int) -> ListQuery:
+    """The filters are measured as the next link has them, so that no link of ours is too long."""
+    _require_within(len(query) - _PAGING_BYTES, longest)
     pairs = parse_qsl(query.decode(errors="replace"))
     filters, limit, cursor = [], DEFAULT_LIMIT, ""
     for key, value in pairs:
@@ -44,6 +48,7 @@ def read_query(query: bytes, version: Version) -> ListQuery:
             raise PactError(400, "NotImplemented", message)
         elif name in NAMES or name == "$filter":
             filters.append((key, value))
+    _require_within(len(_encoded(filters)), longest)
     if version == 2:
         if len(filters) > 1:
             raise PactError(400, "BadRequest", "Give $filter once, and join its parts with `and`.")
@@ -53,8 +58,18 @@ def read_query(query: bytes, version: Version) -> ListQuery:
             conditions = conditions_of(Criteria.from_pairs(filters))
         except ValueError as error:
             raise PactError(400, "BadRequest", f"{error}.") from None
-    kept = urlencode([*filters, ("limit", limit or DEFAULT_LIMIT)], quote_via=quote, safe="$:")
+    kept = _encoded([*filters, ("limit", str(limit or DEFAULT_LIMIT))])
     return ListQuery(conditions, limit, cursor, kept)
+
+
+def _encoded(pairs: list[tuple[str, str]]) -> str:
+    return urlencode(pairs, quote_via=quote, safe="$:")
+
+
+def _require_within(size: int, longest: int) -> None:
+    if size > longest:
+        message = f"The query may have {longest:,} bytes, once it is percent-encoded."
+        raise PactError(400, "BadRequest", message)
 
 
 def _limit(text: str, version: Version) -> int:

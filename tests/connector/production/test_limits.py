@@ -97,6 +97,21 @@ def test_a_long_filter_is_refused(pair):
         assert (reply.status_code, reason in reply.json()["message"]) == (400, True)
 
 
+def test_the_longest_query_that_is_taken_has_a_next_link_that_is_taken_too(pair):
+    supplier, _ = pair
+    supplier.publish(document(1), document(2))
+    share(supplier.home, "buyer", everything=True)
+    buyer, start = supplier.visitor(), "status=Active&status="
+    room = 16_384 - len(start)
+
+    def get(value):
+        return buyer.get(f"/3/footprints?limit=1&{start}{value}")
+
+    for longest in ("x" * room, "/" * (room // 3)):  # A link has %2F for each slash.
+        assert len(buyer.get(get(longest).links["next"]["url"]).json()["data"]) == 1
+        assert "16,384 bytes" in get(longest + longest[0]).json()["message"]
+
+
 @pytest.mark.parametrize(
     ("setting", "reason"), [("pages = 1", "1 pages"), ("reply_bytes = 2000", "2,000 bytes")]
 )

@@ -80,7 +80,10 @@ def test_two_hosts_and_three_syncs_work_as_one(network, supplier, tmp_path):
     assert "ERROR" not in (tmp_path / "a.log").read_text() + (tmp_path / "b.log").read_text()
 
 
-def test_metrics_add_up_over_workers_which_stop_when_their_parent_is_killed(supplier, tmp_path):
+def test_metrics_add_up_over_workers_which_stop_when_their_parent_is_killed(
+    supplier, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))  # A killed host leaves its tallies behind.
     supplier.publish(document(1))
     login, port, log = supplier.visitor().login, free_port(), tmp_path / "log"
     share(supplier.home, "buyer", everything=True)
