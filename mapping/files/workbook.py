@@ -137,7 +137,9 @@ def _values(slices: Iterable[CalamineSheet], least: int) -> Iterator[list[object
     for part in slices:
         top, left = part.start or (number, 0)
         yield from ([] for _ in range(number, top))
-        yield from ([*[""] * left, *row] for row in part.to_python())
+        margin: list[object] = [""] * left
+        for row in part.to_python():
+            yield [*margin, *row]
         number = top + part.height
     yield from ([] for _ in range(number, least))
 
