@@ -12,7 +12,7 @@ from connector.home import Home
 from connector.host.api_docs import describe_sign_in
 from connector.host.context import Context
 from connector.host.errors import handle_errors, json_response
-from connector.host.events import add_event_route
+from connector.host.events import add_event_routes
 from connector.host.footprints import add_footprint_routes
 from connector.host.sign_in import add_sign_in_routes
 
@@ -45,8 +45,7 @@ def create_app(home: Home, *, deliver: bool = True) -> FastAPI:
     app.state.context = context
     add_footprint_routes(app, context, 3)
     add_footprint_routes(app, context, 2)
-    add_event_route(app, context, 3)
-    add_event_route(app, context, 2)
+    add_event_routes(app, context)
     add_sign_in_routes(app, context)
 
     @app.get("/healthz", include_in_schema=False)

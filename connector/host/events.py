@@ -19,13 +19,12 @@ _LARGE = 2**20
 """Parsing takes many times a body's size in memory, so bodies over this take turns."""
 
 
-def add_event_route(app: FastAPI, context: Context, version: Version) -> None:
+def add_event_routes(app: FastAPI, context: Context) -> None:
     turns: dict[int, asyncio.Semaphore] = defaultdict(lambda: asyncio.Semaphore(_AT_ONCE))
     for_small, for_large = anyio.CapacityLimiter(16), anyio.CapacityLimiter(1)
     limits = context.home.settings.limits
 
-    @app.post(f"/{version}/events", **api_docs.events(version))
-    async def events(request: Request) -> Response:
+    async def take(request: Request, version: Version) -> Response:
         partner_id = (await context.read(context.caller, request, version)).partner_id
         media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
         if media_type not in api_docs.EVENT_MEDIA_TYPES:
@@ -42,3 +41,11 @@ def add_event_route(app: FastAPI, context: Context, version: Version) -> None:
             )
         context.courier.wake()
         return Response()
+
+    def add_route(version: Version) -> None:
+        @app.post(f"/{version}/events", **api_docs.events(version))
+        async def events(request: Request) -> Response:
+            return await take(request, version)
+
+    add_route(3)
+    add_route(2)

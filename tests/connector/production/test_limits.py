@@ -1,7 +1,9 @@
 import json
 import socket
+import threading
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import pytest
 
@@ -180,6 +182,23 @@ def test_a_partner_s_stalled_uploads_keep_no_other_waiting(pair):
             connection.sendall(b"}")
         assert {reply_on(connection)[0] for connection in stalled} == {200}
     assert count(supplier.home, "inbox") == 51
+
+
+def test_large_bodies_are_parsed_one_at_a_time_whatever_their_version(pair, monkeypatch):
+    both, met = threading.Barrier(2), []
+
+    def parse(*_):
+        with suppress(threading.BrokenBarrierError):
+            met.append(both.wait(0.5))
+
+    monkeypatch.setattr("connector.host.events.accept_event", parse)
+    buyer = pair[0].visitor()
+
+    def post(version):
+        return buyer.post(f"/{version}/events", content=b" " * 2 * MB, headers=EVENT).status_code
+
+    with ThreadPoolExecutor(2) as threads:
+        assert (list(threads.map(post, (2, 3))), met) == ([200, 200], [])
 
 
 def test_failed_sign_ins_lock_nobody_out_and_do_not_fill_the_audit_log(pair):
