@@ -1,8 +1,9 @@
 """The choices that a user can make about translation: `[mapping]` in `connector.toml`."""
 
+import re
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 
 class MappingSettings(BaseModel):
@@ -39,3 +40,18 @@ class MappingSettings(BaseModel):
     columns: dict[str, str] = Field(
         {}, description='What other headers mean: `"CO2 je kg" = "pcfexcludingbiogenic"`.'
     )
+
+    @field_validator("domain")
+    @classmethod
+    def _fits_in_a_urn(cls, domain: str | None) -> str | None:
+        if domain and not re.fullmatch(r"[A-Za-z0-9.-]+", domain):
+            raise ValueError(f"{domain!r} is not a bare domain name, such as example.com")
+        return domain
+
+    @field_validator("prefix")
+    @classmethod
+    def _sets_columns_apart(cls, prefix: str) -> str:
+        """Under no prefix, or Microsoft's, an extra column would pass for a real one."""
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*_", prefix) or prefix.lower() == "msdyn_":
+            raise ValueError(f"{prefix!r} is not a prefix of your own that ends in _, such as cr1_")
+        return prefix

@@ -40,6 +40,9 @@ def test_a_stray_byte_is_named_with_advice_that_applies_to_settings(tmp_path):
         ("[mapping.defaults]\nprimaryDataShare = 'most'", "[mapping.defaults] primaryDataShare"),
         ('[requests]\nhold =\u00a0"1d"', "has a no-break space"),
         ("[requests]\nhold = \u201c1d\u201d", "has a left double quotation mark"),
+        ('[mapping]\ndomain = "https://a.test"', "[mapping] domain: 'https://a.test' is not a"),
+        ('[mapping]\nprefix = ""', "[mapping] prefix: '' is not a prefix"),
+        ('[mapping]\nprefix = "msdyn_"', "[mapping] prefix: 'msdyn_' is not a prefix"),
         ("[sync", "at end of document"),
     ],
 )
