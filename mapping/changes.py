@@ -9,6 +9,7 @@ from math import gcd
 from typing import Any
 
 from mapping import jsontext
+from mapping.cdm.notation import as_object
 from mapping.decimals import EXACT, plain, trimmed
 from mapping.footprint import FIELDS, Field, Footprint, Kind
 from mapping.times import format_time
@@ -101,7 +102,13 @@ def shown(footprint: Footprint, field: Field) -> str | None:
         return format_time(value)
     if field.kind in _UNORDERED:
         return ", ".join(sorted(value))
+    if field.kind is Kind.STRUCTURE:
+        value = list(map(_spelled, value)) if isinstance(value, tuple) else _spelled(value)
     return value if isinstance(value, str) else _json(value)
+
+
+def _spelled(structure: Any) -> Any:
+    return as_object(structure) | (getattr(structure, "unknown", None) or {})
 
 
 def _json(value: Any) -> str:

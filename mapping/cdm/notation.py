@@ -94,7 +94,7 @@ def parse_structure(name: str, text: str) -> Any:
 
 def format_structure(value: Any) -> str:
     return _json(
-        [_to_object(item) for item in value] if isinstance(value, tuple) else _to_object(value)
+        [as_object(item) for item in value] if isinstance(value, tuple) else as_object(value)
     )
 
 
@@ -102,7 +102,8 @@ def _json(value: Any) -> str:
     return jsontext.dumps(value).decode()
 
 
-def _to_object(item: Any) -> Any:
+def as_object(item: Any) -> Any:
+    """A structure under PACT's property names, without those that PACT does not define."""
     if isinstance(item, dict):
         return item
     values = {name: getattr(item, own) for name, own in _PROPERTIES[type(item)].items()}

@@ -62,3 +62,9 @@ def test_a_larger_pack_at_the_same_rate_is_no_headline_change_and_another_unit_h
     double = read(pcf={"declaredUnitAmount": "40", "pcfExcludingBiogenicUptake": "100"})
     assert headline_change(read(), double) is None
     assert headline_change(read(), read(pcf={"declaredUnitOfMeasurement": "liter"})).percent is None
+
+
+def test_a_structure_differs_under_pacts_own_names_with_its_unknown_properties():
+    before, after = (read(pcf={"verification": {"providerName": "V", "x": x}}) for x in (1, 2))
+    (change,) = differences(before, after)
+    assert json.loads(change.after) == {"assurance": True, "providerName": "V", "x": 2}

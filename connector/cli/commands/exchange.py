@@ -35,7 +35,7 @@ def pull(context: typer.Context, names: Names = None, as_json: Json = False) -> 
         reports.show_trouble(pulled)
         reports.show_counts(pulled)
     else:
-        terminal.say(_NOBODY)
+        terminal.say("There is nobody to pull: each partner lacks a URL, or has --no-pull.")
     reports.finish(all(report.ok for report in pulled))
 
 
