@@ -127,6 +127,11 @@ class ReceivedFootprints(Repository):
         for row in self._stream(_of(query, partner_id), received.c.seq):
             yield summary_of(row, [row.version], partner=row.name, listed=row.listed)
 
+    def ids(self) -> Iterator[tuple[str, str]]:
+        """Pairs of partner name and footprint id."""
+        query = select(received.c.seq, partners.c.name, received.c.id).join_from(received, partners)
+        return ((row.name, row.id) for row in self._stream(query, received.c.seq))
+
     def counts(self) -> dict[int, int]:
         """By partner id."""
         query = select(received.c.partner_id, func.count()).group_by(received.c.partner_id)

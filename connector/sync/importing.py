@@ -1,6 +1,7 @@
 """Import: which records are ours, and storing them a batch at a time."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 from pathlib import Path
 
 from connector.home import Home
@@ -9,6 +10,7 @@ from connector.sync import codes
 from connector.sync.answering import settle_requests
 from connector.sync.import_batch import Candidate, Change, ImportBatch, ImportRun
 from connector.sync.reports import Report
+from mapping.cdm.extras import received_key
 from mapping.changes import fingerprint
 from mapping.findings import Finding
 from mapping.reading import read_inputs
@@ -76,6 +78,9 @@ class Importer:
         if record.received:
             message = "It came from a partner, so it is never published as ours."
             return codes.WAS_RECEIVED.at(record.source, "origincorrelationid", message)
+        if record.identity and (record.identity.key or "").lower() in self._suppliers_keys:
+            message = "Its key is that of a partner's footprint, so it is never published as ours."
+            return codes.WAS_RECEIVED.at(record.source, "sustainabilityproductfootprintId", message)
         # A fault in a supplier's row is not ours to mend, and must not fail every import.
         owner = (footprint.company_name, footprint.company_ids) if footprint else record.owner
         if self._any_company or owner is None or record.company in ("unit", "absent"):
@@ -90,6 +95,12 @@ class Importer:
         field = "companyName" if footprint and footprint.origin != "cdm" else "company"
         message = f"{whose}, so it was skipped. To publish it all the same, pass --any-company."
         return codes.NOT_OURS.at(record.source, field, message)
+
+    @cached_property
+    def _suppliers_keys(self) -> set[str]:
+        """For rows that have lost their mark, as in a view that leaves out its column."""
+        with self._home.store.reading() as db:
+            return db.dataverse.created() | {received_key(*pair) for pair in db.received.ids()}
 
     @property
     def _ours(self) -> str:

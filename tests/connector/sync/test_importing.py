@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from connector.fixtures import FIXTURES
-from connector.sync import Report, export, import_files
+from connector.sync import Report, export, import_files, pull
 from connector.sync.importing import Importer
 from connector.sync.sharing import share
 from mapping.reading import read_inputs
@@ -182,17 +182,20 @@ def test_only_our_own_companys_rows_are_taken(us, company, options, outcome):
     assert ("not-ours" in codes(report)) == (outcome == "skipped")
 
 
-def test_received_rows_are_never_imported_even_with_any_company(network, us):
-    from connector.sync import pull
-
+@pytest.mark.parametrize("left_out", [(), ("origincorrelationid", "company")])
+def test_received_rows_are_never_imported_even_with_any_company(network, us, left_out):
     supplier = network.company("supplier")
     us.calls(supplier)
     supplier.publish(document(1))
     share(supplier.home, "resins", everything=True)
     pull(us.home)
     for plain in (False, True):
-        export(us.home, "cdm", network.folder / "received.csv", partner="all", plain=plain)
-        report = import_files(us.home, [network.folder / "received.csv"], any_company=True)
+        export(us.home, "cdm", path := network.folder / "received.json", partner="all", plain=plain)
+        tables = json.loads(path.read_text())
+        for column in left_out:
+            del tables["ProductFootprint"][0][column]
+        path.write_text(json.dumps(tables))
+        report = import_files(us.home, [path], any_company=True)
         assert (outcomes(report), us.own()) == ({"skipped": 1}, [])
 
 
