@@ -71,9 +71,9 @@ class Courier:
             _log.error("%s", error)
             return
         if result.error:
-            _log.warning("%s: %s %d calls wait.", partner.name, result.error, result.waiting)
+            _log.warning("%s: %s Calls that wait: %d.", partner.name, result.error, result.waiting)
         if result.sent:
-            _log.info("%s: sent %d events.", partner.name, result.sent)
+            _log.info("%s: events sent: %d.", partner.name, result.sent)
         if counts := +result.fetched.counts:
             told = ", ".join(f"{count} {outcome}" for outcome, count in counts.items())
             codes = {finding.code for finding in errors(result.fetched.findings)}

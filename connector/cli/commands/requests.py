@@ -53,7 +53,7 @@ def request(
     """Ask a supplier for a footprint. The answer comes to our running host."""
     from connector.settings import check_urn
     from connector.sync import ask
-    from connector.sync.asking import read_product_ids
+    from connector.sync.product_ids import read_product_ids
     from mapping.pact.criteria import Criteria
 
     try:

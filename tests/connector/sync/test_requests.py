@@ -4,8 +4,8 @@ import pytest
 from connector.errors import UsageError
 from connector.sync import ask, push
 from connector.sync.answering import fulfil, reject
-from connector.sync.asking import read_product_ids
 from connector.sync.partners import change_partner
+from connector.sync.product_ids import read_product_ids
 from connector.sync.sharing import share, unshare
 from connector.sync.status import status
 from mapping.pact.criteria import Criteria
@@ -276,3 +276,12 @@ def test_a_match_that_only_the_other_version_has_is_named_only_if_it_is_shared(p
     push(supplier.home)
     reason = status(buyer.home).requests[0]["reason"]
     assert (numbered(3) in reason, "/2/footprints" in reason) == (shared, shared)
+
+
+def test_a_quoted_cell_beside_a_product_id_may_hold_a_line_break(tmp_path):
+    path = tmp_path / "ids.csv"
+    path.write_bytes(b'urn:a:1,"2"" pipe\r\nurgent"\r\nurn:a:2,3" pipe\r\nurn:a:3,4" pipe\r\n')
+    assert read_product_ids(path) == ["urn:a:1", "urn:a:2", "urn:a:3"]
+    path.write_text('urn:a:1,"x\ny"\nP-2\n')
+    with pytest.raises(UsageError, match="line 3"):
+        read_product_ids(path)
