@@ -11,7 +11,7 @@ from benchmarks.processes import command, free_port, rate, server, time_to_parse
 
 HOST_TARGETS = dict.fromkeys(("Get one", "Page of 100", "Filter by product"), 0.35)
 JOB_TARGETS = {"import": 80, "first pull": 80, "pull with nothing new": 25}
-ROUNDS = 3
+ROUNDS = 7
 
 
 def show(name, ratio, detail, *, least=None, most=None):
@@ -80,7 +80,7 @@ def against_the_small(small, large, seconds):
 def main():
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
     parser.add_argument("--footprints", type=int, default=10_000)
-    parser.add_argument("--seconds", type=int, default=3, help="of each run of wrk")
+    parser.add_argument("--seconds", type=int, default=2, help="of each run of wrk")
     parser.add_argument("--quick", action="store_true", help="leave out the ten-fold store")
     parser.add_argument("--database", help="an empty PostgreSQL database for the host; as --quick")
     options = parser.parse_args()

@@ -1,8 +1,12 @@
 """Actions ListFootprints and GetFootprint. A reply only joins stored bytes."""
 
 import re
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 from fastapi import FastAPI, Request, Response
+from fastapi.routing import APIRoute
 
 from connector.host import api_docs
 from connector.host.context import Context, address_of
@@ -13,6 +17,13 @@ from mapping.footprint import Version
 
 _ID = re.compile(r"[0-9a-f-]{36}")
 _HEADERS = {"Cache-Control": "no-store"}
+
+
+class _DirectRoute(APIRoute):
+    """For an endpoint from a request to a response, which FastAPI has nothing to validate for."""
+
+    def get_route_handler(self) -> Callable[..., Any]:
+        return self.endpoint
 
 
 def add_footprint_routes(app: FastAPI, context: Context, version: Version) -> None:
@@ -59,10 +70,12 @@ def add_footprint_routes(app: FastAPI, context: Context, version: Version) -> No
         context.audit.record(Entry(home.clock(), "served", caller.partner_id, detail, (found.seq,)))
         return Response(b'{"data":%b}' % found.body, 200, _HEADERS, "application/json")
 
-    @app.get(f"/{version}/footprints", **api_docs.list_footprints(version))
     async def list_footprints(request: Request) -> Response:
         return await context.read(page, request)
 
-    @app.get(f"/{version}/footprints/{{id}}", **api_docs.get_footprint(version))
     async def get_footprint(request: Request) -> Response:
         return await context.read(one, request)
+
+    add = partial(app.router.add_api_route, route_class_override=_DirectRoute)
+    add(f"/{version}/footprints", list_footprints, **api_docs.list_footprints(version))
+    add(f"/{version}/footprints/{{id}}", get_footprint, **api_docs.get_footprint(version))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal, NamedTuple
 
+import msgspec
 from sqlalchemy import JSON, BigInteger, Text, bindparam, cast, func, select, true
 
 from connector.store.repository import Repository
@@ -52,7 +53,7 @@ class Audit(Repository):
                 "action": entry.action,
                 "partner_id": entry.partner_id,
                 "detail": entry.detail,
-                "footprints": f",{','.join(map(str, entry.seqs))}," if entry.seqs else None,
+                "footprints": f",{_array(entry.seqs)[1:-1]}," if entry.seqs else None,
             }
             for entry in entries
         ]
@@ -85,7 +86,7 @@ class Audit(Repository):
                 where=statement.excluded.last_at > fetches.c.last_at,
             ),
             [
-                {"seqs": str(sorted(set(seqs))), "partner": partner, "first": at[0], "last": at[-1]}
+                {"seqs": _array(set(seqs)), "partner": partner, "first": at[0], "last": at[-1]}
                 for (partner, seqs), at in given.items()
             ],
         )
@@ -124,3 +125,7 @@ class Audit(Repository):
         query = select(partners.c.name, fetches.c.first_at, fetches.c.last_at)
         query = query.join_from(fetches, partners).where(fetches.c.seq == seq)
         return [Fetch(*row) for row in self._execute(query.order_by(partners.c.name))]
+
+
+def _array(seqs: Collection[int]) -> str:
+    return msgspec.json.encode(seqs).decode()
