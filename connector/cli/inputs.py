@@ -73,5 +73,18 @@ def reading_settings(
 
 
 def refuse_to_overwrite(output: Path | None, inputs: list[Path]) -> None:
-    if output and output.exists() and any(p.exists() and p.samefile(output) for p in inputs):
-        raise UsageError(f"{output} is also an input, and would be lost. Write to another path.")
+    """A folder that is read counts with all its files, and one that is written with its tables."""
+    from mapping.cdm.schema import TABLES
+    from mapping.files.cdm_folder import MANIFEST, file_names
+
+    if not output or not output.exists():
+        return
+    written = [output]
+    if output.is_dir():
+        written += (output / name for table in TABLES for name in (*file_names(table), MANIFEST))
+    read = [path for path in inputs if path.exists()]
+    for path in filter(Path.exists, written):
+        for each in read:
+            if each.samefile(path) or each.resolve() in path.resolve().parents:
+                place = f"outside the folder {each}" if each.is_dir() else "to another path"
+                raise UsageError(f"{path} is also an input, and would be lost. Write {place}.")

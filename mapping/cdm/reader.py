@@ -181,7 +181,8 @@ def _derived(draft: Draft) -> str:
 
 def _read_life_cycle(draft: Draft) -> None:
     cells = draft.cells
-    state = cells.get("statecode")
+    # A view often shows the reason for the state, and not the state.
+    state = cells.get("statecode") or cells.get("statuscode")
     label = state if state == "Inactive" else cells.get("footprintstatus")
     if not label and state and "status" not in draft.extras:
         label = state

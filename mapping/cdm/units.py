@@ -7,7 +7,9 @@ from decimal import Decimal
 from fractions import Fraction
 
 from mapping.cdm.related import LookupFault, Related
+from mapping.cdm.rows import Row
 from mapping.decimals import multiply, plain, within_limits
+from mapping.findings import Finding, errors
 from mapping.identifiers import as_uuid
 from mapping.settings import MappingSettings
 
@@ -129,6 +131,8 @@ AMBIGUOUS = {
 }
 
 _MULTIPLE = re.compile(r"(\d+(?:\.\d+)?)\s*(\D.*)")
+_PUNCTUATION = re.compile(r"[\s_^()]|[-.*·](?!\d)|(?<=[^\W\d])[-.*·]")
+"""But not within a number: a 2.5 kg sack is no 25 kg sack."""
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
@@ -137,7 +141,7 @@ def _folded(name: str) -> str:
     for british, american in (("metre", "meter"), ("litre", "liter"), ("gramme", "gram")):
         name = name.replace(british, american)
     # A slash stays: tonnes per kilometer are no ton kilometers.
-    return re.sub(r"[\s\-_.*^·()]", "", name)
+    return _PUNCTUATION.sub("", name)
 
 
 _KNOWN = {
@@ -208,6 +212,8 @@ class Units:
         name = str(values.get("name", reference)).strip()
         if measure := self._stated_measure(name) or _built_in(name):
             return name, measure
+        if row and (error := _size_fault(row)):
+            raise UnitError(f'the size of "{name}" cannot be read: {error}')
         base, factor = values.get("baseunit"), values.get("conversionfactor")
         if base and isinstance(factor, Decimal | int) and factor > 0:
             if name in through or len(through) > 20:
@@ -231,6 +237,12 @@ class Units:
             f'[mapping.units] says that "{name}" is "{meaning}", which is not a known unit. '
             'Write one such as "tonne" or "25 kg".'
         )
+
+
+def _size_fault(row: Row) -> Finding | None:
+    """An error of the whole row, or of the cells that give the unit's size."""
+    fields = ("", *(row.headers.get(name, name) for name in ("baseunit", "conversionfactor")))
+    return next((error for error in errors(row.findings) if error.field in fields), None)
 
 
 def _multiple(text: str) -> Measure | None:

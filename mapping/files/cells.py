@@ -11,7 +11,7 @@ from mapping.cdm.extras import EXTRA_COLUMNS
 from mapping.cdm.rows import Cell
 from mapping.decimals import plain, within_limits
 from mapping.files import codes
-from mapping.files.dates import counted_date, date_readings, is_dotted
+from mapping.files.dates import counted_date, date_readings, may_start_with_year
 from mapping.files.literal import ROUNDED_CODE, SPREADSHEET_ERROR, unguard
 from mapping.files.names import simplified
 from mapping.files.numbers import from_float, number_readings
@@ -32,6 +32,7 @@ _OTHER_LABELS = {
 }
 _PLACEHOLDERS = {"n/a", "n.a.", "na", "null", "none", "nan", "-", "--", "\u2013", "\u2014"}
 _CODE_COLUMN = re.compile(r"(?:ids?|number|identifier|cpc|classifications)$", re.IGNORECASE)
+_CLAIM_COLUMN = re.compile(r"(?:ids?|number|identifier|providername)$", re.IGNORECASE)
 _DIGIT_CODES = ("productcategorycpc", "globaltradeitemnumber")
 _DRESSED = re.compile(r"([0-9]{3,})[.,]0|[1-9][0-9]{0,2}(?:[,.'\s][0-9]{3})+")
 _GUID = re.compile(r"\{?([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})\}?", re.IGNORECASE)
@@ -70,13 +71,13 @@ def read_cell(raw: object, column: Column, sheet: Sheet, style: Style) -> Cell |
         if not literal and (digits := _dressed_code(raw, column)):
             message = f'"{raw}" is a code that was formatted as a number. It was read as {digits}.'
             raise CellTrouble(codes.IDENTIFIER_REPAIRED, message, digits)
+    if isinstance(raw, str) and raw.strip().lower() in _PLACEHOLDERS and not _takes_any(column):
+        raise CellTrouble(codes.PLACEHOLDER_CELL, f'"{raw.strip()}" was read as an empty cell.')
     if _is_text(column):
         return _text(raw, column) or None
     if isinstance(raw, str):
         if not (raw := raw.strip()):
             return None
-        if raw.lower() in _PLACEHOLDERS:
-            raise CellTrouble(codes.PLACEHOLDER_CELL, f'"{raw}" was read as an empty cell.')
     elif isinstance(raw, float):
         raw = from_float(raw)
     match column.type:
@@ -97,6 +98,11 @@ def read_cell(raw: object, column: Column, sheet: Sheet, style: Style) -> Cell |
 
 def _is_text(column: Column) -> bool:
     return column.type in (Type.TEXT, Type.KEY, Type.LOOKUP)
+
+
+def _takes_any(column: Column) -> bool:
+    """Elsewhere, `n/a` would make two products one, or state that a footprint is verified."""
+    return _is_text(column) and not (column.type is Type.KEY or _CLAIM_COLUMN.search(column.name))
 
 
 def _dressed_code(text: str, column: Column) -> str | None:
@@ -146,6 +152,9 @@ def _number(raw: object, column: Column, sheet: Sheet, style: Style) -> Decimal:
     if isinstance(raw, int | Decimal) and not isinstance(raw, bool):
         return Decimal(raw)
     readings = number_readings(raw) if isinstance(raw, str) else {}
+    if isinstance(raw, date):
+        cause = "is a date, which Excel may have made of a number such as 1.5. Type it again"
+        raise _unreadable(raw, cause)
     if not readings:
         raise _unreadable(raw, "is not a number. Write digits alone, such as 1234.5, with no unit")
     if len(set(readings.values())) == 1:
@@ -196,16 +205,19 @@ def _moment(raw: object, sheet: Sheet, style: Style) -> datetime:
     if not readings:
         if counted := counted_date(text, sheet.days_from_1904):
             return counted
+        if may_start_with_year(text):
+            message = f'"{raw}" could start or end with its year. Write it as 2025-01-31.'
+            raise CellTrouble(codes.AMBIGUOUS_DATE, message)
         raise _unreadable(raw, "is not a date. Write it as 2025-01-31")
     if len(set(readings.values())) == 1:
         return next(iter(readings.values()))
-    evidence = style.of_date(text)
-    if order := sheet.date_order or evidence.settle("dmy" if is_dotted(text) else None):
+    if order := sheet.date_order or style.date_order(text):
         return readings[order]
+    advice = style.of_date(text).advice("dmy or mdy")
     day_first, month_first = (f"{m.day} {m:%B %Y} ({m.date()})" for m in readings.values())
     raise CellTrouble(
         codes.AMBIGUOUS_DATE,
-        f'"{raw}" could be {day_first} or {month_first}. {evidence.advice("dmy or mdy")}',
+        f'"{raw}" could be {day_first} or {month_first}. {advice}',
     )
 
 

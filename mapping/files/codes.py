@@ -20,7 +20,10 @@ NO_FOOTPRINTS = Code("no-footprints", WARNING, "The list or table of footprints 
 MORE_PAGES = Code("more-pages", WARNING, "A saved reply is one page of several.")
 UNKNOWN_COLUMN = Code("unknown-column", WARNING, "A column is not understood, and was not used.")
 ROW_SKIPPED = Code(
-    "row-skipped", WARNING, "A row above the header, or a total or a note at the end, was not read."
+    "row-skipped",
+    WARNING,
+    "A row above the header, a total or a note at the end, or a related row whose lookup is "
+    "spoilt, was not read.",
 )
 MISSHAPEN_ROW = Code("misshapen-row", ERROR, "A row's cells do not line up with the header.")
 UNREADABLE_CELL = Code("unreadable-cell", ERROR, "A cell does not hold what its column takes.")
@@ -57,7 +60,9 @@ CONFLICTING_CELLS = Code(
     "conflicting-cells", ERROR, "Two cells give different values for the same thing."
 )
 PLACEHOLDER_CELL = Code(
-    "placeholder-cell", WARNING, "A cell such as `n/a`, where no text belongs, was read as empty."
+    "placeholder-cell",
+    WARNING,
+    "A cell such as `n/a`, where no free text belongs, was read as empty.",
 )
 TIME_DROPPED = Code(
     "time-dropped", WARNING, "A date column holds a time of day, and only the day was kept."

@@ -31,6 +31,7 @@ _YEAR_FIRST = re.compile(
     r"(\d{4})(?:[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[.日]?|(\d\d)(\d\d))", re.ASCII
 )
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)\.?", re.ASCII)
+_SHORT = re.compile(r"\s*(\d\d)[-/.] ?(\d\d?)[-/.] ?0[1-9](?!\d)", re.ASCII)
 _WEEKDAY = re.compile(r"^[a-z-]+\.?,? (?=.*[a-z]{3})")
 """In any language: a first word that another follows."""
 _FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:of|de|del|den|le)\b")
@@ -43,7 +44,7 @@ Readings = dict[DateOrder, datetime]
 @lru_cache(maxsize=4096)
 def date_readings(text: str) -> Readings:
     """What the text means in each order that it fits. A time with no offset is in UTC."""
-    if len(text) > 80:
+    if len(text) > 80 or may_start_with_year(text):
         return {}
     unaccented = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     text = " ".join("".join(unaccented).lower().split())
@@ -67,6 +68,12 @@ def counted_date(text: str, from_1904: bool = False) -> datetime | None:
         )
         return start + timedelta(seconds=round(days * 86_400))
     return None
+
+
+def may_start_with_year(text: str) -> bool:
+    """`25-01-01` is likelier 1 January 2025 than a day of 2001, and settles no order."""
+    found = _SHORT.match(text)
+    return bool(found and int(found[1]) > 12 >= int(found[2]))
 
 
 def is_dotted(text: str) -> bool:

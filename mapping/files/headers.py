@@ -48,7 +48,12 @@ class Vocabulary:
 
     def __init__(self, settings: MappingSettings) -> None:
         self._prefix = settings.prefix
-        self._own = {simplified(header): name for header, name in settings.columns.items()}
+        self._own = {_plain(header): name for header, name in settings.columns.items()}
+        self._own_loosely: dict[str, str | None] = {}
+        for header, name in settings.columns.items():
+            # `CO2 (+)` and `CO2 (-)` differ by punctuation alone, and must be spelled out.
+            if self._own_loosely.setdefault(simplified(header), name) != name:
+                self._own_loosely[simplified(header)] = None
         self._known: dict[str, bool] = {}
         for header, name in settings.columns.items():
             if name and not self.knows(header):
@@ -61,7 +66,7 @@ class Vocabulary:
     def target(self, table: Table, header: str) -> Target | None:
         if len(header) > 300:
             return None
-        if (own := self._own.get(simplified(header))) is not None:
+        if (own := self._own_name(header)) is not None:
             first, _, rest = own.partition(".")
             if rest and table in find_tables(first):
                 own = rest
@@ -76,7 +81,7 @@ class Vocabulary:
         name = simplified(header)
         repeated = re.sub("(?:yominame|name|entitytype|type)$", "", name)
         return (
-            self._own.get(name) == ""
+            self._own_name(header) == ""
             or "@odata." in header.lower()
             or "@Microsoft." in header
             or bool(_DATAVERSE_OWN.fullmatch(simplified(header.partition(".")[0])))
@@ -110,6 +115,9 @@ class Vocabulary:
         if named and fitting and self._score(fitting, headers) > self._score(named, headers):
             return fitting
         return named if named and self._score(named, headers) else fitting
+
+    def _own_name(self, header: str) -> str | None:
+        return self._own.get(_plain(header), self._own_loosely.get(simplified(header)))
 
     def _target(self, table: Table, header: str) -> Target | None:
         if "@" in header:
@@ -187,3 +195,7 @@ class Vocabulary:
         others = (other for other in TABLES.values() if other is not table)
         pointing = any((c := find_column(other, header)) and c.targets for other in others)
         return pointing and self._score(table, headers) * 2 <= len(headers) < 100
+
+
+def _plain(header: str) -> str:
+    return "".join(header.casefold().split())

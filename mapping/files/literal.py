@@ -10,7 +10,7 @@ import unicodedata
 SPREADSHEET_ERROR = re.compile(
     r"#(?:N/A|NV|NULL!|DIV/0!|VALUE!|WERT!|REF!|BEZUG!|NAME\?|NUM!|SPILL!|CALC!|#{3,})"
 )
-ROUNDED_CODE = re.compile(r"\d(?:[.,]\d+)?[Ee]\+\d\d")
+ROUNDED_CODE = re.compile(r"\d(?:[.,]\d+)?[Ee]\+0?\d\d")
 """What a spreadsheet makes of a long code."""
 
 _FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")

@@ -22,7 +22,8 @@ class Evidence(Generic[S]):
     stated: S | None
     shown: dict[S, str] = field(default_factory=dict)
     """For each style, the first cell that can be read in no other."""
-    overruled: bool = False
+    overruled: str = ""
+    """The cell that prevailed over what the user states."""
 
     def note(self, readings: Mapping[S, object], text: str, source: str) -> None:
         if len(readings) == 1 and (style := next(iter(readings))) not in self.shown:
@@ -32,7 +33,8 @@ class Evidence(Generic[S]):
         """What the file shows, else what the user states. `usual` is the format's custom."""
         if len(self.shown) == 1:
             style = next(iter(self.shown))
-            self.overruled |= self.stated not in (None, style)
+            if self.stated not in (None, style):
+                self.overruled = self.shown[style]
             return style
         return self.stated or (None if self.shown else usual)
 
@@ -79,7 +81,7 @@ class Style:
     def __init__(self, settings: MappingSettings) -> None:
         self.numbers = Evidence[DecimalMark]("--decimal-mark", settings.decimal_mark)
         self.dates = Evidence[DateOrder]("--date-order", settings.date_order)
-        self.dotted_dates = Evidence[DateOrder]("--date-order", None)
+        self.dotted_dates = Evidence[DateOrder]("--date-order", settings.date_order)
         self._number_cells, self._date_cells = Conversion(), Conversion()
 
     def survey(self, kind: Type, cell: str | float | date, source: str) -> None:
@@ -100,6 +102,15 @@ class Style:
         """Dotted dates are judged apart: `31.12.2024` says nothing of who typed `03/04/2024`."""
         return self.dotted_dates if is_dotted(text) else self.dates
 
+    def date_order(self, text: str) -> DateOrder | None:
+        """An option that is meant for `03/04/2024` must not turn `03.04.2024` round."""
+        evidence = self.of_date(text)
+        if is_dotted(text) and not evidence.shown:
+            if evidence.stated == "mdy":
+                evidence.overruled = evidence.overruled or f'"{text}", with its dots,'
+            return "dmy"
+        return evidence.settle(None)
+
     def findings(self, source: str) -> list[Finding]:
         dates = (*self.dates.shown.values(), *self.dotted_dates.shown.values())
         converted = [
@@ -115,8 +126,8 @@ class Style:
                 source,
                 "",
                 f"{evidence.option} {evidence.stated} was not followed, because "
-                f"{', '.join(evidence.shown.values())} shows the other style.",
+                f"{evidence.overruled} shows the other style.",
             )
-            for evidence in (self.numbers, self.dates)
+            for evidence in (self.numbers, self.dates, self.dotted_dates)
             if evidence.overruled
         ]

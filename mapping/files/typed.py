@@ -1,6 +1,6 @@
 """Sheets to typed rows."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
 from functools import lru_cache
 
@@ -10,15 +10,21 @@ from mapping.files import codes
 from mapping.files.cells import CellTrouble, read_cell
 from mapping.files.headers import Target, Vocabulary
 from mapping.files.joining import Described, Joiner
-from mapping.files.links import Link
+from mapping.files.links import LISTS, RULE_MAPPING, Link
 from mapping.files.names import FOOTPRINTS
 from mapping.files.sheet import Line, Sheet
 from mapping.files.style import Style
-from mapping.findings import Finding
+from mapping.findings import Finding, errors
 from mapping.settings import MappingSettings
 
 _CellReader = Callable[[str, object], Cell | None]
 _STYLED = (Type.DECIMAL, Type.INTEGER, Type.DATE, Type.TIME)
+_POINTING = {
+    LISTS["identifier"]: "sustainabilityproduct",
+    LISTS["sku"]: "sustainabilityproduct",
+    RULE_MAPPING: "productfootprint",
+}
+"""Tables whose rows point at a footprint or its product, and the lookup that does."""
 
 
 class RowReader:
@@ -46,7 +52,10 @@ class RowReader:
             self.joiner.add_table(table.name)
             read = _cell_reader(sheet, targets, style)
             for line in sheet.lines:
-                self.joiner.add(table, *_row(line, targets, headers, read))
+                row, related = _row(line, targets, headers, read)
+                self.joiner.add(table, row, related)
+                if row.findings and table.name in _POINTING:
+                    self._findings += _unattached(table, row)
         self._findings += style.findings(source)
         return bool(known) or any(sheet.declared for sheet in sheets)
 
@@ -76,6 +85,15 @@ class RowReader:
             + "Rename it, or say what it means under [mapping.columns]."
         )
         self._findings.append(codes.UNKNOWN_COLUMN.at(sheet.source, header.strip(), message))
+
+
+def _unattached(table: Table, row: Row) -> Iterator[Finding]:
+    """Such a row is found by its own lookup. If that is spoilt, no footprint reports the fault."""
+    fields = ("", row.headers.get(_POINTING[table.name]))
+    for error in errors(row.findings):
+        if error.field in fields:
+            message = f"{error.message} The footprint that it belongs to may lack this row."
+            yield codes.ROW_SKIPPED.at(error.source, error.field, message)
 
 
 def _unknown(sheet: Sheet) -> str:
@@ -127,7 +145,8 @@ def _row(
     related: dict[Link, Described] = {}
     findings = list(line.findings)
     for header, raw in line.cells.items():
-        if not (target := targets.get(header)):
+        # Under the wrong headers, its cells would spoil a product that other rows describe too.
+        if not (target := targets.get(header)) or (target.link and line.findings):
             continue
         try:
             value = read(header, raw)

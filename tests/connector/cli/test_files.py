@@ -218,3 +218,24 @@ def test_cdm_to_cdm_keeps_names_and_origin_ids_and_says_that_related_keys_change
     assert (ours[1:], theirs[1:]) == (("A", "ERP-7", None), ("B" * 100, "pact-received:x", V2_ID))
     assert theirs[0] != V2_ID
     assert (outcome.err.count("cdm-rows-rebuilt"), outcome.err.count("cdm-text-cut")) == (1, 1)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["convert", "in", "--to", "cdm", "-o", "in/ProductFootprint.csv"],
+        ["convert", ".", "--to", "cdm", "-o", "in"],
+        ["convert", "in/ProductFootprint.csv", "--to", "cdm", "-o", "in"],
+    ],
+)
+def test_an_input_within_a_folder_is_never_written_over(tmp_path, arguments):
+    text = TABLE.format("2", "2026-01-01")
+    path = save(tmp_path / "in" / "ProductFootprint.csv", text)
+    outcome = run(*arguments)
+    assert (outcome.code, path.read_text()) == (2, text)
+    assert "is also an input" in outcome.err
+
+
+def test_a_cdm_folder_may_be_written_beside_an_input_of_another_name(tmp_path):
+    save(tmp_path / "a.csv", TABLE.format("2", "2026-01-01"))
+    assert [run("convert", "a.csv", "--to", "cdm", "-o", ".").code for _ in range(2)] == [0, 0]

@@ -101,6 +101,11 @@ def test_an_inactive_state_deprecates_whatever_the_status_says():
     assert read(statecode=0, footprintstatus="INACTIVE").footprint.status == "Deprecated"
 
 
+def test_the_status_reason_stands_in_for_a_missing_state():
+    assert read(statuscode=2).footprint.status == "Deprecated"
+    assert read(statecode=0, statuscode=2).footprint.status == "Active"
+
+
 def test_the_form_of_a_cell_does_not_change_the_values():
     one = read(comment="a\r\nb ", fossilghgemissions=D("1.50"), footprintstatus="active")
     other = read(comment="a\nb", fossilghgemissions=D("1.5"))

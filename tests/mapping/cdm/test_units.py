@@ -96,3 +96,9 @@ def test_a_unit_row_that_gives_a_known_name_another_size_is_reported(name, facto
     conflict = ("cdm-conflict", "declaredunit")
     assert (conflict in found(read(rows, declaredunit=name))) is warned
     assert conflict not in found(read(rows, {"units": {name: "25 kg"}}, declaredunit=name))
+
+
+@pytest.mark.parametrize(("name", "amount"), [("2.5 kg sack", 25), ("25-kg sacks", 250)])
+def test_names_that_differ_by_a_decimal_point_are_different_units(name, amount):
+    settings = {"units": {"2.5 kg sack": "2.5 kg", "25 kg sack": "25 kg"}}
+    assert read(settings=settings, declaredunit=name).footprint.amount == amount

@@ -181,7 +181,7 @@ def test_identifiers_keep_their_leading_zeros(column):
     assert [row[name] for row in values(column(name, "01140", '="01140"'))] == ["01140"] * 2
 
 
-@pytest.mark.parametrize("cell", ["4.01E+12", "4,01235E+12"])
+@pytest.mark.parametrize("cell", ["4.01E+12", "4,01235E+12", "4.01E+012"])
 def test_an_identifier_that_excel_has_rounded_is_an_error(column, cell):
     assert codes(column("pact_productids", cell)) == ["mangled-identifier"]
 
@@ -205,3 +205,36 @@ def test_a_code_formatted_as_a_number_is_repaired_with_a_warning(column, cell):
     result = column("pact_productcategorycpc", cell)
     assert values(result)[0]["pact_productcategorycpc"] == "34790"
     assert codes(result) == ["identifier-repaired"]
+
+
+@pytest.mark.parametrize("cell", ["25-01-01", "25/04/01", "26.1.01"])
+def test_a_short_date_that_may_start_with_its_year_is_never_guessed(column, cell):
+    assert codes(column(DAY, cell, "03/04/2024")) == ["ambiguous-date"] * 2
+
+
+@pytest.mark.parametrize("cell", ["25-01-25", "25/01/2025"])
+def test_a_date_with_a_likely_last_year_is_read(column, cell):
+    assert values(column(DAY, cell))[0][DAY] == date(2025, 1, 25)
+
+
+def test_a_dotted_date_stays_day_first_against_the_option_with_a_warning(column):
+    result = column(DAY, "03.04.2024", date_order="mdy")
+    assert (values(result)[0][DAY], codes(result)) == (date(2024, 4, 3), ["style-overruled"])
+
+
+def test_the_option_settles_dotted_dates_of_both_orders(column):
+    result = column(DAY, "03.04.2024", "31.12.2024", "12.31.2024", date_order="mdy")
+    assert (values(result)[0][DAY], codes(result)) == (date(2024, 3, 4), [])
+
+
+@pytest.mark.parametrize(
+    "name", ["Audit: Verifier", "sku1.GTIN", "company.companyregistrationnumber", "Product IDs"]
+)
+def test_a_placeholder_is_no_verifier_and_no_identifier(column, name):
+    result = column(name, "n/a")
+    assert (values(result), codes(result)) == ([{"name": "A"}], ["placeholder-cell"])
+    assert list(result.tables) == ["ProductFootprint"]
+
+
+def test_free_text_may_be_a_placeholder(column):
+    assert values(column("comment", "n/a"))[0]["comment"] == "n/a"

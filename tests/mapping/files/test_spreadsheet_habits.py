@@ -122,3 +122,52 @@ def test_the_templates_carbon_is_carbon_whatever_the_setting_says(tmp_path, unit
     book.save(tmp_path / "a.xlsx")
     (record,) = read_inputs([tmp_path / "a.xlsx"], MappingSettings(carbon_content_unit=unit))
     assert (record.footprint.fossil_carbon_content, record.findings) == (Decimal("0.25"), [])
+
+
+FULL = (
+    "Name,Company,Product,Unit,Quantity represented,Reference period start,Reference period end,"
+    "PCF excluding biogenic,Product footprint status"
+)
+ROW = "Acme,Resin,sack,2,2025-01-01,2026-01-01,30,Active"
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        ("name,baseunit,conversionfactor\nsack,kg,12,5\n", "The row has 4 cells"),
+        ("name;baseunit;conversionfactor\nsack;kg;1,250\n", "--decimal-mark"),
+    ],
+)
+def test_a_unit_row_that_cannot_be_read_gives_no_size(tmp_path, table, cause):
+    save(tmp_path / "Unit.csv", table)
+    save(tmp_path / "a.csv", f"{FULL}\nA,{ROW}\n")
+    (record,) = read_inputs([tmp_path], MappingSettings())
+    assert record.footprint is None
+    assert any("Unit.csv row 2" in f.message and cause in f.message for f in record.findings)
+
+
+def test_a_slipped_row_adds_nothing_to_the_product_of_another(tmp_path):
+    text = f"{FULL},comment,sku1.GTIN\nA,{ROW},Made in 2024,2025,\nB,{ROW},,\n"
+    assert "SustainabilityItemSKU" not in read(save(tmp_path / "a.csv", text)).tables
+
+
+@pytest.mark.parametrize("row", ["Drum, blue,Resin,200", "Drum,4.01E+12,200"])
+def test_a_related_row_that_no_footprint_can_find_is_reported(tmp_path, row):
+    text = f"name,sustainabilityproduct,weight\n{row}\n"
+    (finding,) = read(save(tmp_path / "SustainabilityItemSKU.csv", text)).findings
+    assert (finding.code, finding.source[-5:]) == ("row-skipped", "row 2")
+
+
+def test_a_figure_that_excel_made_a_date_is_named_as_such(tmp_path):
+    sheets = {"Footprints": [["name", "temporaldqr"], ["A", date(2025, 5, 1)]]}
+    (finding,) = findings(read(save_workbook(tmp_path / "a.xlsx", sheets)))
+    assert "Excel may have made of a number" in finding.message
+
+
+def test_own_headers_that_differ_by_punctuation_alone_are_kept_apart(tmp_path):
+    columns = {"CO2 (+)": "pcfincludingbiogenic", "CO2 (-)": "pcfexcludingbiogenic"}
+    path = save(tmp_path / "footprints.csv", "name,co2 (+),CO2(-)\nA,2,\nB,,3\n")
+    assert values(read(path, columns=columns)) == [
+        {"name": "A", "pcfincludingbiogenic": 2},
+        {"name": "B", "pcfexcludingbiogenic": 3},
+    ]
