@@ -15,6 +15,7 @@ from connector.console.pages import (
     footprints,
     overview,
     partners,
+    quarantine,
     requests,
     shares,
     tasks,
@@ -25,7 +26,10 @@ from connector.errors import ConnectorError, UsageError
 from connector.home import Home
 from mapping.errors import InputError
 
-_PAGES = (overview, footprints, footprint, upload, partners, shares, requests, exchange, tasks)
+_PAGES = (
+    *(overview, quarantine, footprints, footprint, upload),
+    *(partners, shares, requests, exchange, tasks),
+)
 _TITLES = {403: "Not accepted", 404: "Not found", 413: "Too large", 503: "Not available just now"}
 _NO_PAGE = "There is no page at this address."
 

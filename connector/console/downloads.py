@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
 
+from starlette.responses import Response
+
 from connector.console.scratch import Scratch
 from connector.store import Transaction
 from connector.store.catalogue import Search
@@ -49,6 +51,12 @@ def write_download(
     written = write_footprints(items, to, download.path, settings, report=report.extend)
     report.counts.update({"new": written.count, "refused": written.refused})
     return download
+
+
+def attachment(content: bytes, name: str) -> Response:
+    """Saved, never shown: the bytes may be a partner's."""
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(content, headers=headers, media_type="application/octet-stream")
 
 
 def matching(db: Transaction, search: Search) -> Iterator[Entry]:

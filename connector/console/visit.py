@@ -6,7 +6,7 @@ from collections.abc import AsyncIterator, Callable
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 
-from fastapi import Depends, Request, Response
+from fastapi import Depends, Path, Request, Response
 from starlette.datastructures import FormData
 from starlette.exceptions import HTTPException
 from starlette.responses import RedirectResponse
@@ -111,3 +111,5 @@ async def checked_visit(request: Request) -> AsyncIterator[Visit]:
 
 
 Visiting = Annotated[Visit, Depends(checked_visit)]
+Number = Annotated[int, Path(ge=1, le=2**62)]
+"""In an address. The database takes no larger one."""

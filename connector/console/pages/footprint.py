@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from fastapi import APIRouter, HTTPException, Response
 
 from connector.console.chart import chart_of
-from connector.console.downloads import FORMATS, write_download
+from connector.console.downloads import FORMATS, attachment, write_download
 from connector.console.renditions import compared, renditions_of
 from connector.console.visit import Visit, Visiting
 from connector.errors import UsageError
@@ -70,12 +70,6 @@ def file(visit: Visiting) -> Response:
     if download.report and download.report.counts["refused"]:
         raise UsageError("\n".join(map(str, download.report.findings)))
     return attachment(download.path.read_bytes(), download.name)
-
-
-def attachment(content: bytes, name: str) -> Response:
-    """Saved, never shown: the bytes may be a partner's."""
-    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return Response(content, headers=headers, media_type="application/octet-stream")
 
 
 def _history(visit: Visit, db: Transaction) -> History:

@@ -7,9 +7,8 @@ from datetime import timedelta
 from fastapi import APIRouter, HTTPException, Response
 
 from connector.console.pages.footprints import search_words
-from connector.console.pages.overview import Number
 from connector.console.tasks import Result
-from connector.console.visit import Visit, Visiting
+from connector.console.visit import Number, Visit, Visiting
 from connector.errors import UsageError
 from connector.settings import check_urn
 from connector.store import Transaction

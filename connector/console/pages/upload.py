@@ -7,8 +7,7 @@ from starlette.datastructures import UploadFile
 
 from connector.console import uploads
 from connector.console.access import UPLOAD, UPLOAD_BYTES
-from connector.console.downloads import Download
-from connector.console.pages.footprint import attachment
+from connector.console.downloads import Download, attachment
 from connector.console.pages.tasks import result_of
 from connector.console.tasks import Result
 from connector.console.uploads import Effect, Upload
