@@ -10,7 +10,7 @@ from mapping import jsontext
 from mapping.cdm import CdmWriter
 from mapping.decimals import plain
 from mapping.findings import Finding
-from mapping.footprint import FIELDS, Field, Kind, Version
+from mapping.footprint import FIELDS, Field, Footprint, Kind, Version
 from mapping.pact import write_pact
 from mapping.settings import MappingSettings
 
@@ -32,7 +32,7 @@ class Rendition:
     def text(self) -> str:
         return jsontext.dumps(self.value, indent=2).decode()
 
-    def cell(self, field: Field) -> Cell:
+    def cell(self, field: Field, stated: bool) -> Cell:
         path = {"xlsx": field.cdm, "pact2": field.v2, "pact3": field.v3}[self.key]
         if not self.value:
             return "", "not written"
@@ -42,7 +42,7 @@ class Rendition:
         for name in path.split("."):
             found = found.get(name) if isinstance(found, dict) else None
         if found is None:
-            return "", "not stated"
+            return "", "left out" if stated else "not stated"
         return plain(found) if isinstance(found, Decimal) else str(found), name
 
 
@@ -53,9 +53,10 @@ def renditions_of(entry: Entry, settings: MappingSettings) -> list[Rendition]:
     return [tables, _pact(entry, 2, settings), _pact(entry, 3, settings)]
 
 
-def compared(renditions: list[Rendition]) -> dict[str, list[Cell]]:
+def compared(footprint: Footprint, renditions: list[Rendition]) -> dict[str, list[Cell]]:
     """The numbers, by field: they are where the forms differ in basis, sign and scale."""
-    rows = {f.name: [each.cell(f) for each in renditions] for f in FIELDS if f.kind in _NUMBERS}
+    stated = {f: getattr(footprint, f.name) is not None for f in FIELDS if f.kind in _NUMBERS}
+    rows = {f.name: [each.cell(f, stated[f]) for each in renditions] for f in stated}
     return {name: cells for name, cells in rows.items() if any(value for value, _ in cells)}
 
 

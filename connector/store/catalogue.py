@@ -1,7 +1,7 @@
 """Searching, filtering and paging footprints for people, own and received alike."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any, Literal
@@ -90,6 +90,13 @@ class Catalogue(Repository):
             query = query.add_columns(received.c.partner_id)
         for row in self._stream(query, table.c.seq):
             yield row.partner_id if search.received else 0, row.id
+
+    def replaced(self, summaries: Sequence[Summary]) -> set[tuple[str | None, str]]:
+        """Of these received footprints, the partner and id of each that has a successor."""
+        query = select(partners.c.name, received_terms.c.value).where(is_link(received_terms))
+        query = query.select_from(received_terms.join(received).join(partners))
+        rows = self._where_in(query, received_terms.c.value, {each.id for each in summaries})
+        return {(row.name, row.value) for row in rows}
 
     def places(self, search: Search) -> list[str]:
         """Those that `place` can find on that side."""

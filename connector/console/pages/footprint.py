@@ -52,7 +52,7 @@ def one(visit: Visiting) -> Response:
         partners=partners,
         covering=covering,
         renditions=renditions,
-        compared=compared(renditions),
+        compared=compared(footprint, renditions),
         soon=SOON,
     )
 

@@ -1,6 +1,8 @@
 """The overview."""
 
+import re
 from dataclasses import replace
+from typing import Any
 
 from fastapi import APIRouter, Response
 
@@ -11,6 +13,11 @@ from connector.sync.status import status
 
 router = APIRouter()
 _SHOWN = 6
+_DETAILS = {
+    "figure-changed": re.compile(r"(?P<text>.*) \[(?P<id>[-\w]+)\]", re.DOTALL),
+    "altered": re.compile(r"(?P<text>(?P<id>[-\w]+): .*)", re.DOTALL),
+}
+"""Where the audit log's entry for a change names the footprint."""
 
 
 @router.get("/")
@@ -33,4 +40,10 @@ def overview(visit: Visiting) -> Response:
         expired=expired,
         soonest=sorted(soonest, key=lambda summary: summary.valid_until)[:_SHOWN],
         soon=SOON.days,
+        changes=[_with_id(change) for change in reversed(state.changes)],
     )
+
+
+def _with_id(change: dict[str, Any]) -> dict[str, Any]:
+    found = _DETAILS[change["kind"]].fullmatch(change["detail"])
+    return change | (found.groupdict() if found else {"text": change["detail"], "id": None})

@@ -10,6 +10,7 @@ from connector.sync.status import status
 
 router = APIRouter(prefix="/partners")
 _TEXTS = ("url", "client_id", "auth_url", "scope", "audience", "resource")
+_SHARES_SHOWN = 200
 
 
 @router.get("")
@@ -36,7 +37,11 @@ def one(visit: Visiting, name: str) -> Response:
         for health in healths(db, state, visit.home.clock()):
             if health.partner.name.casefold() == name.casefold():
                 shares = db.shares.of(health.partner)
-                return visit.page("partner.html", health=health, shares=shares)
+                latest = shares[-_SHARES_SHOWN:]
+                named = db.own.by_ids(each.value for each in latest if each.kind == "footprint")
+                return visit.page(
+                    "partner.html", health=health, shares=shares, latest=latest, named=named
+                )
     raise HTTPException(404, f'There is no partner named "{name}".')
 
 

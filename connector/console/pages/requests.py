@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import timedelta
+from functools import partial
 
 from fastapi import APIRouter, HTTPException, Response
 
@@ -109,9 +110,10 @@ def _found(visit: Visit, db: Transaction, words: tuple[str, ...]) -> list[str]:
 
 
 def _matching(db: Transaction, request: Request) -> list[str]:
-    """What would answer it, if everything were shared with the asker."""
+    """What would answer it if everything were shared, or else what the other version has."""
     if not request.criteria or not request.version:
         return []
     trusted = replace(db.partners.get(request.partner_id), sees_all=True)
-    seqs = db.shares.matching(trusted, request.version, request.criteria, _OFFERED + 1)
+    find = partial(db.shares.matching, trusted, criteria=request.criteria, limit=_OFFERED + 1)
+    seqs = find(request.version) or find(2 if request.version == 3 else 3)
     return [key for _, key in sorted(db.own.ids_of(seqs).items(), reverse=True)]

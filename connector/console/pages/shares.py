@@ -1,5 +1,6 @@
 """Sharing and unsharing, from a partner's page or a footprint's."""
 
+from contextlib import suppress
 from typing import Any
 
 from fastapi import APIRouter, Response
@@ -7,6 +8,8 @@ from fastapi import APIRouter, Response
 from connector.console.rendering import address, counted, footprint_address
 from connector.console.visit import Notice, Visit, Visiting
 from connector.errors import UsageError
+from connector.settings import check_urn
+from connector.sync.history import own_footprint
 from connector.sync.partners import find_partner
 from connector.sync.sharing import Sharing, share, unshare
 
@@ -19,7 +22,9 @@ def add(visit: Visiting, name: str) -> Response:
         value = visit.text("what")
         if not (value or visit.text("everything")):
             raise UsageError("Give a product's URN or a footprint's id.")
-        wanted = _named("product" if ":" in value else "footprint", value)
+        wanted: dict[str, Any] = (
+            _named(_kind_of(visit, value), value) if value else {"everything": True}
+        )
         return _told(name, share(visit.home, name, **wanted), "more")
 
     return visit.attempt(_back(visit, name), begin)
@@ -39,8 +44,22 @@ def end(visit: Visiting, name: str) -> Response:
     return visit.attempt(_back(visit, name), finish)
 
 
+def _kind_of(visit: Visit, value: str) -> str:
+    """`share` would refuse the same values, but in the command line's words."""
+    with suppress(ValueError):
+        check_urn(value)
+        return "product"
+    with suppress(UsageError), visit.home.store.reading() as db:
+        own_footprint(db, value)
+        return "footprint"
+    raise UsageError(
+        f'"{value[:200]}" is neither a product\'s URN nor the id of one of our footprints. '
+        "To share by name, find the footprint under Our footprints, and share it from its page."
+    )
+
+
 def _named(kind: str, value: str) -> dict[str, Any]:
-    return {f"{kind}s": [value]} if value else {"everything": True}
+    return {f"{kind}s": [value]}
 
 
 def _back(visit: Visit, name: str) -> str:

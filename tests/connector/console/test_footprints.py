@@ -1,4 +1,5 @@
 import json
+import re
 from decimal import Decimal
 from itertools import product
 
@@ -165,3 +166,42 @@ def test_a_footprint_of_zero_has_totals_and_no_bars():
         **dict.fromkeys((*names, "aircraftGhgEmissions", "packagingGhgEmissions"), "0")
     )
     assert [bar.width for bars in chart.groups.values() for bar in bars] == [0, 0]
+
+
+def test_a_sync_that_failed_is_not_shown_as_the_last_sync(network, us, operator):
+    busy_company(network, us)
+    assert "Connection refused. Never Tried just now" in operator.open("/").text
+    network.clock.advance(days=2)
+    network.down.add("supplier")
+    pull(us.home)
+    assert "Connection refused. 2 days ago Tried just now" in operator.open("/").text
+    page = operator.open("/partners/supplier")
+    assert re.search("Last sync 2 days ago ?. Tried just now", page.text)
+
+
+def test_a_received_footprint_with_a_successor_is_not_listed_as_active(network, us, operator):
+    successor = document(2, precedingPfIds=[numbered(1)])
+    add_partner(us.home, "kiln", **serve_list(network, "kiln", document(1), successor))
+    add_partner(us.home, "mill", **serve_list(network, "mill", document(1)))
+    pull(us.home)
+    kiln, mill = (operator.open("/received", partner=name).text for name in ("kiln", "mill"))
+    assert re.findall("2029 (Active|Replaced)", kiln) == ["Active", "Replaced"]
+    assert re.findall("2029 (Active|Replaced)", mill) == ["Active"]
+
+
+def test_a_partners_change_links_to_its_footprint(network, us, operator):
+    add_partner(us.home, "kiln", **serve_list(network, "kiln", document(1), document(2)))
+    pull(us.home)
+    higher = {"pcfExcludingBiogenicUptake": "55"}
+    successor = document(3, precedingPfIds=[numbered(1)], pcf=higher, productNameCompany="A [b]")
+    serve_list(network, "kiln", document(1), document(2, comment="Reworded"), successor)
+    pull(us.home)
+    page = operator.open("/")
+    changed = page.link("A [b]: 2.5 -> 2.75 kgCO2e per kilogram (+10.0%)")
+    assert changed == f"/received/kiln/{numbered(3)}"
+    assert page.link(f"{numbered(2)}: comment") == f"/received/kiln/{numbered(2)}"
+
+
+def test_a_value_that_a_form_drops_is_shown_as_left_out(us, operator):
+    us.publish(document(1))
+    assert "2 temporaldqr \N{EN DASH} left out 3 temporalDQR" in operator.open(FIRST).text

@@ -153,3 +153,33 @@ def test_a_slow_sync_shows_a_waiting_page_and_runs_once(network, us, operator, m
     assert "Still running: Syncing" in operator.open("/").text
     answering.set()
     assert "Finished, with problems" in operator.open(str(first.url)).text
+
+
+def test_shares_are_listed_by_product_name_and_link_only_to_what_is_shared(us, operator):
+    us.publish(document(1), document(2, productNameCompany="Glue"), document(10))
+    us.knows("buyer")
+    share(us.home, "buyer", products=[product(1)], footprints=[numbered(2)])
+    page = operator.open(BUYER)
+    assert page.link("Glue") == f"/footprints/{numbered(2)}"
+    assert "1 footprint found" in operator.open(page.link(product(1))).text
+
+
+@pytest.mark.parametrize("what", ["Glue", "not:a urn"])
+def test_sharing_by_name_is_explained_in_the_consoles_words(us, operator, what):
+    us.knows("buyer")
+    assert (
+        "find the footprint under Our footprints" in operator.press(BUYER, "Share", what=what).text
+    )
+
+
+def test_a_match_that_the_requests_version_cannot_express_is_shown_but_not_offered(
+    network, us, operator
+):
+    us.publish(document(1, pcf={"declaredUnitOfMeasurement": "piece"}))
+    customer = network.company("customer")
+    customer.calls(us, version=2), us.calls(customer)
+    ask_us(customer, us, 1)
+    page = operator.open("/requests/1")
+    assert "Epoxy resin" in page.text and "the request came in v2" in page.text
+    (box,) = (given for _, given in page.tags if given.get("name") == "footprint")
+    assert "disabled" in box
