@@ -72,10 +72,14 @@ class Supplier:
         pages = ["/3/footprints?limit=100"]
         while link := self.client.get(pages[-1]).links.get("next"):
             pages.append(link["url"].removeprefix(self.url))
+        ours = f"/3/footprints?companyId={COMPANY_ID}"
         return {
             "Get one": [f"/3/footprints/{_id(number)}" for number in numbers],
             "Page of 100": pages[:1],
             "Filter by product": [f"/3/footprints?productId={_product(n)}" for n in numbers],
             "Last page": pages[-1:],
             "Every page in turn": pages,
+            "Three filters, a full page": [f"{ours}&status=Active&validOn=2026-06-01"],
+            "Two filters, none found": [f"{ours}&status=Deprecated"],
+            "Created since, none found": ["/2/footprints?$filter=created%20ge%202099-01-01"],
         }

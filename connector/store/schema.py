@@ -117,6 +117,14 @@ credentials = Table(
     Column("expires_at", Moment),
 )
 
+_FILTERED_TIMES = (
+    "valid_from",
+    "valid_until",
+    "created",
+    "updated",
+    "reference_start",
+    "reference_end",
+)
 own = Table(
     "own",
     metadata,
@@ -130,6 +138,7 @@ own = Table(
     _required("in_v3", Boolean),
     UniqueConstraint("id"),
     Index(None, "status", "seq"),
+    *(Index(None, name) for name in _FILTERED_TIMES),
 )
 own_contents = Table(
     "own_contents",

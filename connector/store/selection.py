@@ -8,10 +8,11 @@ from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import (
     BigInteger,
-    BindParameter,
     ColumnElement,
     FromClause,
+    Text,
     bindparam,
+    case,
     exists,
     select,
 )
@@ -27,7 +28,12 @@ Operator = Literal["eq", "lt", "le", "gt", "ge"]
 _OPERATORS = {"eq": eq, "lt": lt, "le": le, "gt": gt, "ge": ge}
 _TERMS = ("product", "cpc", "classification", "country", "geography", "company")
 """From the most selective to the least."""
+_WALKED_FIRST = ("product", "shares", *_TERMS[1:], "status")
+"""Shares come early, so that a partner's query costs no more than what is shared with it."""
 _STATUSES = {"active": "Active", "deprecated": "Deprecated"}
+
+FEW = 1000
+"""So many matches are sooner gathered and sorted than found by walking through the store."""
 
 Shape = tuple[tuple[str, Operator, int], ...]
 """Conditions without their values: the field, the operator, and how many values there are."""
@@ -64,8 +70,8 @@ def conditions_of(criteria: Criteria) -> list[Condition]:
 
 
 def split(conditions: Sequence[Condition]) -> tuple[Shape, dict[str, Any]]:
-    """The shape, and the values under the names that `selection` binds."""
-    parameters: dict[str, Any] = {}
+    """The shape, and the values under the names that `selection` and `narrowest` bind."""
+    parameters: dict[str, Any] = {"few": FEW}
     for index, (field, _, values) in enumerate(conditions):
         for place, value in enumerate(values):
             parameters[f"v{index}_{place}"] = _stored(field, value)
@@ -83,59 +89,90 @@ def granted(partner: Any, seq: ColumnElement[int]) -> ColumnElement[bool]:
 
 
 @lru_cache(maxsize=256)
-def selection(version: Version, sees_all: bool, shape: Shape) -> Query:
+def narrowest(sees_all: bool, shape: Shape) -> Query | None:
+    """The number of a condition that few footprints meet, or else NULL, to give to `selection`.
+
+    None where one index settles the query. Neither database can tell this from its statistics,
+    since a query is planned once for all values.
+    """
+    sets = _sets(sees_all, shape)
+    by_product = any(each.field == "product" for each in sets)
+    if by_product or not sets or (len(sets) == 1 and sets[0].in_order):
+        return None
+    beyond = (each.members.order_by(each.key).offset(bindparam("few")).limit(1) for each in sets)
+    return select(case(*((one.scalar_subquery().is_(None), n) for n, one in enumerate(beyond))))
+
+
+@lru_cache(maxsize=256)
+def selection(version: Version, sees_all: bool, shape: Shape, narrow: int | None = None) -> Query:
     """`seq` and `body`, for the parameters `partner`, `after`, `until` and `limit`.
 
-    It walks one index in the order of `seq` and stops at the limit, so its cost does not grow
-    with the store.
+    It gathers the matches of one narrow condition, or else walks one index in the order of `seq`
+    and stops at the limit. Each other condition is a look-up by `seq`, which leaves the database
+    no worse plan to choose.
     """
-    bodies = own_bodies[version]
-    partner = bindparam("partner", type_=BigInteger)
-    values: list[list[BindParameter[Any]]] = [
-        [bindparam(f"v{index}_{place}") for place in range(count)]
-        for index, (_, _, count) in enumerate(shape)
-    ]
-    by_terms = sorted(
-        (index for index, (field, _, _) in enumerate(shape) if field in _TERMS),
-        key=lambda index: _TERMS.index(shape[index][0]),
-    )
-    walked = next((i for i in by_terms if shape[i][0] == "product" or shape[i][2] == 1), None)
-    where: list[ColumnElement[bool]] = []
-    by_columns = [index for index in range(len(shape)) if index not in by_terms]
-    for index in by_columns:
-        field, operator, _ = shape[index]
-        if field == "status":
-            where.append(own.c.status.in_(values[index]))
-        else:
-            time = bindparam(values[index][0].key, type_=BigInteger)
-            where.append(_OPERATORS[operator](own.c[field], time))
-
-    start: FromClause = own if by_columns else bodies
-    repeats = False
-    if walked is not None:
-        start, repeats = own_terms, shape[walked][2] > 1
-        where += [start.c.kind == shape[walked][0], start.c.value.in_(values[walked])]
-    elif not sees_all:
-        start, repeats = grants.alias("walked"), True
-        where.append(start.c.partner_id == partner)
+    bodies, sets = own_bodies[version], _sets(sees_all, shape)
+    walkable = (each for each in sets if each.in_order or each.field == "product")
+    first = min(walkable, key=lambda each: _WALKED_FIRST.index(each.field), default=None)
+    if narrow is not None:
+        first = sets[narrow]
+    start: FromClause
+    if first is None:
+        start, where = own if sets else bodies, []
+    elif first.in_order:
+        start, where = first.table, list(first.where)
+    else:
+        start, where = bodies, [bodies.c.seq.in_(first.members)]
     seq = start.c.seq
-    if walked is not None and not sees_all:
-        where.append(granted(partner, seq))
-    for index in by_terms:
-        if index != walked:
-            terms = own_terms.alias()
-            wanted = terms.c.kind == shape[index][0], terms.c.value.in_(values[index])
-            where.append(exists().where(*wanted, terms.c.seq == seq))
-
-    tables = start
-    for table in (own, bodies) if by_columns else (bodies,):
-        if table is not start:
-            tables = tables.join(table, table.c.seq == seq)
+    where += (each.has(seq) for each in sets if each is not first)
     query = (
         select(seq, bodies.c.body)
-        .select_from(tables)
+        .select_from(start if start is bodies else start.join(bodies, bodies.c.seq == seq))
         .where(seq > bindparam("after"), seq <= bindparam("until"), *where)
         .order_by(seq)
         .limit(bindparam("limit"))
     )
-    return query.group_by(seq, bodies.c.seq) if repeats else query
+    # Several shares may cover one footprint.
+    return query.group_by(seq, bodies.c.seq) if first and first.field == "shares" else query
+
+
+class _Set(NamedTuple):
+    """The footprints that meet one condition, as a range of an index."""
+
+    field: str
+    table: FromClause
+    where: tuple[ColumnElement[bool], ...]
+    key: ColumnElement[Any]
+    """What the range is ordered by."""
+    in_order: bool
+    """Whether that is also the order of `seq`."""
+
+    @property
+    def members(self) -> Query:
+        return select(self.table.c.seq).where(*self.where)
+
+    def has(self, seq: ColumnElement[int]) -> ColumnElement[bool]:
+        return exists().where(*self.where, self.table.c.seq == seq)
+
+
+def _sets(sees_all: bool, shape: Shape) -> list[_Set]:
+    sets = [_meeting(number, *condition) for number, condition in enumerate(shape)]
+    if not sees_all:
+        table = grants.alias()
+        theirs = table.c.partner_id == bindparam("partner", type_=BigInteger)
+        sets.append(_Set("shares", table, (theirs,), table.c.seq, True))
+    return sets
+
+
+def _meeting(number: int, field: str, operator: Operator, count: int) -> _Set:
+    values = [bindparam(f"v{number}_{place}", type_=Text) for place in range(count)]
+    if field in _TERMS:
+        table = own_terms.alias()
+        where = table.c.kind == field, table.c.value.in_(values)
+        return _Set(field, table, where, table.c.value, count == 1)
+    table = own.alias()
+    column = table.c[field]
+    if field == "status":
+        return _Set(field, table, (column.in_(values),), column, count == 1)
+    time = bindparam(values[0].key, type_=BigInteger)
+    return _Set(field, table, (_OPERATORS[operator](column, time),), column, False)

@@ -14,7 +14,7 @@ from connector.store.column_types import microseconds
 from connector.store.database import Database
 from connector.store.repository import Query
 from connector.store.schema import credentials, own, own_bodies, partners
-from connector.store.selection import Condition, Shape, granted, selection, split
+from connector.store.selection import Condition, Shape, granted, narrowest, selection, split
 from mapping.footprint import Version
 
 CONNECTIONS = 8
@@ -46,6 +46,7 @@ class Serving:
         self._error = dialect.loaded_dbapi.Error
         self._dialect = dialect if self.blocks else type(dialect)(paramstyle="named")  # type: ignore[call-arg]
         self._page = lru_cache(maxsize=256)(self._compile_page)
+        self._narrowest = lru_cache(maxsize=256)(self._compile_narrowest)
         self._one = {version: self._compile(_one(version)) for version in (2, 3)}
         self._caller = self._compile(_caller())
         self._ping = self._compile(select(literal(1)).select_from(partners).limit(1))
@@ -73,7 +74,10 @@ class Serving:
     ) -> list[tuple[int, bytes]]:
         shape, values = split(conditions)
         values.update(partner=caller.partner_id, after=after, until=until, limit=limit)
-        return self._run(self._page(version, bool(caller.sees_all), shape), values)
+        sees_all = bool(caller.sees_all)
+        probe = self._narrowest(sees_all, shape)
+        narrow = self._run(probe, values)[0][0] if probe else None
+        return self._run(self._page(version, sees_all, shape, narrow), values)
 
     def ping(self) -> None:
         self._run(self._ping, {})
@@ -82,8 +86,14 @@ class Serving:
         while self._idle:
             self._idle.pop().close()
 
-    def _compile_page(self, version: Version, sees_all: bool, shape: Shape) -> _Compiled:
-        return self._compile(selection(version, sees_all, shape))
+    def _compile_page(
+        self, version: Version, sees_all: bool, shape: Shape, narrow: int | None
+    ) -> _Compiled:
+        return self._compile(selection(version, sees_all, shape, narrow))
+
+    def _compile_narrowest(self, sees_all: bool, shape: Shape) -> _Compiled | None:
+        query = narrowest(sees_all, shape)
+        return None if query is None else self._compile(query)
 
     def _compile(self, query: Query) -> _Compiled:
         compiled = query.compile(dialect=self._dialect)

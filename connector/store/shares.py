@@ -15,7 +15,7 @@ from connector.store.own import versions_in
 from connector.store.partners import Partner
 from connector.store.repository import Query, Repository, columns_for
 from connector.store.schema import grants, own, own_terms, shares
-from connector.store.selection import conditions_of, granted, selection, split
+from connector.store.selection import conditions_of, granted, narrowest, selection, split
 from connector.store.summaries import is_link, term
 from mapping.footprint import Version
 from mapping.pact.criteria import Criteria
@@ -123,7 +123,10 @@ class Shares(Repository):
     ) -> list[int]:
         shape, values = split(conditions_of(criteria))
         values.update(partner=partner.id, after=0, until=_NO_END, limit=limit)
-        return list(self._execute(selection(version, partner.sees_all, shape), values).scalars())
+        probe = narrowest(partner.sees_all, shape)
+        narrow = None if probe is None else self._execute(probe, values).scalar()
+        query = selection(version, partner.sees_all, shape, narrow)
+        return list(self._execute(query, values).scalars())
 
 
 def _may_see(partner: Partner) -> ColumnElement[bool]:
