@@ -32,6 +32,8 @@ def add_event_routes(app: FastAPI, context: Context) -> None:
             raise PactError(400, "BadRequest", message)
         async with turns[partner_id]:
             body = await read_body(request, limits.body_bytes)
+            # The wait and the body may have taken minutes, and a revocation counts at once.
+            await context.read(context.caller, request, version)
             if sum(map(body.count, b",[{")) > limits.body_values:
                 message = f"The body may have at most {limits.body_values:,} JSON values."
                 raise PactError(413, "BadRequest", message)

@@ -2,6 +2,8 @@ import json
 
 import pytest
 
+from connector.host.bodies import read_body
+from connector.sync.partners import revoke_credentials
 from connector.sync.status import status
 from tests.network import document, event, numbered, product
 
@@ -85,3 +87,15 @@ def test_a_malformed_event_is_refused_and_nothing_is_stored(host, sender):
 def test_a_request_from_a_partner_with_no_url_is_refused_saying_so(buyer):
     reply = buyer.post("/3/events", json=event("request", {"productId": [product(1)]}))
     assert reply.status_code == 400 and "No URL is registered" in reply.json()["message"]
+
+
+def test_an_event_whose_sender_is_revoked_while_it_arrives_is_refused(host, sender, monkeypatch):
+    async def read_and_revoke(*arguments):
+        body = await read_body(*arguments)
+        revoke_credentials(host.home, "buyer")
+        return body
+
+    monkeypatch.setattr("connector.host.events.read_body", read_and_revoke)
+    reply = sender.post("/3/events", json=event("published", {"pfIds": [numbered(7)]}))
+    assert reply.status_code == 401
+    assert stored(host) == ([], [])
