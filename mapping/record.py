@@ -1,5 +1,6 @@
 """One record of an input, with what was made of it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -28,6 +29,8 @@ class Record:
     """As it came: a PACT document's own bytes, or the JSON of a CDM row and the rows it uses."""
     identity: RowIdentity | None = None
     """None for a PACT document."""
+    headers: Mapping[str, str] = field(default_factory=dict)
+    """How a CDM row's file spells each column."""
     keyed: bool = True
     """False for a CDM row with no primary key, whose id was derived."""
     company: Literal["named", "unit", "absent", "blank"] = "named"

@@ -1,7 +1,7 @@
 """Footprints to files of any kind."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
@@ -14,7 +14,7 @@ from mapping.files import codes
 from mapping.files.atomic import replacing
 from mapping.files.gathered import Gathered
 from mapping.files.links import RULE_MAPPING
-from mapping.files.names import FOOTPRINTS
+from mapping.files.names import FOOTPRINTS, under_headers
 from mapping.files.outputs import (
     DOCUMENT_FORMATS,
     TABLE_FORMATS,
@@ -45,6 +45,8 @@ class Outgoing:
     """Its JSON in the PACT version being written, to be used in place of a translation."""
     identity: RowIdentity | None = None
     """From its `Record`, so that a CDM row keeps its key, its name and any received mark."""
+    headers: Mapping[str, str] = field(default_factory=dict)
+    """From its `Record`, so that findings name columns as its file does."""
 
 
 @dataclass(slots=True)
@@ -125,7 +127,7 @@ def _documents(
         if document is None:
             value, findings = write_pact(item.footprint, version, settings, item.source)
             document = None if value is None else jsontext.dumps(value)
-        tally.add(findings, document is not None)
+        tally.add(under_headers(findings, item.headers), document is not None)
         if document is not None:
             yield document
 
@@ -143,7 +145,7 @@ def _gather(
             # The writer gives a shared row only once, and a later footprint may need it.
             rows = {n: r for n, r in rows.items() if n not in (FOOTPRINTS.name, RULE_MAPPING)}
         gathered.add(rows)
-        tally.add(findings, bool(rows.get(FOOTPRINTS.name)))
+        tally.add(under_headers(findings, item.headers), bool(rows.get(FOOTPRINTS.name)))
     return gathered
 
 

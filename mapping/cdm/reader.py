@@ -81,7 +81,7 @@ class _Reader:
             yield Record(source=row.source, footprint=None, findings=[finding])
 
     def _record(self, row: Row, place: int) -> Record:
-        record = Record(source=row.source, footprint=None)
+        record = Record(source=row.source, footprint=None, headers=row.headers)
         cells = Cells(FOOTPRINT.name, row, self._related, record.findings, {})
         legacy = merge_legacy(cells)
         draft = Draft(cells, self._settings)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import islice
+from unicodedata import normalize
 
 from mapping.cdm.rows import Row, Tables
 from mapping.cdm.schema import TABLES
@@ -20,7 +21,7 @@ class LookupFault(ValueError):
 def folded(reference: object) -> str:
     """The form in which ids and names are compared."""
     text = str(reference)
-    return as_uuid(text) or " ".join(text.split()).casefold()
+    return as_uuid(text) or " ".join(normalize("NFC", text).split()).casefold()
 
 
 def same_values(one: Row, other: Row) -> bool:

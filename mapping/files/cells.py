@@ -82,7 +82,14 @@ def read_cell(raw: object, column: Column, sheet: Sheet, style: Style) -> Cell |
         raw = from_float(raw)
     match column.type:
         case Type.DECIMAL:
-            return _number(raw, column, sheet, style)
+            number = _number(raw, column, sheet, style)
+            if column.name in sheet.in_percent and 0 < number < 1 and not str(raw).endswith("%"):
+                message = (
+                    f"{plain(number)} was read as {plain(number)} %, but other cells of its column "
+                    "have a percent sign, so it may be a fraction. Give it the sign too."
+                )
+                raise CellTrouble(codes.BARE_FRACTION, message, number)
+            return number
         case Type.INTEGER:
             number = _number(raw, column, sheet, style)
             if number != number.to_integral_value():

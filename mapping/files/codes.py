@@ -41,6 +41,9 @@ HALF_CONVERTED = Code(
     WARNING,
     "A workbook's numbers or dates are partly text, as when Excel opens another region's CSV file.",
 )
+BARE_FRACTION = Code(
+    "bare-fraction", WARNING, "Among cells such as `60%`, a plain `0.55` was read as 0.55 %."
+)
 UNKNOWN_OPTION = Code("unknown-option", ERROR, "A cell is none of its option set's values.")
 MANGLED_IDENTIFIER = Code(
     "mangled-identifier", ERROR, "A spreadsheet has made a number or a date of an identifier."

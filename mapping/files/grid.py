@@ -64,8 +64,9 @@ def fill_sheet(
     _drop_footer(sheet, findings)
     if ragged:
         _mark_slipped(sheet, lengths[: len(sheet.lines)])
-    unnamed = [h for h, cell in zip(sheet.headers, header_row, strict=True) if _is_empty(cell)]
-    for header in unnamed:
+    headed = zip(sheet.headers, header_row, strict=True)
+    sheet.unnamed = {header for header, cell in headed if _is_empty(cell)}
+    for header in sheet.unnamed:
         if not sheet.lines.fill(header):
             sheet.headers.remove(header)
 
@@ -78,11 +79,17 @@ def _distinct(row: Cells) -> list[str]:
     """A repeated header gets trailing spaces, which mean nothing but keep its cells apart."""
     seen: Counter[str] = Counter()
     headers = []
-    for number, cell in enumerate(row, 1):
-        header = " ".join(str(cell).split()) or f"column {number}"
+    for place, cell in enumerate(row):
+        header = " ".join(str(cell).split()) or f"column {_letters(place)}"
         headers.append(header + " " * seen[header])
         seen[header] += 1
     return headers
+
+
+def _letters(place: int) -> str:
+    """As a spreadsheet names the column: A for 0, and AA for 26."""
+    rest, last = divmod(place, 26)
+    return (_letters(rest - 1) if rest else "") + chr(ord("A") + last)
 
 
 def _report_above(

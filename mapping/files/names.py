@@ -2,12 +2,15 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cache, lru_cache
 
 from mapping.cdm.columns import Column, Table
 from mapping.cdm.extras import EXTRA_COLUMNS, PREFIX
 from mapping.cdm.figures import IN_CARBON
 from mapping.cdm.schema import TABLES
+from mapping.findings import Finding
 
 FOOTPRINTS = TABLES["ProductFootprint"]
 
@@ -50,6 +53,15 @@ def spelled(column: Column, prefix: str) -> str:
     return (
         prefix + column.name.removeprefix(PREFIX) if column.name in EXTRA_COLUMNS else column.name
     )
+
+
+def under_headers(findings: Iterable[Finding], headers: Mapping[str, str]) -> list[Finding]:
+    """Findings about a footprint name CDM's columns, and a person looks for their own headers."""
+
+    def header(name: str) -> str:
+        return headers.get(name) or headers.get(PREFIX + name.rpartition(".")[2].lower(), name)
+
+    return [replace(f, field=header(f.field)) if headers else f for f in findings]
 
 
 def find_column(table: Table, name: str, prefix: str = PREFIX) -> Column | None:

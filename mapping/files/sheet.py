@@ -77,6 +77,8 @@ class Sheet:
     declared: str | None = None
     """The table that Dataverse or a manifest says it is."""
     headers: list[str] = field(default_factory=list)
+    unnamed: set[str] = field(default_factory=set)
+    """The headers that stand in for an empty cell."""
     logical: Mapping[str, str] = field(default_factory=dict)
     """Logical names by header, where the file carries such a map."""
     lines: Lines = field(default_factory=Lines)
@@ -88,6 +90,8 @@ class Sheet:
     """A lone `1.234` has a decimal point, since commas already separate its cells."""
     date_order: DateOrder | None = None
     """Where the format fixes it."""
+    in_percent: set[str] = field(default_factory=set)
+    """The columns, by CDM name, in which some cell has a percent sign."""
     days_from_1904: bool = False
     ends_abruptly: bool = False
     """Its last line has no line end."""

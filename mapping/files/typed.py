@@ -7,12 +7,12 @@ from functools import lru_cache
 from mapping.cdm.columns import Table, Type
 from mapping.cdm.rows import Cell, Row, Values
 from mapping.files import codes
-from mapping.files.cells import CellTrouble, read_cell
+from mapping.files.cells import CellTrouble, is_percentage, read_cell
 from mapping.files.headers import Target, Vocabulary
 from mapping.files.joining import Described, Joiner
 from mapping.files.links import LISTS, RULE_MAPPING, Link
 from mapping.files.names import FOOTPRINTS
-from mapping.files.sheet import Line, Sheet
+from mapping.files.sheet import Line, Percent, Sheet
 from mapping.files.style import Style
 from mapping.findings import Finding, errors
 from mapping.settings import MappingSettings
@@ -72,18 +72,21 @@ class RowReader:
         return targets
 
     def _report_unknown(self, table: Table, sheet: Sheet, header: str) -> None:
-        near = self.vocabulary.nearest(table, header)
         if (table.name, header) in self._reported:
             return
         # Related tables come with scores of columns that are of no use here, most of them empty.
         if table is not FOOTPRINTS and not sheet.lines.fill(header):
             return
         self._reported.add((table.name, header))
-        message = (
-            f"This is not a column of {table.name}, so it was not used. "
-            + (f'The nearest name is "{near}". ' if near else "")
-            + "Rename it, or say what it means under [mapping.columns]."
-        )
+        if header in sheet.unnamed:
+            message = "It has no header, so its cells were not used."
+        else:
+            near = self.vocabulary.nearest(table, header)
+            message = (
+                f"This is not a column of {table.name}, so it was not used. "
+                + (f'The nearest name is "{near}". ' if near else "")
+                + "Rename it, or say what it means under [mapping.columns]."
+            )
         self._findings.append(codes.UNKNOWN_COLUMN.at(sheet.source, header.strip(), message))
 
 
@@ -118,7 +121,13 @@ def _survey(sheet: Sheet, targets: Mapping[str, Target], style: Style) -> None:
     def note(kind: Type, cell: str | float | date) -> None:
         style.survey(kind, cell, line.source)
 
+    shares = [header for header in kinds if is_percentage(targets[header].column)]
     for line in sheet.lines if kinds else ():
+        for header in shares:
+            if isinstance(cell := line.cells.get(header), Percent | str) and str(cell).endswith(
+                "%"
+            ):
+                sheet.in_percent.add(targets[header].column.name)
         for header, kind in () if line.findings else kinds.items():
             if isinstance(cell := line.cells.get(header), (str, float, date)):
                 note(kind, cell)

@@ -60,7 +60,12 @@ def convert(
         for record in reading:
             findings.extend(record.findings)
             if record.footprint:
-                yield Outgoing(record.footprint, record.source, identity=record.identity)
+                yield Outgoing(
+                    record.footprint,
+                    record.source,
+                    identity=record.identity,
+                    headers=record.headers,
+                )
             else:
                 unread += 1
 
@@ -101,7 +106,7 @@ def validate(
     as_json: Json = False,
 ) -> None:
     """Check footprints against the schema and the methodology, and report the findings."""
-    from mapping.files.checking import check_footprint
+    from mapping.files.checking import check_record
     from mapping.files.finding_log import FindingLog
     from mapping.files.report import write_report
     from mapping.reading import read_inputs
@@ -117,8 +122,7 @@ def validate(
         for record in reading:
             count += 1
             findings.extend(record.findings)
-            if record.footprint:
-                findings.extend(check_footprint(record.footprint, record.source, settings))
+            findings.extend(check_record(record, settings))
     if report:
         write_report(findings, report, inputs)
     totals = findings.totals

@@ -126,7 +126,9 @@ def test_validate_warns_of_a_form_that_no_pact_version_can_express(tmp_path):
     book.save(tmp_path / "form.xlsx")
     outcome = run("validate", "form.xlsx", "--json")
     unfit = [f for f in outcome.json["findings"] if f["code"] == "unfit-for-pact"]
-    assert [(f["source"], f["field"]) for f in unfit] == [("form.xlsx row 4", "fossilghgemissions")]
+    assert [(f["source"], f["field"]) for f in unfit] == [
+        ("form.xlsx row 4", "Fossil GHG emissions (kgCO2e) *")
+    ]
     assert outcome.code == 0
 
 
@@ -239,3 +241,10 @@ def test_an_input_within_a_folder_is_never_written_over(tmp_path, arguments):
 def test_a_cdm_folder_may_be_written_beside_an_input_of_another_name(tmp_path):
     save(tmp_path / "a.csv", TABLE.format("2", "2026-01-01"))
     assert [run("convert", "a.csv", "--to", "cdm", "-o", ".").code for _ in range(2)] == [0, 0]
+
+
+def test_what_pact_lacks_is_reported_under_the_files_own_header(tmp_path):
+    text = TABLE.format("2", "2026-01-01").replace("status\n", "status;Fossil GHG emissions *\n")
+    save(tmp_path / "a.csv", text.replace("34740", ""))
+    report = run("convert", "a.csv", "--to", "pact2", "-o", "b.json", "--json").json
+    assert {"Fossil GHG emissions *", "CPC code"} <= {f["field"] for f in report["findings"]}

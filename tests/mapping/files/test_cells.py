@@ -238,3 +238,12 @@ def test_a_placeholder_is_no_verifier_and_no_identifier(column, name):
 
 def test_free_text_may_be_a_placeholder(column):
     assert values(column("comment", "n/a"))[0]["comment"] == "n/a"
+
+
+@pytest.mark.parametrize(
+    ("others", "warned"), [(["60%"], True), (["60"], False), (["0,2 %", "70"], True)]
+)
+def test_a_plain_fraction_among_percent_signs_gets_a_warning(column, others, warned):
+    result = column("primarydatashare", "0,55", *others)
+    assert values(result)[0]["primarydatashare"] == Decimal("0.55")
+    assert codes(result) == ["bare-fraction"] * warned

@@ -94,7 +94,7 @@ def test_a_workbook_reads_the_same_in_slices(tmp_path, monkeypatch, cells, chang
         book["Footprints"]["C9"].number_format = "0%"
 
     header = ["", "name", "primarydatashare", "referenceperiodend", "version", "comment"]
-    rows = [["", f"Größe {n}", n / 100, date(2025, 1, n)] for n in range(1, 13)]
+    rows = [["", f"Größe {n}", 0.07 if n == 7 else n, date(2025, 1, n)] for n in range(1, 13)]
     rows[0] += [1, "merged"]
     rows[4], rows[11] = [], [*rows[11], "#REF!"]
     sheets = {"Footprints": [[], header, *rows], "Empty": [], "Units": [["name"], ["sack"]]}

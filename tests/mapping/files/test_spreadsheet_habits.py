@@ -171,3 +171,17 @@ def test_own_headers_that_differ_by_punctuation_alone_are_kept_apart(tmp_path):
         {"name": "A", "pcfincludingbiogenic": 2},
         {"name": "B", "pcfexcludingbiogenic": 3},
     ]
+
+
+def test_a_note_beside_the_table_is_reported_by_its_column_letter(tmp_path):
+    sheets = {"Footprints": [["name", "comment"], ["A", *[None] * 26, "check this"]]}
+    (finding,) = findings(read(save_workbook(tmp_path / "a.xlsx", sheets)))
+    assert (finding.field, finding.message[:16]) == ("column AB", "It has no header")
+
+
+def test_a_lookup_finds_a_name_whose_accent_is_a_character_of_its_own(tmp_path):
+    units = [{"name": "Ku\u0308bel", "baseunit": "kg", "conversionfactor": 20}]
+    save(tmp_path / "Unit.json", json.dumps(units))
+    save(tmp_path / "a.csv", f"{FULL}\nA,{ROW}\n".replace("sack", "K\u00fcbel"))
+    (record,) = read_inputs([tmp_path], MappingSettings())
+    assert record.footprint.amount == 40
