@@ -85,7 +85,9 @@ class Matcher:
         by_measure: dict[Measure, list[str]] = {}
         for key in rows:
             with suppress(UnitError):
-                by_measure.setdefault(units.measure(key), []).append(key)
+                # Sustainability Manager converts by a row's factor, whatever its name says.
+                if not units.overruled_size(key):
+                    by_measure.setdefault(units.measure(key), []).append(key)
         return by_measure
 
     def _best(self, table: str, keys: list[str]) -> str | None:

@@ -122,8 +122,7 @@ class Planner:
         targets = [v for name, v in values.items() if TABLES[table].by_name[name].targets]
         if not all(target in plan.links for target in targets):
             return
-        # An identifier would change a product that is not ours to change.
-        if table == IDENTIFIER and plan.links[str(targets[0])][1] != targets[0]:
+        if table == IDENTIFIER and not self._may_identify(plan, str(targets[0])):
             return
         found = self._existing(plan, table, key, values, current)
         plan.links[key] = table, found or key
@@ -132,6 +131,12 @@ class Planner:
             if "origincorrelationid" in entity.attributes:
                 values = values | {"origincorrelationid": RECEIVED_MARK + key}
             self._create(plan, entity, key, self._cells(plan, entity, values))
+
+    def _may_identify(self, plan: Plan, product: str) -> bool:
+        """An identifier changes its product, and is published with one that people have adopted."""
+        if plan.links[product][1] != product:
+            return False
+        return product in self._planned or is_marked(self._snapshot.cells(PRODUCT, product))
 
     def _existing(
         self, plan: Plan, table: str, key: str, values: Values, current: JsonObject

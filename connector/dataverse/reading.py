@@ -36,11 +36,14 @@ _POINTING_AT = {
     LEGACY: ((RULE_MAPPING, "productcarbonfootprint"),),
     PRODUCT: ((IDENTIFIER, "sustainabilityproduct"), (SKU, "sustainabilityproduct")),
 }
+DEPENDENT = {table for links in _POINTING_AT.values() for table, _ in links}
+"""Nothing looks these tables up, so nothing shows that one of their rows is missing."""
 _SUPPLIERS_WORDS = {
     "company": "Account",
     "sustainabilityproductitem": PRODUCT,
     "sustainabilityproduct": PRODUCT,
     "productfootprintassurance": AUDIT,
+    "productcarbonfootprintassurance": AUDIT,
 }
 
 _Gathered = dict[str, dict[str, JsonObject]]
@@ -61,6 +64,12 @@ def read_records(
         for key, record in zip(rows[FOOTPRINT], records, strict=True):
             _refuse_suppliers_rows(snapshot, rows, key, record)
             yield record
+
+
+def is_inactive(cells: JsonObject) -> bool:
+    """Of a footprint's row, by either of the two columns that say so."""
+    statuses = TABLES[FOOTPRINT].by_name["footprintstatus"].options
+    return not is_active(cells) or statuses.get(cells.get("footprintstatus", -1)) == "Inactive"
 
 
 def typed(snapshot: Snapshot, rows: _Gathered, settings: MappingSettings, zone: tzinfo) -> Tables:
@@ -96,15 +105,10 @@ def _gather(snapshot: Snapshot, footprints: list[str]) -> _Gathered:
 
 def _refuse_suppliers_rows(snapshot: Snapshot, rows: _Gathered, key: str, record: Record) -> None:
     """A supplier's words would be published as ours. This also stops a copy of its footprint."""
-    cells, attributes = rows[FOOTPRINT][key], snapshot.entities[FOOTPRINT].attributes
-    used = [
-        (attributes[column].logical_name, table, cells[column])
-        for column, table in _SUPPLIERS_WORDS.items()
-        if column in cells
-    ]
-    for each in snapshot.find(RULE_MAPPING, "productfootprint", key):
-        if is_active(mapping := rows[RULE_MAPPING][each]):
-            used.append(("", RULESET, mapping.get("productorsectorspecificrule")))
+    used = list(_looked_up(snapshot, rows, FOOTPRINT, key))
+    legacy = rows[FOOTPRINT][key].get("sustainabilityproductcarbonfootprint", "")
+    if snapshot.has(LEGACY, legacy):
+        used += _looked_up(snapshot, rows, LEGACY, legacy)
     for field, table, target in used:
         if is_marked(related := rows.get(table, {}).get(target, {})):
             message = (
@@ -113,6 +117,20 @@ def _refuse_suppliers_rows(snapshot: Snapshot, rows: _Gathered, key: str, record
             )
             record.findings.append(codes.SUPPLIERS_ROW.at(record.source, field, message))
             record.footprint = None
+
+
+def _looked_up(
+    snapshot: Snapshot, rows: _Gathered, table: str, key: str
+) -> Iterator[tuple[str, str, str]]:
+    """For each row whose words are published with this one: the column, its table and its key."""
+    cells, attributes = rows[table][key], snapshot.entities[table].attributes
+    for column, target in _SUPPLIERS_WORDS.items():
+        if column in cells:
+            yield attributes[column].logical_name, target, cells[column]
+    for other, lookup in _POINTING_AT[table]:
+        for each in snapshot.find(other, lookup, key):
+            if is_active(mapping := rows[other][each]):
+                yield "", RULESET, mapping.get("productorsectorspecificrule", "")
 
 
 def _reply(entity: Entity, cells: JsonObject, zone: tzinfo) -> JsonObject:

@@ -6,11 +6,13 @@ from dataclasses import replace
 from connector.dataverse import Outcome, read_records, write_footprints
 from connector.dataverse.metadata import FOOTPRINT, READ, SKU, WRITTEN
 from connector.dataverse.planning import Action
+from connector.dataverse.reading import is_inactive
 from connector.errors import PartnerError, SettingsError, UsageError
 from connector.home import Home
 from connector.store.repository import chunks
 from connector.sync import reports
 from connector.sync.dataverse_link import Link
+from connector.sync.import_batch import Change
 from connector.sync.importing import Importer
 from connector.sync.reports import Report
 from mapping.cdm.codes import CONTENT_UNIT
@@ -40,7 +42,13 @@ def read(
     a run that died after saving its delta link is finished by the next.
     """
     home, report = link.home, Report(NAME, every_finding)
-    importer = Importer(home, report, any_company=any_company, dry_run=dry_run)
+    began, replaced = home.clock(), set[str]()
+
+    def note(change: Change) -> None:
+        if change.before:
+            replaced.add(change.before.id)
+
+    importer = Importer(home, report, any_company=any_company, dry_run=dry_run, on_change=note)
     try:
         snapshot = link.look(READ, writing=False, full=full)
     except PartnerError as error:
@@ -49,11 +57,18 @@ def read(
     with home.store.reading() as db:
         created = db.dataverse.created()
     importer.take(read_records(snapshot, home.settings.mapping, link.api.zone, created))
+    inactive = [k for k in snapshot.keys(FOOTPRINT) if is_inactive(snapshot.cells(FOOTPRINT, k))]
     with home.store.reading() as db:
+        # An inactive row withdraws its footprint even if the import refused or skipped it.
+        withdrawn = {
+            key
+            for key, source in db.sources.of_footprints(inactive).items()
+            if source.id not in replaced and source.read_at <= began
+        }
         deleted = db.dataverse.keys(link.organization, FOOTPRINT, deleted=True)
         # An overlapping run may have dealt with a deletion before this one imported the row.
         gone = set(snapshot.keys(FOOTPRINT)) - db.dataverse.keys(link.organization, FOOTPRINT)
-    importer.retire(sorted(deleted | gone), "Withdrawn by the data owner.")
+    importer.retire(sorted(deleted | gone | withdrawn), "Withdrawn by the data owner.")
     if not dry_run:
         with home.store.writing() as db:
             db.dataverse.forget_deleted(link.organization, FOOTPRINT, deleted)

@@ -9,6 +9,7 @@ from typing import Self
 from connector.dataverse import Dataverse, Snapshot
 from connector.dataverse.changes import Changes, query, read_changes
 from connector.dataverse.metadata import FOOTPRINT, Entities, Entity, lacking, read_metadata
+from connector.dataverse.reading import DEPENDENT
 from connector.dataverse.snapshot import was_created
 from connector.dataverse_settings import SECRET_VARIABLE, DataverseSettings
 from connector.errors import PartnerError, SettingsError
@@ -83,6 +84,8 @@ class Link:
             # A run that saves during the second attempt began its fetch after this look did.
             if not self._refresh(self.entities[name], full):
                 self._refresh(self.entities[name], full)
+            if name in DEPENDENT and not writing:
+                self._check_sees_all(self.entities[name], "may be hidden from us")
         with self.home.store.reading() as db:
             rows = {name: db.dataverse.rows(organization, name) for name in present}
         return Snapshot(self.entities, rows)
@@ -99,7 +102,8 @@ class Link:
             with store.reading() as db:
                 changes.deleted = db.dataverse.keys(*place) - changes.rows.keys()
             if changes.deleted:
-                self._check_sees_all(entity, len(changes.deleted))
+                gone = f"({len(changes.deleted):,}) are gone or hidden from us"
+                self._check_sees_all(entity, gone)
         ours = self._created(changes) if entity.table.name == FOOTPRINT else []
         with store.writing() as db:
             # A store that was restored or made anew learns them again from their marks.
@@ -117,11 +121,11 @@ class Link:
         fetched = Snapshot(self.entities, {FOOTPRINT: changes.rows})
         return [key for key in changes.rows if was_created(fetched.cells(FOOTPRINT, key), key)]
 
-    def _check_sees_all(self, entity: Entity, gone: int) -> None:
-        """A narrowed security role hides rows, and must not pass for their deletion."""
+    def _check_sees_all(self, entity: Entity, doubt: str) -> None:
+        """A narrowed security role hides rows, which must not pass for absent or deleted."""
         name = entity.privileges.get("Read")
         if name and not self.api.privileges.get(name.lower()):
             raise PartnerError(
-                f"Rows of {entity.logical_name} ({gone:,}) are gone or hidden from us, and nothing "
-                f"was changed. Give the application user {name} at organization level."
+                f"Rows of {entity.logical_name} {doubt}, and nothing was changed. "
+                f"Give the application user {name} at organization level."
             )

@@ -4,6 +4,7 @@ from decimal import Decimal
 
 import pytest
 
+from connector.dataverse.metadata import AUDIT, IDENTIFIER, LEGACY
 from connector.sync import dataverse
 from connector.sync.dataverse_link import Link
 from connector.sync.importing import Importer
@@ -17,7 +18,7 @@ from tests.connector.dataverse.company import (
     counts,
     messages,
 )
-from tests.samples import V2_ID, v2_document
+from tests.samples import PRODUCT_ID, V2_ID, v2_document
 
 KEY = received_key("acme", V2_ID)
 
@@ -98,6 +99,33 @@ def test_a_suppliers_ruleset_is_not_published_with_our_footprint_until_it_is_ado
     assert "PCR 2010:16" in messages(report, "dataverse-suppliers-row")[0]
     app.edit(RULESET, ruleset, origincorrelationid=None)
     assert counts(written.read()) == {"new": 1}
+
+
+@pytest.mark.parametrize(("table", "words"), [(AUDIT, "Verification AG"), (RULESET, "PCR 2010:16")])
+def test_a_suppliers_words_are_not_published_through_the_deprecated_table(written, table, words):
+    app = written.app
+    [theirs] = app.tables[table].rows
+    old = app.add(LEGACY, name="Old", pcfexcludingbiogenic=5)
+    if table == AUDIT:
+        app.edit(LEGACY, old, productcarbonfootprintassurance=theirs)
+    else:
+        app.add(RULE_MAPPING, productcarbonfootprint=old, productorsectorspecificrule=theirs)
+    written.enter(pcfexcludingbiogenic=None, sustainabilityproductcarbonfootprint=old)
+    report = written.read()
+    assert (counts(report), written.own()) == ({"refused": 1}, [])
+    assert words in messages(report, "dataverse-suppliers-row")[0]
+
+
+def test_a_suppliers_id_is_not_put_back_on_a_product_that_we_adopted(us):
+    us.receive("acme", v2_document(productIds=[PRODUCT_ID, "urn:contract:7"]))
+    us.write()
+    [identifier] = us.app.tables[IDENTIFIER].rows
+    us.app.edit(PRODUCT, us.product_of(KEY), origincorrelationid=None)
+    us.app.delete(IDENTIFIER, identifier)
+    us.enter(sustainabilityproductitem=us.product_of(KEY))
+    assert (counts(us.write()), us.app.written) == ({"unchanged": 1}, [])
+    us.read()
+    assert [footprint.product_ids for footprint in us.own()] == [(PRODUCT_ID,)]
 
 
 def test_a_rule_mapping_that_was_copied_with_its_mark_is_not_deleted(written):

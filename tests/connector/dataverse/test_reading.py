@@ -283,3 +283,25 @@ def test_a_suppliers_product_is_not_published_with_our_footprint_until_it_is_ado
     assert "Steel coil 2025" in messages(report, "dataverse-suppliers-row")[0]
     us.app.edit(PRODUCT, product, origincorrelationid=None)
     assert counts(us.read()) == {"new": 1, "unchanged": 1}
+
+
+@pytest.mark.parametrize("state", [{"statecode": 1}, {"footprintstatus": 700610001}])
+@pytest.mark.parametrize(
+    ("figure", "expected"),
+    [(1850, {"deprecated": 1}), (None, {"deprecated": 1, "refused": 1})],
+)
+def test_an_inactive_row_deprecates_its_footprint_even_with_a_fault(us, state, figure, expected):
+    key = us.enter()
+    us.read()
+    us.app.edit(FOOTPRINT, key, pcfexcludingbiogenic=figure, **state)
+    assert counts(us.read(dry_run=True)) == counts(us.read()) == expected
+    assert [footprint.status for footprint in us.own()] == ["Deprecated"]
+    assert "deprecated" not in counts(us.read())
+
+
+def test_nothing_is_published_while_its_rules_may_be_hidden(us):
+    us.enter()
+    privilege = f"prvRead{us.app.tables[RULE_MAPPING].logical}"
+    us.app.shallow.add(privilege)
+    assert privilege in us.read().error
+    assert us.own() == []

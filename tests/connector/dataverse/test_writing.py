@@ -408,3 +408,10 @@ def test_ten_thousand_footprints_are_written_within_the_request_limit(us):
         assert Counter(outcome.action for outcome in outcomes) == {"create": 10_000}
     assert (len(us.app.tables[FOOTPRINT].rows), len(batches(us)), us.app.waits) == (10_000, 200, [])
     assert len(us.app.requests) < 300
+
+
+def test_a_unit_whose_factor_contradicts_its_name_is_not_used(us):
+    us.app.add("Unit", name="Kilo", baseunit=us.app.add("Unit", name="gram"), conversionfactor=25)
+    us.receive("acme", v2_document())
+    us.write()
+    assert us.app.row("Unit", us.app.row(FOOTPRINT, KEY)["declaredunit"])["name"] == "kg"
