@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from connector.cli import terminal
+from connector.cli.columns import fits
 from mapping.decimals import plain
 
 if TYPE_CHECKING:
@@ -15,6 +16,9 @@ if TYPE_CHECKING:
     from connector.sync.reports import Report
 
 _CHANGES_SHOWN = 50
+_SHORT_ID = 8
+_SPARE = ("PACT", "Valid until", "Place")
+"""The columns that a narrow terminal does without, in this order."""
 
 
 def when(moment: datetime | None) -> str:
@@ -30,12 +34,14 @@ def finish(ok: bool) -> None:
         raise typer.Exit(1)
 
 
-def show_trouble(reports: Sequence["Report"], *, errors_only: bool = False) -> None:
+def show_trouble(
+    reports: Sequence["Report"], *, errors_only: bool = False, rest: str = terminal.JSON_HAS_ALL
+) -> None:
     from connector.sync.codes import ALTERED
 
     for report in reports:
         terminal.show_findings(
-            report.findings, errors_only=errors_only, totals=report.finding_counts
+            report.findings, errors_only=errors_only, totals=report.finding_counts, rest=rest
         )
         # Like a changed figure, this belongs in the summary of a quiet run.
         for finding in report.findings if errors_only else ():
@@ -99,4 +105,27 @@ def show_footprints(summaries: Sequence["Summary"], *, brief: bool = False) -> N
     headers = ["Product", "kgCO2e", "Per", "Place", "PACT"]
     if not brief:
         headers = [name for name in rows[0] if rows[0][name] is not None]
-    terminal.out_table(headers, ([row[name] for name in headers] for row in rows))
+    table = {name: [str(row[name]) for row in rows] for name in headers}
+    width = terminal.table_width(len(rows))
+    left_out = _narrow(table, width) if width else []
+    terminal.out_table(list(table), zip(*table.values(), strict=True))
+    if left_out:
+        terminal.say(f"A wider window also shows: {', '.join(left_out)}.", "dim")
+
+
+def _narrow(table: dict[str, list[str]], width: int) -> list[str]:
+    """Cuts ids to a start that commands take, then takes out spare columns and names them."""
+
+    def too_wide() -> bool:
+        return not fits([[name, *cells] for name, cells in table.items()], width)
+
+    ids = table.get("Id", [])
+    starts = [key[:_SHORT_ID] for key in ids]
+    if ids and too_wide() and len(set(starts)) == len(set(ids)):
+        table["Id"] = starts
+    left_out = []
+    for name in _SPARE:
+        if name in table and too_wide():
+            del table[name]
+            left_out.append(name)
+    return left_out

@@ -13,10 +13,12 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from connector.cli.columns import GAP, column_widths
 from connector.printable import printable
 from mapping import jsontext
 from mapping.findings import Finding, Severity
 
+JSON_HAS_ALL = "--json lists them all"
 _COLOURS = {Severity.ERROR: "red", Severity.WARNING: "yellow", Severity.NOTE: "cyan"}
 _SHOWN = {Severity.ERROR: 20, Severity.WARNING: 2, Severity.NOTE: 1}
 """How many findings with one code are printed before the rest are summed up."""
@@ -62,19 +64,26 @@ def out_document(document: bytes) -> None:
         sys.stdout.buffer.write(document + b"\n")
 
 
+def table_width(rows: int) -> int | None:
+    """What a table of that many rows must fit in. None if it is printed at its full width."""
+    fitted = sys.stdout.isatty() and rows <= _MOST_ROWS_LAID_OUT
+    return _console(sys.stdout).width if fitted else None
+
+
 def out_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title: str = "") -> None:
     cells = [["" if cell is None else printable(str(cell)) for cell in row] for row in rows]
     if title:
         out(title, "bold")
-    if not sys.stdout.isatty() or len(cells) > _MOST_ROWS_LAID_OUT:
-        widths = [max(map(len, column)) for column in zip(headers, *cells, strict=True)]
+    columns, room = list(zip(headers, *cells, strict=True)), table_width(len(cells))
+    if room is None:
+        widths = [max(map(len, column)) for column in columns]
         for row in (headers, *cells):
-            line = "   ".join(map(str.ljust, row, widths)).rstrip()
+            line = (" " * GAP).join(map(str.ljust, row, widths)).rstrip()
             print(line.encode(sys.stdout.encoding, "replace").decode(sys.stdout.encoding))
         return
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for header in headers:
-        table.add_column(Text(header), overflow="fold")
+    for header, width in zip(headers, column_widths(columns, room), strict=True):
+        table.add_column(Text(header), overflow="fold", width=width)
     for row in cells:
         table.add_row(*map(Text, row))
     _console(sys.stdout).print(table)
@@ -85,10 +94,11 @@ def show_findings(
     *,
     errors_only: bool = False,
     totals: Mapping[tuple[Severity, str], int] | None = None,
+    rest: str = JSON_HAS_ALL,
 ) -> None:
     """Prints the first few of each kind, errors last, and counts the repeats.
 
-    `totals` counts each kind, where `findings` is only a part of them.
+    `totals` counts each kind, where `findings` is only a part of them. `rest` says where all are.
     """
     first: dict[tuple[Severity, str], list[Finding]] = {}
     repeats: dict[tuple[Severity, str], int] = {}
@@ -104,7 +114,7 @@ def show_findings(
                 say(f"{severity}: {finding} [{finding.code}]", _COLOURS[severity])
             if kind in repeats:
                 more = totals[kind] - len(first[kind]) if totals else repeats[kind]
-                say(f"  and {more:,} more [{kind[1]}]; --json lists them all", "dim")
+                say(f"  and {more:,} more [{kind[1]}]; {rest}", "dim")
 
 
 @contextmanager
