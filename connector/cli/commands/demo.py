@@ -1,7 +1,11 @@
 """`demo`."""
 
+import shlex
+import shutil
 import sys
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -11,13 +15,16 @@ import typer
 from connector.cli import reports, terminal
 from connector.cli.inputs import DateOrder, DecimalMark, Encoding, reading_settings
 from connector.errors import UsageError
+from mapping.errors import InputError
 
 if TYPE_CHECKING:
     from connector.demo import Pair
+    from connector.home import Home
     from mapping.settings import MappingSettings
 
 app = typer.Typer()
 _ROWS_SHOWN = 20
+_REST = "`import --dry-run --json` lists them all"
 
 
 @app.command(rich_help_panel="Testing")
@@ -38,7 +45,7 @@ def demo(
     from connector.demo import steps, two_companies
 
     settings = reading_settings(context.obj, encoding, decimal_mark, date_order) if files else None
-    with two_companies(Path(tempfile.mkdtemp(prefix="pact-demo-"))) as pair:
+    with _folder() as folder, two_companies(folder) as pair:
         inputs = files or [steps.copy_sample(pair)]
         ok = _exchange(pair, inputs, settings)
         if not files:
@@ -50,6 +57,25 @@ def demo(
         if console:
             _console(pair)
     reports.finish(ok)
+
+
+@contextmanager
+def _folder() -> Iterator[Path]:
+    """It stays for the user to look at, unless their files gave nothing to look at."""
+    folder = Path(tempfile.mkdtemp(prefix="pact-demo-"))
+    try:
+        yield folder
+    except (InputError, UsageError):
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
+
+
+def _command(home: "Home", *arguments: str) -> str:
+    """One that can be pasted, though `make demo` runs a program that is not on the PATH."""
+    program = "pact-connector"
+    if not shutil.which(program) and Path(sys.argv[0]).name == program:
+        program = sys.argv[0]
+    return shlex.join([program, "--home", str(home.path), *arguments])
 
 
 def _step(title: str) -> None:
@@ -65,7 +91,7 @@ def _exchange(pair: "Pair", inputs: list[Path], settings: "MappingSettings | Non
     _step(f"The supplier imports {', '.join(map(str, inputs))}")
     theirs = settings is not None
     imported = import_files(pair.supplier, inputs, settings=settings, any_company=theirs)
-    reports.show_trouble([imported], errors_only=not theirs)
+    reports.show_trouble([imported], errors_only=not theirs, rest=_REST)
     reports.show_counts([imported], "Footprints")
     if not imported.counts["new"]:
         raise UsageError("No footprint could be imported, so there is nothing to exchange.")
@@ -111,7 +137,8 @@ def _files(pair: "Pair") -> None:
         reports.show_trouble([written], errors_only=True)
         count = reports.counted(written.counts["new"], "footprint")
         terminal.out(f"{Path(written.name).resolve()}: {count}")
-    terminal.out(f"Look around: pact-connector --home {pair.buyer.path} list --from all")
+    terminal.out(f"Look around: {_command(pair.buyer, 'list', '--from', 'all')}")
+    terminal.out(f"In a browser: {_command(pair.buyer, 'console')}")
 
 
 def _emissions(pair: "Pair") -> None:
@@ -137,6 +164,6 @@ def _console(pair: "Pair") -> None:
     from connector.console import open_console
 
     _step("Both hosts keep running, and this is the buyer's console")
-    terminal.out(f"For the supplier's: pact-connector --home {pair.supplier.path} console")
+    terminal.out(f"For the supplier's: {_command(pair.supplier, 'console')}")
     with open_console(pair.buyer, start="/received") as link:
         stay_open(link, launch=sys.stdout.isatty())

@@ -4,7 +4,7 @@ import signal
 import sys
 import threading
 import time
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,6 +12,9 @@ from connector.cli import reports, terminal
 from connector.cli.homes import open_home
 from connector.cli.options import Json, duration
 from connector.errors import ConnectorError, UsageError
+
+if TYPE_CHECKING:
+    from connector.sync.delivery import Delivery
 
 app = typer.Typer()
 
@@ -60,7 +63,7 @@ def push(
         terminal.out_json({"deliveries": [delivery.as_json() for delivery in done]})
     else:
         reports.show_deliveries(done)
-        if not any(d.sent or d.waiting or d.failed or d.fetched.counts for d in done):
+        if _idle(done):
             terminal.say("Nothing is due." if done else _NOBODY)
     reports.finish(all(delivery.ok for delivery in done))
 
@@ -119,6 +122,12 @@ def _sync_once(context: typer.Context, names: list[str], verbose: bool, as_json:
         reports.show_counts([*result.sources, *result.pulls], "From")
     elif not (result.deliveries or result.destinations or result.dataverse):
         terminal.say(f"Nothing to do: [sync] names no sources or destinations. {_NOBODY}")
+    elif not (result.destinations or result.dataverse) and _idle(result.deliveries):
+        terminal.out("Nothing is due, and no partner is pulled.")
     if result.dataverse:
         reports.show_counts(result.dataverse, "Into")
     return result.ok
+
+
+def _idle(deliveries: list["Delivery"]) -> bool:
+    return not any(d.sent or d.waiting or d.failed or d.fetched.counts for d in deliveries)

@@ -97,9 +97,12 @@ def list_(context: typer.Context, partner: From = None, as_json: Json = False) -
     with open_home(context).store.reading() as db:
         found = db.received.summaries(partner_id_of(db, partner)) if partner else db.own.summaries()
         summaries = list(found)
+        only_received = not (summaries or partner) and bool(db.received.counts())
     if as_json:
         return terminal.out_json({"footprints": summaries})
     if not summaries:
         hint = "`pull` fetches partners' footprints." if partner else "`import FILE` stores ours."
+        if only_received:
+            hint += " `list --from all` shows the received ones."
         return terminal.say(f"There are none yet. {hint}")
     return reports.show_footprints(summaries)

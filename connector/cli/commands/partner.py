@@ -1,5 +1,6 @@
 """`partner`."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -65,10 +66,11 @@ def add_or_set(
         pulls=pulls,
     )
     terminal.say(f"{'Added' if adding else 'Changed'} {saved.name}.")
+    typed = shlex.quote(saved.name)
     if saved.url:
-        terminal.say(f"`partner test {saved.name}` tries the connection.")
+        terminal.say(f"`partner test {typed}` tries the connection.")
     elif adding:
-        terminal.say(f"To let it in: `partner credentials {saved.name}`, and `share {saved.name}`.")
+        terminal.say(f"To let it in: `partner credentials {typed}`, and `share {typed}`.")
 
 
 def _read_pem(path: Path) -> str:
@@ -120,7 +122,7 @@ def remove(context: typer.Context, name: Name) -> None:
     from connector.sync.partners import remove_partner
 
     remove_partner(open_home(context), name)
-    terminal.say(f"Removed {name}. `list --from {name}` still shows what it sent.")
+    terminal.say(f"Removed {name}. `list --from {shlex.quote(name)}` still shows what it sent.")
 
 
 @partner.command()

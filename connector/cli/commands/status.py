@@ -96,7 +96,7 @@ def quarantine(
         held = db.quarantine.get(number)
     if held is None:
         raise UsageError(f"The quarantine has no number {number}. `status` lists what it has.")
-    terminal.show_findings(held.findings)
+    terminal.show_findings(held.findings, rest="the console lists them all")
     terminal.out_document(held.document)
 
 

@@ -1,8 +1,10 @@
 import json
+import sys
 import tempfile
 
 import pytest
 
+from connector.fixtures import FIXTURES
 from tests.command_line import run
 from tests.network import document
 
@@ -32,3 +34,19 @@ def test_the_demo_takes_the_users_own_files_and_reports_their_faults(tmp_path):
     outcome = run("demo", path)
     assert outcome.code == 1 and "companyName" in outcome.err
     assert "Epoxy resin ER-20" in outcome.out and "received.xlsx: 1 footprint" in outcome.out
+
+
+def test_the_demos_hints_can_be_followed_where_the_program_is_not_on_the_path(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setattr(sys, "argv", [".venv/bin/pact-connector"])
+    outcome = run("demo", FIXTURES / "demo")
+    (home,) = tmp_path.glob("pact-demo-*/buyer")
+    assert f"In a browser: .venv/bin/pact-connector --home {home} console" in outcome.out
+    assert "`import --dry-run --json` lists" in outcome.err and "; --json" not in outcome.err
+
+
+def test_a_demo_of_an_unreadable_file_leaves_nothing_behind(tmp_path):
+    assert run("demo", tmp_path / "none.xlsx").code == 2
+    assert list(tmp_path.iterdir()) == []

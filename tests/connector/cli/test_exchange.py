@@ -192,3 +192,16 @@ def test_a_quiet_sync_still_reports_a_footprint_altered_under_its_id(pair, tmp_p
     synced = buyer("sync")
     assert (synced.code, synced.err) == (0, "")
     assert "altered under the same id, in comment" in synced.out
+
+
+def test_commands_with_nothing_to_show_say_so(pair):
+    supplier, buyer = pair
+    supplier("share", "buyer", "--all"), buyer("pull")
+    assert "`list --from all` shows the received ones" in buyer("list").err
+    supplier("partner", "set", "buyer", "--no-pull"), supplier("push")
+    synced = supplier("sync")
+    assert (synced.out, synced.err) == ("Nothing is due, and no partner is pulled.\n", "")
+
+
+def test_a_suggested_command_quotes_the_partners_name(company):
+    assert "`partner credentials 'Kiln & Co'`" in company("us")("partner", "add", "Kiln & Co").err
