@@ -2,6 +2,7 @@
 
 import sys
 from datetime import timedelta
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -35,3 +36,9 @@ def read_secret(prompt: str = "Client secret") -> str:
     if not secret.strip():
         raise UsageError(f"{prompt}: standard input was empty.")
     return secret.strip()
+
+
+def tls_files(certificate: Path | None, key: Path | None) -> tuple[Path, Path] | None:
+    if bool(certificate) != bool(key):
+        raise UsageError("Give --tls-cert and --tls-key together.")
+    return (certificate, key) if certificate and key else None

@@ -10,7 +10,7 @@ import typer
 
 from connector.cli import terminal
 from connector.cli.homes import open_home
-from connector.errors import UsageError
+from connector.cli.options import tls_files
 
 app = typer.Typer()
 
@@ -33,9 +33,7 @@ def console(
     from connector.console import open_console
     from connector.logs import start_logging
 
-    if bool(tls_cert) != bool(tls_key):
-        raise UsageError("Give --tls-cert and --tls-key together.")
-    tls = (tls_cert, tls_key) if tls_cert and tls_key else None
+    tls = tls_files(tls_cert, tls_key)
     start_logging()
     with open_console(open_home(context), host, port or 0, tls=tls) as link:
         stay_open(link)

@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 import typer
 
 from connector.cli.homes import open_home
+from connector.cli.options import tls_files
 from connector.errors import UsageError
 
 app = typer.Typer()
@@ -53,9 +54,8 @@ def serve(
     """Run the host for partners to call, and deliver the outbox."""
     from connector.host.server import serve
 
-    if bool(tls_cert) != bool(tls_key):
-        raise UsageError("Give --tls-cert and --tls-key together.")
-    if behind_proxy and tls_cert:
+    given = tls_files(tls_cert, tls_key)
+    if behind_proxy and given:
         raise UsageError("--behind-proxy serves plain HTTP, so it takes no certificate.")
     for proxy in proxies or ():
         try:
@@ -67,7 +67,7 @@ def serve(
     home = open_home(context)
     url = urlsplit(home.settings.host.url)
     port = port or url.port or (443 if url.scheme == "https" else 80)
-    tls = None if behind_proxy else (tls_cert or home.certificate_file, tls_key or home.key_file)
+    tls = None if behind_proxy else given or (home.certificate_file, home.key_file)
     serve(
         home,
         host,
