@@ -76,12 +76,12 @@ def _from_files(
 ) -> list[Offer]:
     records = (read_pact(document, source, mapping) for source, document in contents.documents)
     reading = read_inputs(paths, mapping) if paths else None
-    findings += errors(reading.findings if reading else ())
+    findings += reading.findings if reading else ()
     offers = []
     for record in chain(records, reading or ()):
         findings += errors(record.findings)
         if record.footprint:
-            offers.append(Offer.of(record.footprint))
+            offers.append(Offer.of(record.footprint, findings=record.findings))
     return offers
 
 

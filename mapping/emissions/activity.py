@@ -1,10 +1,10 @@
 """What rows of fuel use and of purchases share: their days, their quantity and their party."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 
 from mapping.cdm import codes as cdm_codes
-from mapping.cdm.cells import Cells
+from mapping.cdm.cells import Cells, neutral
 from mapping.cdm.related import Related, folded
 from mapping.cdm.rows import Row, Tables
 from mapping.cdm.schema import TABLES
@@ -42,7 +42,8 @@ class Ledger:
     ) -> Iterator[tuple[Line, Cells]]:
         """Each row that is, or may be, in the period. A line with an error stays a gap."""
         key, first_with = TABLES[table].key.name, dict[object, Row]()
-        for row in self.related.tables.get(table, ()):
+        first_like: dict[str, str] = {}
+        for row in _once(self.related.tables.get(table, ())):
             cells = Cells(table, row, self.related, [], {}, (*_SHARED, *columns))
             line = Line(source=row.source, activity=activity, quality=cells.get("dataqualitytype"))
             if days := _days(cells, activity):
@@ -60,6 +61,8 @@ class Ledger:
             ):
                 message = f"{first.source} has the same id. Remove one, or give each its own."
                 cells.add(codes.BAD_ROW, key, message)
+            else:
+                _tell_if_repeated(cells, first_like)
             if line.share != 1:
                 message = f"{line.share} of its days are in the period, and so much was counted."
                 cells.add(codes.PRORATED, _END, message)
@@ -84,12 +87,23 @@ class Ledger:
         if unit not in cells.values:
             return None
         try:
-            line.unit, measure = self.units.named_measure(cells.get(unit))
+            line.unit, measure = self.measure(cells, unit, cells.get(unit))
         except UnitError as error:
             line.unit = cells.get(unit)
             cells.add(cdm_codes.UNIT, unit, str(error))
             return None
         return measure
+
+    def measure(self, cells: Cells, column: str, reference: str) -> tuple[str, Measure]:
+        """A unit's name and size. Raises `UnitError`."""
+        name, measure = self.units.named_measure(reference)
+        if other := self.units.overruled_size(reference):
+            message = (
+                f'"{name}" was read as {measure}, but its Unit row makes it {other}. '
+                "Correct that row, or say which is meant under [mapping.units]."
+            )
+            cells.add(cdm_codes.CONFLICT, column, message)
+        return name, measure
 
     def name_of(self, table: str, reference: str | None) -> str | None:
         """The name of the row that a lookup points at. None for an id with no row."""
@@ -118,6 +132,31 @@ class Ledger:
 
 def is_sound(cells: Cells) -> bool:
     return not errors(cells.findings)
+
+
+def _once(rows: Iterable[Row]) -> Iterator[Row]:
+    """A file that is named beside its folder is read twice."""
+    seen: dict[str, str] = {}
+    for row in rows:
+        if seen.get(row.source) != (content := _content(row)):
+            seen[row.source] = content
+            yield row
+
+
+def _content(row: Row) -> str:
+    return repr(sorted((name, neutral(cell)) for name, cell in row.values.items()))
+
+
+def _tell_if_repeated(cells: Cells, first_like: dict[str, str]) -> None:
+    """Equal rows of one sheet are several deliveries. In two, they are likely to be one."""
+    first = first_like.setdefault(_content(cells.row), cells.row.source)
+    if _sheet(first) != _sheet(cells.row.source):
+        message = f"{first} says the same, and both were counted. If they are one, give it once."
+        cells.add(codes.REPEATED, "", message)
+
+
+def _sheet(source: str) -> str:
+    return source.rpartition(" row ")[0]
 
 
 def _days(cells: Cells, activity: Activity) -> tuple[date, date] | None:

@@ -16,6 +16,7 @@ SHARE_UNKNOWN = Code(
 )
 CO2_ONLY = Code("emissions-co2-only", _W, "A factor covers CO2 alone, and counts as CO2e.")
 ASSUMED = Code("emissions-assumed", _W, "A row was counted in a way that is worth checking.")
+REPEATED = Code("emissions-repeated", _W, "Two files or sheets have the same row. Both count.")
 UNLISTED = Code(
     "emissions-unlisted", _W, "The footprint used is one that its partner stopped listing."
 )

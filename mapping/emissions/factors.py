@@ -8,6 +8,7 @@ from fractions import Fraction
 from mapping.cdm.cells import Cells
 from mapping.cdm.related import LookupFault
 from mapping.cdm.units import Measure, UnitError
+from mapping.decimals import plain, trimmed
 from mapping.emissions import codes
 from mapping.emissions.activity import Ledger
 from mapping.findings import Finding, errors
@@ -89,7 +90,7 @@ class Factors:
             raise NoFactor(f"no UnitOfMeasure row has the id {unit}. Add that table to the input.")
         rate = _RATE.fullmatch(" ".join(unicodedata.normalize("NFKC", unit).split()))
         try:
-            mass = self._ledger.units.measure(rate["mass"]) if rate else None
+            mass = self._ledger.measure(cells, _UNIT, rate["mass"])[1] if rate else None
         except UnitError:
             if rate and rate["gas"]:
                 raise
@@ -99,7 +100,8 @@ class Factors:
         if rate["gas"] and not rate["all"]:
             cells.add(codes.CO2_ONLY, _UNIT, f'"{unit}" leaves out CH4 and N2O. Use a CO2e factor.')
         kilograms = Fraction(cells.get(_FACTOR)) * Fraction(mass.factor)
-        return Factor(name, kilograms, self._ledger.units.measure(rate["per"]), unit, _share(cells))
+        _, per = self._ledger.measure(cells, _UNIT, rate["per"])
+        return Factor(name, kilograms, per, unit, _share(cells))
 
 
 def _share(cells: Cells) -> Fraction:
@@ -107,6 +109,12 @@ def _share(cells: Cells) -> Fraction:
     if percent is not None:
         if not 0 <= percent <= 100:
             raise NoFactor(f"{_SHARE} is {percent}, which is no percentage. Correct it.")
+        if 0 < percent <= 1:
+            message = (
+                f"it is in percent, so {plain(percent)}% counts as biogenic. "
+                f"If you mean {plain(trimmed(percent * 100))}%, write that."
+            )
+            cells.add(codes.ASSUMED, _SHARE, message)
         return Fraction(percent) / 100
     if indicator is None:
         message = f"neither it nor {_SHARE} is filled, so the fuel counts as fossil. Fill one."

@@ -2,16 +2,20 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, time
 from fractions import Fraction
 
+from mapping.cdm.codes import CONFLICT
 from mapping.cdm.extras import received_key
 from mapping.cdm.related import folded
 from mapping.cdm.write_related import unique_name
+from mapping.files.codes import TIME_DROPPED
+from mapping.findings import Finding
 from mapping.footprint import Footprint
 
 _GTIN = re.compile(r"urn:gtin:([0-9]{8,14})")
+_DOUBTS = (CONFLICT.name, TIME_DROPPED.name)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -31,9 +35,18 @@ class Offer:
     unit: str
     per_unit: Fraction
     """kgCO2e excluding biogenic uptake."""
+    doubts: tuple[Finding, ...] = field(default=(), compare=False)
+    """From reading its file: what may bear on its figure or its validity."""
 
     @classmethod
-    def of(cls, footprint: Footprint, partner: str | None = None, listed: bool = True) -> "Offer":
+    def of(
+        cls,
+        footprint: Footprint,
+        partner: str | None = None,
+        listed: bool = True,
+        *,
+        findings: Iterable[Finding] = (),
+    ) -> "Offer":
         return cls(
             id=footprint.id,
             partner=partner,
@@ -46,6 +59,7 @@ class Offer:
             validity=footprint.validity,
             unit=footprint.declared_unit,
             per_unit=Fraction(footprint.pcf_excluding_biogenic) / Fraction(footprint.basis),
+            doubts=tuple(finding for finding in findings if finding.code in _DOUBTS),
         )
 
     def __str__(self) -> str:

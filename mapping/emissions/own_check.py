@@ -102,7 +102,7 @@ class OwnCheck:
             message = f"it is empty, so the goods count in the footprint's unit, {comparison.unit}."
             cells.add(codes.ASSUMED, _UNIT, message)
             return Fraction(1)
-        name, measure = self._ledger.units.named_measure(goods.get(_UNIT))
+        name, measure = self._ledger.measure(cells, _UNIT, goods.get(_UNIT))
         if (ratio := measure.ratio_to(comparison.measure)) is None:
             raise _Unfit(f'its goods are in "{name}", and the footprint in "{comparison.unit}".')
         return ratio

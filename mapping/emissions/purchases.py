@@ -9,7 +9,7 @@ from itertools import chain
 
 from mapping.cdm import read_cdm
 from mapping.cdm.cells import Cells
-from mapping.cdm.extras import RECEIVED_MARK
+from mapping.cdm.extras import is_received_mark
 from mapping.cdm.read_product import product_urns
 from mapping.cdm.rows import Row
 from mapping.cdm.units import Measure
@@ -17,7 +17,7 @@ from mapping.emissions import codes
 from mapping.emissions.activity import Ledger, is_sound
 from mapping.emissions.lines import Line
 from mapping.emissions.offers import Offer, Offers, comparable
-from mapping.findings import errors
+from mapping.findings import Finding, errors
 from mapping.identifiers import as_uuid, is_urn
 from mapping.record import Record
 
@@ -52,6 +52,7 @@ class _Bought:
 class Purchases:
     def __init__(self, ledger: Ledger, offers: Iterable[Offer]) -> None:
         self._ledger, self._given = ledger, offers
+        self._doubts: dict[Finding, None] = {}
 
     def count(self) -> None:
         ledger = self._ledger
@@ -68,6 +69,7 @@ class Purchases:
                 bought.column = _PLAIN_FOOTPRINT
                 bought.named = self._named(cells, _PLAIN_FOOTPRINT, True)
             self._count(line, cells, measure, bought)
+        ledger.findings += self._doubts
 
     @cached_property
     def _records(self) -> dict[str, Record]:
@@ -80,7 +82,11 @@ class Purchases:
         """Built at the first purchase, so that fuel alone never reads the store."""
         rows = self._ledger.related.tables.get("ProductFootprint", ())
         records = self._records.values() if any(map(_is_received, rows)) else ()
-        marked = (Offer.of(it.footprint) for it in records if it.received and it.footprint)
+        marked = (
+            Offer.of(it.footprint, findings=it.findings)
+            for it in records
+            if it.received and it.footprint
+        )
         return Offers(chain(self._given, marked))
 
     def _supplier(self, cells: Cells) -> str | None:
@@ -121,7 +127,8 @@ class Purchases:
             why = f"fits both {rows[0].source} and {rows[1].source}."
         elif rows and (record := self._records.get(rows[0].source)):
             if record.footprint:
-                return self._offers.named(record.footprint.id) or [Offer.of(record.footprint)]
+                offer = Offer.of(record.footprint, findings=record.findings)
+                return self._offers.named(offer.id) or [offer]
             why = f"cannot be used: {errors(record.findings)[0]}"
         if has_product:
             cells.add(
@@ -133,6 +140,8 @@ class Purchases:
 
     def _count(self, line: Line, cells: Cells, measure: Measure | None, bought: _Bought) -> None:
         line.category = 1
+        # A footprint's id is its partner's own choice, so two partners may send the same one.
+        bought.named = _preferring(line.supplier, bought.named)
         product_ids = [
             *(it for offer in bought.named for it in offer.product_ids),
             *bought.product_ids,
@@ -162,6 +171,7 @@ class Purchases:
             )
         elif chosen:
             _use(line, cells, bought, measure, chosen[0])
+            self._doubts |= dict.fromkeys(chosen[0].doubts)
 
     def _for_product(
         self, line: Line, cells: Cells, bought: _Bought, product_ids: list[str], day: date
@@ -174,8 +184,8 @@ class Purchases:
             cells.add(codes.ASSUMED, _PRODUCT, message)
         if bought.named:
             offers = [it for it in offers if any(_same_company(it, old) for old in bought.named)]
-        elif line.supplier:
-            offers = [offer for offer in offers if offer.is_from(line.supplier)] or offers
+        else:
+            offers = _preferring(line.supplier, offers)
         serving = [offer for offer in offers if offer.serves_on(day)]
         if not serving:
             message = _why_none(line.what, offers or bought.named, day)
@@ -185,6 +195,10 @@ class Purchases:
         return serving
 
 
+def _preferring(supplier: str | None, offers: list[Offer]) -> list[Offer]:
+    return [offer for offer in offers if supplier and offer.is_from(supplier)] or offers
+
+
 def _same_company(one: Offer, other: Offer) -> bool:
     if one.partner and other.partner:
         return one.partner == other.partner
@@ -192,7 +206,7 @@ def _same_company(one: Offer, other: Offer) -> bool:
 
 
 def _is_received(row: Row) -> bool:
-    return str(row.values.get("origincorrelationid")).lower().startswith(RECEIVED_MARK)
+    return is_received_mark(str(row.values.get("origincorrelationid")))
 
 
 def _from_plain(cells: Cells) -> _Bought:

@@ -197,3 +197,39 @@ def test_a_timestamp_on_the_evening_before_the_period_is_not_dropped_unseen(
     path = table(tmp_path / "a.csv", "Product ID,Quantity,Unit,Date", *lines)
     [finding] = emissions(path, resin, "--json").json["findings"]
     assert "2025-12-31T23:00:00Z" in finding["message"]
+
+
+BOUGHT = "Product ID,Quantity,Unit,Date\n"
+PELLETS = "urn:pact:nordlicht.example:product-id:NL-1020,{},kg,2026-03-09\n"
+
+
+def test_a_row_that_two_files_have_is_reported_and_equal_rows_of_one_are_not(emissions, tmp_path):
+    (tmp_path / "q1.csv").write_text(BOUGHT + PELLETS.format("100") * 2)
+    (tmp_path / "march.csv").write_text(BOUGHT + PELLETS.format("100.0") + PELLETS.format("700"))
+    files = tmp_path / "q1.csv", tmp_path / "march.csv"
+    outcome = emissions(*files, "--footprints", FIXTURES / "demo", "--json")
+    # 1,000 kg at 0.62.
+    assert totals(outcome.json[TABLE]) == [(3, 620, 0)]
+    repeated = [f["source"] for f in outcome.json["findings"] if f["code"] == "emissions-repeated"]
+    assert repeated == [f"{files[1]} row 2"]
+
+
+def test_doubts_about_a_suppliers_file_are_told_once_if_its_figure_is_used(emissions, tmp_path):
+    (tmp_path / "resin.json").write_bytes(jsontext.dumps(v2_document()))
+    tables = run(
+        "--home", tmp_path / "home", "convert", tmp_path / "resin.json", "--to", "cdm"
+    ).json
+    tables["Unit"][0] |= {"baseunit": "gram", "conversionfactor": 500}
+    (tmp_path / "theirs").mkdir()
+    (tmp_path / "theirs/cdm.json").write_bytes(jsontext.dumps(tables))
+    (tmp_path / "theirs/more.csv").write_text("Artikel,Wert\nHarz,2\n")
+    (tmp_path / "bought.csv").write_text(BOUGHT + f"{PRODUCT_ID},4,kg,2026-03-09\n" * 2)
+    outcome = emissions(tmp_path / "bought.csv", "--footprints", tmp_path / "theirs", "--json")
+    assert totals(outcome.json[TABLE]) == [(3, 20, 0)]
+    assert [f["code"] for f in outcome.json["findings"]] == ["unknown-table", "cdm-conflict"]
+
+
+def test_a_file_that_is_named_beside_its_folder_counts_once(emissions):
+    outcome = emissions(SAMPLES / "fuel", SAMPLES / "fuel/StationaryCombustion.csv", "--json")
+    # 8,000 L at 2.5, 100,000 kWh at 0.2, and half of 6,200 kg at 1.75.
+    assert outcome.json[TABLE][0]["Co2EEmissionsUnits"] == 45425

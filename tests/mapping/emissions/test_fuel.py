@@ -275,3 +275,25 @@ def test_a_unit_whose_name_is_unknown_does_not_fall_to_the_default_party_unseen(
 def test_a_factor_for_another_gas_is_not_mistaken_for_an_unknown_unit():
     [finding] = count(burnt(), unit="kg CH4/L").findings
     assert "is not a mass of CO2e" in finding.message
+
+
+@pytest.mark.parametrize(
+    ("unit", "rate", "kilograms", "column"),
+    [
+        ("t", "g CO2e/kg", 250_000, "fuelquantityunit"),
+        ("kg", "g CO2e/t", D("0.25"), "FuelEmissionFactorUomId"),
+        ("L", "t CO2e/L", 250_000_000, "FuelEmissionFactorUomId"),
+    ],
+)
+def test_a_unit_row_that_contradicts_its_name_is_reported(unit, rate, kilograms, column):
+    units = {"Unit": [{"name": "t", "baseunit": "kg", "conversionfactor": D("907.18474")}]}
+    inventory = count(burnt(fuelquantityunit=unit), unit=rate, related=units)
+    assert inventory.lines[0].emissions == kilograms
+    assert found(inventory) == [("cdm-conflict", column)]
+
+
+def test_a_biogenic_share_that_looks_like_a_fraction_is_a_percentage_with_a_warning():
+    inventory = count(burnt(), fuel={"BiogenicEmissionFactor": D("0.2")})
+    assert inventory.lines[0].biogenic == Fraction(1, 2)
+    assert found(inventory) == [("emissions-assumed", "BiogenicEmissionFactor")]
+    assert "If you mean 20%" in inventory.findings[0].message

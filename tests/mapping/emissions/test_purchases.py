@@ -228,3 +228,10 @@ def test_our_own_key_for_a_product_finds_a_footprint_but_is_never_requested():
     assert "needs the supplier's URN" in gap.findings[0].message
     keyed = offer(v2_document(productIds=[f"urn:uuid:{uuid(1)}"]))
     assert used(in_cdm(keyed, **cells)) == (V2_ID, 100)
+
+
+@pytest.mark.parametrize(("status", "emissions"), [("Active", 7500), ("Deprecated", None)])
+def test_a_partner_that_sends_anothers_footprint_id_does_not_take_its_purchases(status, emissions):
+    rival = v2_document(companyName="Rival", pcf={"pCfExcludingBiogenic": "0.1"})
+    offers = offer(v2_document(status=status)), offer(rival, "rival")
+    assert used(plain(*offers, footprintid=V2_ID, supplier="resins"))[1] == emissions
