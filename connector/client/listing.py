@@ -102,7 +102,9 @@ def read_pages(
     visited: set[bytes] = set()
     empty_pages = 0
     for number in count(1):
-        here, documents, link = response.request.url, items(response), next_link(response)
+        if _way_on(response) is None:
+            response = session.until_complete(response)
+        here, documents, link = response.request.url, items(response), _way_on(response)
         place = shown(here)
         gap = None
         if response.status_code in (202, 206):
@@ -149,11 +151,29 @@ def _start(session: Session, version: Version, query: list[tuple[str, str]]) -> 
 def next_link(response: httpx.Response) -> str | None:
     """RFC 8288. httpx's own parser cuts a target short at a semicolon, and knows one `rel`."""
     for target, parameters in _LINK.findall(response.headers.get("Link", "")):
-        relation = _RELATION.search(parameters)
-        names = (relation[1] or relation[2] or "") if relation else ""
-        if target.strip() and "next" in names.strip("'").lower().split():
+        if target.strip() and _is_next(_RELATION.search(parameters)):
             return str(target)
     return None
+
+
+def _way_on(response: httpx.Response) -> str | None:
+    """Also a link with no angle brackets, as in the example in v3's OpenAPI file.
+
+    To overlook it would make the first page pass for the whole list.
+    """
+    header, start = response.headers.get("Link", "").strip(), 0
+    if "<" in header:
+        return next_link(response)
+    for relation in _RELATION.finditer(header):
+        if _is_next(relation):
+            return header[start : relation.start()].strip(" ,") or None
+        start = relation.end()
+    return header if not start and header.startswith(("https://", "http://", "/")) else None
+
+
+def _is_next(relation: re.Match[str] | None) -> bool:
+    names = (relation[1] or relation[2] or "") if relation else ""
+    return "next" in names.strip("'").lower().split()
 
 
 def _digest(url: httpx.URL) -> bytes:

@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from contextlib import suppress
 from typing import Any, TypeVar
-from urllib.parse import quote, quote_plus
+from urllib.parse import quote_plus
 
 import httpx
 from authlib.oauth2 import ClientAuth
@@ -25,7 +25,7 @@ Flow = Generator[httpx.Request, httpx.Response, T]
 
 DISCOVERY = "/.well-known/openid-configuration"
 _TOKEN = re.compile(r"[!-~]{1,32768}")
-_NO_ENDPOINT = (404, 405, 410, 501)
+NO_ENDPOINT = (404, 405, 410, 501)
 _MAX_BODY = 1 << 20
 
 
@@ -59,7 +59,7 @@ class ClientCredentials(httpx.Auth):
         self._token: str | None = None
         self._renew_at = math.inf
         self._tokens: deque[str] = deque(maxlen=4)
-        self._secrets = [client_secret, quote_plus(client_secret), quote(client_secret, safe="")]
+        self._secrets = [client_secret]
         for way in self._ways:
             _, headers, _ = way.prepare("POST", "", {}, "")
             self._secrets.append(headers.get("Authorization", "").removeprefix("Basic "))
@@ -68,7 +68,7 @@ class ClientCredentials(httpx.Auth):
 
     @property
     def secrets(self) -> list[str]:
-        """What must never appear in a message, in each form in which it was sent."""
+        """What must never appear in a message."""
         return [*self._secrets, *self._tokens]
 
     def auth_flow(self, request: httpx.Request) -> Flow[None]:
@@ -136,7 +136,7 @@ class ClientCredentials(httpx.Auth):
                 to := resolve(response.headers.get("Location", ""), response.request.url)
             ):
                 response = yield self._token_request(way, to)
-            if response.status_code in _NO_ENDPOINT and not failures:
+            if response.status_code in NO_ENDPOINT and not failures:
                 return False
             if response.is_success and self._keep(_object(response), asked_at):
                 self._ways, self.endpoint = [way], endpoint

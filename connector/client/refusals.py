@@ -1,9 +1,12 @@
 """Turns an error reply into a message that is safe to show."""
 
+import json
 import re
 from collections.abc import Iterable
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
+from html import escape
+from urllib.parse import quote, quote_plus
 
 import httpx
 
@@ -14,6 +17,7 @@ from mapping import jsontext
 
 _MAX_BODY = 100_000
 _MAX_QUOTE = 500
+_MAX_ESCAPED = 4096
 _MAX_RETRY_AFTER = 86_400.0
 
 
@@ -49,11 +53,26 @@ def explanation(body: bytes) -> tuple[str, str]:
 
 
 def hidden(text: str, secrets: Iterable[str]) -> str:
+    """Also where JSON, HTML or a URL has escaped a secret's punctuation."""
     for secret in sorted(filter(None, secrets), key=len, reverse=True):
+        pattern = re.escape(secret)
+        if len(secret) <= _MAX_ESCAPED:
+            pattern += "|" + "".join(map(_spellings, secret))
         # A very short secret would otherwise be found inside ordinary words.
-        pattern = re.escape(secret) if len(secret) >= 8 else rf"(?<!\w){re.escape(secret)}(?!\w)"
+        if len(secret) < 8:
+            pattern = rf"(?<!\w)(?:{pattern})(?!\w)"
         text = re.sub(pattern, "[hidden]", text)
     return text
+
+
+def _spellings(character: str) -> str:
+    if character.isascii() and character.isalnum():
+        return character
+    code, data = ord(character), character.encode(errors="replace")
+    forms = {character, escape(character), json.dumps(character)[1:-1], f"\\{character}"}
+    forms |= {f"\\u{code:04x}", f"&#{code};", f"&#x{code:x};", quote(data, ""), quote_plus(data)}
+    longest_first = sorted(forms, key=lambda form: (-len(form), form))
+    return f"(?>(?i:{'|'.join(map(re.escape, longest_first))}))"
 
 
 def quoted(text: str, secrets: Iterable[str] = ()) -> str:

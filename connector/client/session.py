@@ -13,9 +13,9 @@ import tenacity
 from connector.client.bounds import Bounds
 from connector.client.errors import BadReply, Refused, Unreachable
 from connector.client.oauth import ClientCredentials
-from connector.client.refusals import quoted, refusal
+from connector.client.refusals import quoted, refusal, retry_after
 from connector.client.urls import is_loopback, resolve, same_origin, shown
-from connector.errors import UsageError
+from connector.errors import PartnerError, UsageError
 
 T = TypeVar("T")
 
@@ -28,7 +28,8 @@ _HEADERS = {
     "Accept-Encoding": "gzip",
     "User-Agent": "pact-connector",
 }
-_BACKOFF = tenacity.wait_exponential(multiplier=0.5, max=30) + tenacity.wait_random(0, 0.25)
+_LONGEST_BACKOFF = 30
+_BACKOFF = tenacity.wait_exponential(0.5, _LONGEST_BACKOFF) + tenacity.wait_random(0, 0.25)
 
 
 class Session:
@@ -88,6 +89,17 @@ class Session:
         if not same_origin(target, self._origin):
             raise BadReply(f"{shown(target)} is not at {shown(self.url)}, so it gets no token.")
         return self._retrying(lambda: self._follow(method, target, headers, content))
+
+    def until_complete(self, response: httpx.Response) -> httpx.Response:
+        """Asks again while a GET is answered with 202. If that fails, the last reply stands."""
+        with suppress(PartnerError):
+            for attempt in range(self._attempts - 1):
+                wait = retry_after(response.headers) or min(2**attempt, _LONGEST_BACKOFF)
+                if response.status_code != 202 or wait > self._max_wait:
+                    break
+                self._sleep(wait)
+                response = self.request("GET", response.request.url)
+        return response
 
     def sign_in(self) -> None:
         self._retrying(self._sign_in)

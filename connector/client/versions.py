@@ -2,6 +2,7 @@
 
 from connector.client.errors import BadReply, Refused
 from connector.client.listing import Listed, first_page, items
+from connector.client.oauth import NO_ENDPOINT
 from connector.client.session import Session
 from connector.client.urls import shown
 from mapping.footprint import Version
@@ -20,9 +21,7 @@ def sample(session: Session, version: Version) -> list[Listed] | None:
 
 
 def no_such_route(error: Refused) -> bool:
-    return error.status in (404, 405, 410, 501) or (
-        error.status == 400 and error.code == "NotImplemented"
-    )
+    return error.status in NO_ENDPOINT or (error.status == 400 and error.code == "NotImplemented")
 
 
 def nothing_offered(session: Session) -> BadReply:

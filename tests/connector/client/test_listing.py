@@ -36,6 +36,8 @@ def test_a_host_that_refuses_a_large_limit_is_asked_for_less(partner):
         '<../more?c=1;2,3>; rel="next"',
         '<https://SUPPLIER.test:443/pact/more?c=1;2,3>; rel="next"',
         '<http://supplier.test/pact/more?c=1;2,3>; rel="next"',
+        f'{URL}/x; rel="first", {URL}/more?c=1;2,3; rel="next"',
+        f"{URL}/more?c=1;2,3",
     ],
 )
 def test_each_form_of_next_link_is_followed_over_https(partner, link):
@@ -60,8 +62,22 @@ def test_empty_pages_without_end_are_an_incomplete_list(partner):
     assert [page.complete for page in partner.client().pages(3)] == [True] * 99 + [False]
 
 
-def test_a_202_is_an_incomplete_list(partner):
-    partner.answers("/pact/2/footprints", page(A, status=202))
+@pytest.mark.parametrize("link", [f'{URL}/x; rel="prev"', f"<{URL}/x>", "", "null"])
+def test_a_link_that_is_not_to_a_next_page_ends_the_list(partner, link):
+    partner.answers(LIST, httpx.Response(200, json={"data": [A]}, headers={"Link": link}))
+    assert [page.complete for page in partner.client().pages(3)] == [True]
+
+
+def test_a_202_is_asked_for_again_until_the_list_is_complete(partner):
+    later = httpx.Response(202, headers={"Retry-After": "7"})
+    partner.answers("/pact/2/footprints", page(A, status=202), later, page(A, B))
+    [only] = partner.client().pages(2)
+    assert (len(only.documents), only.complete, partner.waits) == (2, True, [1, 7])
+
+
+@pytest.mark.parametrize("then", [[page(A, status=202)] * 3, [error(404)]])
+def test_a_202_that_stays_is_an_incomplete_list(partner, then):
+    partner.answers("/pact/2/footprints", page(A, status=202), *then)
     [only] = partner.client().pages(2)
     assert (len(only.documents), only.complete) == (1, False)
 

@@ -28,7 +28,7 @@ ACTIVE_BOARD = "c0f1a7e5-3000-4000-8000-000000000002"
 OLD_BOARD = "c0f1a7e5-3000-4000-8000-000000000007"
 V2_IDS = {f"c0f1a7e5-2000-4000-8000-{n:012d}" for n in range(1, 9)}
 V3_IDS = {f"c0f1a7e5-3000-4000-8000-{n:012d}" for n in range(1, 11)}
-ENDS_IN_AN_ERROR = {"looping-links", "foreign-link", "foreign-redirect", "incomplete-list"}
+ENDS_IN_AN_ERROR = {"looping-links", "foreign-link", "foreign-redirect"}
 
 
 def client_of(partner, **options):
@@ -164,6 +164,11 @@ def test_our_client_keeps_the_highest_of_several_v2_versions(healthy):
 
     comments = {key: footprint.comment for key, footprint in found.items()}
     assert comments == {key: footprint.comment for key, footprint in healthy[2].items()}
+
+
+def test_our_client_completes_a_list_that_only_v2_has(healthy):
+    with Sandbox(["incomplete-list", "v2-only"]) as partner, client_of(partner) as client:
+        assert read(client) == (healthy[2], False)
 
 
 def test_our_client_gets_everything_under_many_faults_at_once(healthy):
