@@ -5,7 +5,10 @@ from collections.abc import Iterable, Sequence
 from contextlib import ExitStack, closing, suppress
 from fnmatch import fnmatchcase
 
+import httpx
+
 from connector.client.errors import Unreachable
+from connector.client.oauth import DISCOVERY
 from connector.client.refusals import quoted, refusal
 from connector.client.versions import VERSIONS, no_such_route
 from connector.conformance.checks import CHECKS, Check
@@ -46,16 +49,30 @@ def check_host(
         _reach(probe)
         probe.sign_in()
         subjects = [
-            Subject(probe, number, max_footprints, listener)
+            Subject(probe, number, max_footprints, listener, _named(number, version, only))
             for number in versions
             if _chosen(number, only)
         ]
         results = []
         # With no version on offer, the checks of the first say what is wrong.
         for subject in list(filter(_offered, subjects)) or subjects[:1]:
-            for check in _chosen(subject.version, only):
-                results.append(_run(check, subject))
+            own = [_run(check, subject) for check in _chosen(subject.version, only)]
+            results += _obstacle(subject, own) + own
         return Report(probe.url, results)
+
+
+def _named(number: Version, version: Version | None, patterns: Iterable[str]) -> bool:
+    return number == version or any(pattern.startswith(f"v{number}.") for pattern in patterns)
+
+
+def _obstacle(subject: Subject, results: list[Result]) -> list[Result]:
+    """The failure that the chosen checks were skipped for, lest the run should look clean."""
+    if all(result.status != "skip" for result in results):
+        return []
+    names = ["auth.token"] if subject.probe.sign_in_failure else ["list.reply", "list.ends"]
+    done = {result.id for result in results}
+    checks = [it for it in _chosen(subject.version, names) if it.id(subject.version) not in done]
+    return [result for it in checks if (result := _run(it, subject)).status == "fail"]
 
 
 def _chosen(version: Version, patterns: Iterable[str]) -> list[Check]:
@@ -76,6 +93,8 @@ def _reach(probe: Probe) -> None:
     try:
         with suppress(Skip):
             probe.discovery()
+            if probe.auth_base != probe.url:
+                probe.send(httpx.Request("GET", probe.url + DISCOVERY))
     except NoReply as error:
         raise Unreachable(str(error)) from None
     except Failure:
@@ -83,6 +102,8 @@ def _reach(probe: Probe) -> None:
 
 
 def _offered(subject: Subject) -> bool:
+    if subject.named:
+        return True
     try:
         return not no_such_route(refusal(subject.first_reply()))
     except (Failure, Skip):

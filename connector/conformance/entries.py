@@ -16,12 +16,12 @@ from mapping.times import parse_time
 
 PLACES = ("geographyCountrySubdivision", "geographyCountry", "geographyRegionOrSubregion")
 _LISTS = ("productIds", "companyIds", "productClassifications")
-_TEXTS = ("status", "productCategoryCpc", *PLACES)
+_VALIDITY = ("validityPeriodStart", "validityPeriodEnd")
+_TEXTS = ("id", "status", "productCategoryCpc", *PLACES, *_VALIDITY)
 _TIMES = (
     "created",
     "updated",
-    "validityPeriodStart",
-    "validityPeriodEnd",
+    *_VALIDITY,
     "referencePeriodStart",
     "referencePeriodEnd",
 )
@@ -49,7 +49,7 @@ class Entry:
             with suppress(ValueError):
                 if isinstance(text := values.get(name), str):
                     moment = parse_time(text)
-                    if 1 < moment.year < 9999:
+                    if 1 < moment.year < 9990:  # The checks add years to it.
                         times[name] = moment
         return cls(head.id or "", head.revision, document, texts, times)
 
@@ -58,8 +58,15 @@ class Entry:
         return self.id or "one with no id"
 
     @property
+    def written_id(self) -> str:
+        """As the host wrote it, which is the only spelling that it has to know."""
+        return self.texts["id"][0] if self.id and self.texts["id"] else self.id
+
+    @property
     def validity(self) -> tuple[datetime, datetime] | None:
         """v3, "Validity Period": by default, three years from the end of the reference period."""
+        if any(self.texts[name] and name not in self.times for name in _VALIDITY):
+            return None
         reference = self.times.get("referencePeriodEnd")
         start = self.times.get("validityPeriodStart", reference)
         end = self.times.get("validityPeriodEnd", reference and three_years_after(reference))
@@ -69,5 +76,5 @@ class Entry:
 def _flattened(document: bytes) -> dict[str, Any]:
     with suppress(jsontext.JsonError):
         if isinstance(values := jsontext.loads(document), dict):
-            return values | values["pcf"] if isinstance(values.get("pcf"), dict) else values
+            return values["pcf"] | values if isinstance(values.get("pcf"), dict) else values
     return {}

@@ -11,7 +11,7 @@ from typing import Any
 import httpx
 
 from connector.client.bounds import Bounds
-from connector.client.oauth import DISCOVERY, ClientCredentials, Flow
+from connector.client.oauth import DISCOVERY, NO_ENDPOINT, ClientCredentials, Flow
 from connector.client.refusals import retry_after
 from connector.client.session import MAX_REPLY_BYTES, MAX_REPLY_SECONDS, unreachable
 from connector.client.tls import trust
@@ -22,7 +22,6 @@ from mapping import jsontext
 
 TOKEN_PATH = "/auth/token"
 _ATTEMPTS, _LONGEST_WAIT = 4, 60
-_NO_ENDPOINT = (404, 405, 410, 501)
 
 
 @dataclass(frozen=True)
@@ -75,7 +74,10 @@ class Probe:
         """Only loopback may be, and there it stands for a host whose proxy ends TLS."""
         self.auth_base = check_url(target.auth_url or self.url)
         self.auth_base = self.auth_base.removesuffix(DISCOVERY).removesuffix(TOKEN_PATH)
-        self.secrets = {target.client_secret}
+        # A gateway's key may be in the token endpoint's query.
+        self.secrets = {target.client_secret, httpx.URL(self.auth_base).query.decode()}
+        self.login = target.client_id, target.client_secret
+        """For Basic: as given, or form-encoded once the host has shown that it wants that."""
         self.endpoint: str | None = None
         """Where the sign-in succeeded."""
         self.sign_in_failure: Failure | None = None
@@ -139,9 +141,7 @@ class Probe:
         self, endpoint: str, login: tuple[str, str] | None = None, **form: str
     ) -> httpx.Response:
         """Just as the specification shows it, with Basic credentials. Ours, by default."""
-        request = self.token_request(
-            endpoint, login or (self.target.client_id, self.target.client_secret), form
-        )
+        request = self.token_request(endpoint, login or self.login, form)
         self.secrets.add(request.headers["Authorization"].removeprefix("Basic "))
         reply = self.send(request)
         if isinstance(token := json_object(reply).get("access_token"), str):
@@ -211,7 +211,7 @@ class Probe:
             except (Failure, Skip) as error:
                 evidence = error.evidence if isinstance(error, Failure) else (self._last,)
                 self.sign_in_failure = Failure(str(error), *evidence)
-                absent = getattr(self._last, "status_code", None) in _NO_ENDPOINT
+                absent = getattr(self._last, "status_code", None) in NO_ENDPOINT
                 if not (absent or isinstance(error, NoReply)):
                     return
             else:

@@ -62,6 +62,8 @@ class Subject:
     most: int
     """How many footprints of one list are read."""
     listener: Listener | None = None
+    named: bool = False
+    """Whether the user asked for this version, so that it is checked even if it is not on offer."""
     _entries: dict[bytes, Entry] = field(default_factory=dict)
 
     def url(self, path: str = "footprints", query: Query = ()) -> str:
@@ -132,7 +134,11 @@ class Subject:
 
     @property
     def limit(self) -> int:
-        return page_size(len(self.footprints(2)))
+        """Below the host's own page size, or to ignore it would look like keeping to it."""
+        limit, pages = page_size(len(self.footprints(2))), self.catalogue.pages
+        if len(pages) > 1 or pages[0].link:
+            limit = min(limit, max(len(page.entries) for page in pages) - 1)
+        return max(limit, 1)
 
     @cached_property
     def paged(self) -> Walk:

@@ -30,11 +30,15 @@ _FULFILLED = {"v2": "PF Response Event syntax", "v3": "Request Fulfilled Event"}
 
 
 def _product(host: Subject) -> str:
-    """Of an active footprint if there is one, since a host may answer with no other."""
-    for entry in host.footprints():
-        if entry.texts["status"] == ["Active"] and entry.texts["productIds"]:
-            return entry.texts["productIds"][0]
-    return rarest(host, "productIds")
+    """Of an active footprint if there is one, since a host may answer with no other.
+
+    If it can be, it is not of the first, which a host that ignores the criteria would give.
+    """
+    active = [entry for entry in host.footprints() if entry.texts["status"] == ["Active"]]
+    products = [product for entry in reversed(active) for product in entry.texts["productIds"]]
+    if not products:
+        return rarest(host, "productIds")
+    return next((it for it in products if it not in active[0].texts["productIds"]), products[0])
 
 
 def _ask(host: Subject, product: str) -> httpx.Response:
@@ -87,14 +91,19 @@ def _answer(host: Subject, product: str) -> Answer:
         raise Skip("No answer came.") from None
 
 
-def _require_kind(host: Subject, answer: Answer, kind: EventKind) -> None:
+def _kind(host: Subject, request: httpx.Request) -> EventKind:
     try:
-        event = read_event(answer.request.content, host.version)
+        event = read_event(request.content, host.version)
     except EventError as error:
-        raise Failure(f"The answer is not a valid event. {error}", answer.request) from None
-    require(event.kind is kind, f"The answer is a {event.kind} event.", answer.request)
-    timed = host.version == 2 or isinstance(json_object(answer.request).get("time"), str)
-    require(timed, "The answer has no `time`.", answer.request)
+        raise Failure(f"The answer is not a valid event. {error}", request) from None
+    timed = host.version == 2 or isinstance(json_object(request).get("time"), str)
+    require(timed, "The answer has no `time`.", request)
+    return event.kind
+
+
+def _require_kind(host: Subject, answer: Answer, wanted: EventKind) -> None:
+    kind = _kind(host, answer.request)
+    require(kind is wanted, f"The answer is a {kind} event.", answer.request)
 
 
 def _require_path(host: Subject, request: httpx.Request) -> None:
@@ -118,8 +127,11 @@ def accepted(host: Subject) -> None:
     require_status(_ask(host, _product(host)), 200)
 
 
-@checks.add("fulfilled", "A Fulfilled event with footprints answers it.")
+@checks.add(
+    "fulfilled", "A Fulfilled event with footprints answers it.", should=(2,), v2=CONVENTION
+)
 def fulfilled(host: Subject) -> None:
+    """v2 also allows a rejection, an empty answer, or none."""
     answer = _awaited(host, _product(host))
     _require_kind(host, answer, EventKind.FULFILLED)
     require(json_object(answer.request)["data"]["pfs"], "`pfs` is empty.", answer.request)
@@ -145,14 +157,20 @@ def signed_in(host: Subject) -> None:
 def delivery(host: Subject) -> None:
     request = _answer(host, _product(host)).request
     _require_path(host, request)
+    _kind(host, request)
     message = f"Content-Type is {media_type(request) or 'absent'}."
     require(media_type(request) == "application/cloudevents+json", message, request)
 
 
 @checks.add(
-    "matches", "Its footprints are of that product.", v2=_FULFILLED["v2"], v3=_FULFILLED["v3"]
+    "matches",
+    "Its footprints are of that product.",
+    should=(2,),
+    v2=_FULFILLED["v2"],
+    v3=_FULFILLED["v3"],
 )
 def matches(host: Subject) -> None:
+    """v2 lets a host ignore properties of a request."""
     (entries, request), product = _delivered(host), _product(host).casefold()
     others = [e.name for e in entries if product not in map(str.casefold, e.texts["productIds"])]
     require(not others, f"These are not of {_product(host)}: {some(others)}.", request)
@@ -169,7 +187,7 @@ def valid(host: Subject) -> None:
 @checks.add("retrievable", "GetFootprint gives them too.", only=3, v3="Host System")
 def retrievable(host: Subject) -> None:
     for entry in _delivered(host)[0][:10]:
-        fetch(host, entry.id)
+        fetch(host, entry)
 
 
 @checks.add(

@@ -49,7 +49,9 @@ def _with_bad_ids(host: Subject) -> httpx.Response:
     return _published(host, "bad ids", {"data": {"pfIds": ["urn:pact:check.invalid:no-uuid"]}})
 
 
-def _require_refusal(reply: httpx.Response) -> None:
+def _require_refusal(host: Subject, reply: httpx.Response) -> None:
+    if reply.is_client_error:
+        _accepted(host)  # A host that refuses every event has not judged this one.
     require(reply.is_client_error, f"The status is {reply.status_code}, not 4xx.", reply)
 
 
@@ -76,26 +78,27 @@ def any_id(host: Subject) -> None:
 
 @checks.add("bad-ids", "A Published event whose ids are not UUIDs is refused.", should=(2,))
 def bad_ids(host: Subject) -> None:
-    _require_refusal(_with_bad_ids(host))
+    _require_refusal(host, _with_bad_ids(host))
 
 
 @checks.add(
     "error-body", "That refusal has PACT's error body.", v2="Error responses", v3="Error Handling"
 )
 def error_body(host: Subject) -> None:
+    _accepted(host)
     require_error_body(_with_bad_ids(host), host.version)
 
 
 @checks.add("not-json", "A body that is not JSON is refused.", should=(2,))
 def not_json(host: Subject) -> None:
-    _require_refusal(_post(host, "not JSON", b'{"type": '))
+    _require_refusal(host, _post(host, "not JSON", b'{"type": '))
 
 
 @checks.add("unknown-type", "An event of an unknown type is refused.", should=(2,))
 def unknown_type(host: Subject) -> None:
-    _require_refusal(_published(host, "unknown type", {"type": "invalid.check.NoSuchEvent"}))
+    _require_refusal(host, _published(host, "unknown type", {"type": "invalid.check.NoSuchEvent"}))
 
 
 @checks.add("no-data", "An event with no `data` is refused.", should=(2,))
 def no_data(host: Subject) -> None:
-    _require_refusal(_published(host, "no data", {"data": None}))
+    _require_refusal(host, _published(host, "no data", {"data": None}))

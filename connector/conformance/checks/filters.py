@@ -1,6 +1,5 @@
 """v3's filters. Their values are taken from the host's own footprints."""
 
-from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from functools import partial
 
@@ -9,7 +8,6 @@ from connector.conformance.checks.selections import (
     NOBODY,
     Selection,
     both,
-    narrowest,
     rarest,
     values_of,
     verify,
@@ -83,21 +81,37 @@ def _periods(host: Subject, stated: bool | None = None) -> list[tuple[datetime, 
     return list(dict.fromkeys(p for pair in zip(found, found[::-1], strict=True) for p in pair))
 
 
-def _around(name: str, period: tuple[datetime, datetime]) -> Selection:
+def _around(name: str, period: tuple[datetime, datetime]) -> list[Selection]:
+    """Before, in and after it, so that a comparison with the wrong end, or one end, shows."""
     start, end = period
-    moments = {"validOn": start + _DAY, "validAfter": start - _DAY, "validBefore": end + 3 * _DAY}
-    return _valid(name, moments[name].replace(microsecond=0))
+    moments = start - _DAY, start + (end - start) / 2, end + 3 * _DAY
+    return [_valid(name, moment.replace(microsecond=0)) for moment in moments]
 
 
 def _by_value(name: str, host: Subject) -> str:
-    values = [value for key in _PROPERTIES[name] for value in values_of(host, key)[:1]]
+    values = []
+    for key in _PROPERTIES[name]:
+        # A host may look at only the first of a footprint's values.
+        later = [value for entry in host.footprints() for value in entry.texts[key][1:]]
+        values += values_of(host, key)[:1] + later[:1]
     if name == "status" and values:
         values = ["Active", "Deprecated"]
-    return verify_each(host, (_having(name, value) for value in values))
+    return verify_each(host, (_having(name, value) for value in dict.fromkeys(values)))
 
 
 def _by_time(name: str, host: Subject) -> str:
-    return verify(host, narrowest(host, (_around(name, period) for period in _periods(host))))
+    """With the period that selects least, which tells most and costs least."""
+    if not (periods := _periods(host)):
+        raise Skip("No footprint has a period that can be read.")
+    period = max(periods) if name == "validAfter" else min(periods, key=lambda it: it[1])
+    return verify_each(host, _around(name, period))
+
+
+def _no_value(name: str, value: str, host: Subject) -> str:
+    """The start of a real id must not match either."""
+    real = values_of(host, _PROPERTIES[name][0]) if name.endswith("Id") else []
+    starts = [urn[:-1] for urn in real if urn[-2:].isalnum()][:1]
+    return verify_each(host, (_having(name, text) for text in (value, *starts)))
 
 
 def _nothing(selection: Selection, host: Subject) -> str:
@@ -120,7 +134,7 @@ _EMPTY = "A `{}` that matches nothing gives an empty list."
 
 for _id, (_name, _value) in _VALUES.items():
     checks.add(_id, _EXACT.format(_name))(partial(_by_value, _name))
-    checks.add(f"{_id}-none", _EMPTY.format(_name))(partial(_nothing, _having(_name, _value)))
+    checks.add(f"{_id}-none", _EMPTY.format(_name))(partial(_no_value, _name, _value))
 for _id, (_name, _moment) in _MOMENTS.items():
     checks.add(_id, _EXACT.format(_name))(partial(_by_time, _name))
     checks.add(f"{_id}-none", _EMPTY.format(_name))(partial(_nothing, _valid(_name, _moment)))
@@ -158,11 +172,12 @@ def any_case(host: Subject) -> str:
     """A URN's scheme and namespace are left alone, so that it still looks like one to the host."""
     selections = []
     for name, keys in _PROPERTIES.items():
-        for value in [value for key in keys for value in values_of(host, key)][:1]:
+        for value in (value for key in keys for value in values_of(host, key)):
             kept = ":".join(value.split(":")[:2]) if value.count(":") > 1 else ""
             changed = kept + value.removeprefix(kept).swapcase()
             if changed != value and value.isascii():
                 selections.append(_having(name, changed))
+                break
     return verify_each(host, selections)
 
 
@@ -207,13 +222,12 @@ def together_none(host: Subject) -> str:
 
 @checks.add("next-link", "The next link keeps the filters.", v3="Filtering; Pagination")
 def next_link(host: Subject) -> str:
-    def candidates() -> Iterator[Selection]:
-        first, *others = host.footprints()
-        for other in others[::-1][:8]:
-            if products := first.texts["productIds"][:1] + other.texts["productIds"][:1]:
-                yield _having("productId", *dict.fromkeys(products))
-        for name, keys in _PROPERTIES.items():
-            for key in keys:
-                yield from (_having(name, value) for value in values_of(host, key)[-8:])
-
-    return verify_links(host, candidates())
+    first, *others = host.footprints()
+    pairs = (first.texts["productIds"][:1] + it.texts["productIds"][:1] for it in others[::-1][:8])
+    filters = [[_having("productId", *dict.fromkeys(pair)) for pair in pairs if pair]]
+    for name, keys in _PROPERTIES.items():
+        values = [value for key in keys for value in values_of(host, key)[-8:]]
+        filters.append([_having(name, value) for value in values])
+    for name, _ in _MOMENTS.values():
+        filters.append([it for period in _periods(host)[:4] for it in _around(name, period)])
+    return verify_links(host, filters)

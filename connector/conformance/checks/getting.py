@@ -5,6 +5,7 @@ from typing import Any
 
 import httpx
 
+from connector.client.listing import canonical_id
 from connector.conformance.checks.group import Group
 from connector.conformance.checks.refusals import (
     require_code,
@@ -23,14 +24,14 @@ checks = Group(
 _SAMPLE = 20
 
 
-def fetch(host: Subject, footprint_id: str) -> tuple[dict[str, Any], httpx.Response]:
-    reply = host.probe.get(host.footprint_url(footprint_id))
+def fetch(host: Subject, entry: Entry) -> tuple[dict[str, Any], httpx.Response]:
+    reply = host.probe.get(host.footprint_url(entry.written_id))
     require_status(reply, 200)
     data = json_object(reply).get("data")
     if not isinstance(data, dict):
         raise Failure("The body is not a JSON object with an object called `data`.", reply)
     given = str(data.get("id"))
-    require(given.lower() == footprint_id, f"It gave the footprint {given} instead.", reply)
+    require(canonical_id(given) == entry.id, f"It gave the footprint {given} instead.", reply)
     return data, reply
 
 
@@ -44,6 +45,16 @@ def _current(host: Subject) -> list[Entry]:
     if not found:
         raise Skip("Every footprint is deprecated.")
     return found
+
+
+def _require_route(host: Subject) -> None:
+    """A host that refuses every id would pass each check of a refusal."""
+    try:
+        url = host.footprint_url(_current(host)[0].written_id)
+    except Skip:
+        return
+    if not host.probe.once(url, lambda: host.probe.get(url)).is_success:
+        raise Skip("A listed footprint is refused too.")
 
 
 def _differences(one: Any, other: Any, path: str = "") -> list[str]:
@@ -61,7 +72,7 @@ def _differences(one: Any, other: Any, path: str = "") -> list[str]:
 
 @checks.add("reply", "A listed footprint comes with 200, as JSON under `data`.")
 def get_reply(host: Subject) -> None:
-    _, reply = fetch(host, _current(host)[0].id)
+    _, reply = fetch(host, _current(host)[0])
     message = f"Content-Type is {media_type(reply) or 'absent'}."
     require(media_type(reply) == "application/json", message, reply)
 
@@ -71,7 +82,7 @@ def agrees(host: Subject) -> str:
     entries = _current(host)
     sample = entries[:: -(-len(entries) // _SAMPLE)]
     for entry in sample:
-        data, reply = fetch(host, entry.id)
+        data, reply = fetch(host, entry)
         with suppress(jsontext.JsonError):
             different = _differences(jsontext.loads(entry.document), data)
             require(not different, f"{entry.id} differs in {some(different)}.", reply)
@@ -83,11 +94,12 @@ def deprecated(host: Subject) -> None:
     entry = next(filter(_is_deprecated, host.footprints()), None)
     if entry is None:
         raise Skip("The host lists no deprecated footprint.")
-    fetch(host, entry.id)
+    fetch(host, entry)
 
 
 @checks.add("unknown", "An unknown id is refused, in v3 with 404.")
 def unknown(host: Subject) -> None:
+    _require_route(host)
     require_status(unknown_ids_reply(host), *((404,) if host.version == 3 else (404, 400, 403)))
 
 
@@ -95,6 +107,7 @@ def unknown(host: Subject) -> None:
     "error-body", "That refusal has PACT's error body.", v2="Error responses", v3="Error Handling"
 )
 def error_body(host: Subject) -> None:
+    _require_route(host)
     require_error_body(unknown_ids_reply(host), host.version)
 
 
@@ -106,6 +119,7 @@ def error_body(host: Subject) -> None:
     v3="Error",
 )
 def error_code(host: Subject) -> None:
+    _require_route(host)
     require_code(unknown_ids_reply(host), "NotFound" if host.version == 3 else "NoSuchFootprint")
 
 
@@ -116,5 +130,6 @@ def error_code(host: Subject) -> None:
     v3="Error Handling",
 )
 def malformed_id(host: Subject) -> None:
+    _require_route(host)
     reply = host.probe.get(host.footprint_url("not-a-uuid"))
     require(reply.is_client_error, f"The status is {reply.status_code}.", reply)

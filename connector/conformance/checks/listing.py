@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 
+import httpx
+
 from connector.conformance.checks.group import Group
 from connector.conformance.checks.validation import repair, violation
 from connector.conformance.probe import Throttled, json_object, media_type
 from connector.conformance.subject import Subject, Walk
-from connector.conformance.verdicts import Failure, Skip, require, require_status, some
+from connector.conformance.verdicts import Failure, Skip, require, some
 from mapping.footprint import Version
 
 checks = Group(
@@ -23,14 +25,23 @@ def require_no_repeats(host: Subject, walk: Walk) -> None:
             seen.add(key)
 
 
+def _is_web_page(reply: httpx.Response) -> bool:
+    return reply.is_redirect or (reply.is_success and media_type(reply) == "text/html")
+
+
 @checks.add("reply", "The list comes with 200, as an array under `data`.")
 def reply(host: Subject) -> None:
     try:
         first = host.first_reply()
     except Throttled as error:  # Most checks are skipped then, and the run must not look clean.
         raise Failure(str(error)) from None
-    require_status(first, 200)
-    message = "The body is not a JSON object with an array called `data`."
+    # A gateway may answer for a route that is absent with a 403, or with a web page.
+    hint = ""
+    if not host.named and (first.status_code in (400, 401, 403) or _is_web_page(first)):
+        other = 2 if host.version == 3 else 3
+        hint = f" If the host offers only v{other}, add --pact {other}."
+    require(first.status_code == 200, f"The status is {first.status_code}, not 200.{hint}", first)
+    message = f"The body is not a JSON object with an array called `data`.{hint}"
     require(isinstance(json_object(first).get("data"), list), message, first)
 
 

@@ -1,7 +1,6 @@
 """v2's `$filter`. A host may refuse one as `NotImplemented`, and should not ignore it."""
 
 import operator
-from collections.abc import Iterator
 from datetime import datetime
 from functools import partial
 
@@ -10,7 +9,6 @@ from connector.conformance.checks.selections import (
     NOBODY,
     Selection,
     both,
-    narrowest,
     rarest,
     values_of,
     verify,
@@ -81,7 +79,7 @@ def _all(one: Selection, other: Selection) -> Selection:
 
 
 def _by_value(path: str, host: Subject) -> str:
-    selection = narrowest(host, [_equal(path, rarest(host, _key(path)))])
+    selection = _equal(path, rarest(host, _key(path)))
     verify(host, _equal(path, f"{NOBODY}1" if path.endswith("Ids") else "XX"))
     return verify(host, selection)
 
@@ -112,15 +110,15 @@ def together(host: Subject) -> str:
 
 @_add("next-link", "The next link keeps the filter.", v2="Filtering; Pagination")
 def next_link(host: Subject) -> str:
-    def candidates() -> Iterator[Selection]:
-        for path in _TEXTS.values():
-            yield from (_equal(path, value) for value in values_of(host, _key(path))[-4:])
-        for path in _TIMES.values():
-            moments = _moments(host, path)
-            for moment in moments[len(moments) // 2 :][:2]:
-                yield from (_compared(path, name, moment) for name in ("ge", "lt"))
-
-    return verify_links(host, candidates())
+    filters = [
+        [_equal(path, value) for value in values_of(host, _key(path))[-4:]]
+        for path in _TEXTS.values()
+    ]
+    for path in _TIMES.values():
+        moments = _moments(host, path)
+        middle = moments[len(moments) // 2 :][:2]
+        filters.append([_compared(path, name, at) for at in middle for name in ("ge", "lt")])
+    return verify_links(host, filters)
 
 
 @checks.add(

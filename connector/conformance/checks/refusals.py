@@ -52,7 +52,7 @@ def unauthorised(host: Subject, action: str, token: str | None = _BAD_TOKEN) -> 
         body = event_body(host, EventKind.PUBLISHED, {"pfIds": [UNKNOWN_ID]})
         request = event_request(host, body)
     elif action == "get":
-        request = httpx.Request("GET", host.footprint_url(host.footprints()[0].id))
+        request = httpx.Request("GET", host.footprint_url(host.footprints()[0].written_id))
     else:
         request = httpx.Request("GET", host.url(query=[("limit", "1")]))
     if token:

@@ -13,7 +13,7 @@ from connector.conformance.subject import Query, Subject, page_size
 from connector.conformance.verdicts import Failure, Skip, require, some
 
 NOBODY = "urn:pact:check.invalid:no-such-id:"
-_CANDIDATES = 24
+_CANDIDATES = 48
 
 
 @dataclass(frozen=True)
@@ -46,15 +46,6 @@ def rarest(host: Subject, name: str) -> str:
     raise Skip(f"No footprint has `{name}`.")
 
 
-def narrowest(host: Subject, candidates: Iterable[Selection]) -> Selection:
-    """One that selects something, and little, which tells most and costs least."""
-    entries = host.footprints()
-    counted = [(len(it.among(entries)), it) for it in islice(candidates, _CANDIDATES)]
-    if not any(count for count, _ in counted):
-        raise Skip("No footprint has what this filter needs.")
-    return min((pair for pair in counted if pair[0]), key=lambda pair: pair[0])[1]
-
-
 def verify(host: Subject, selection: Selection, limit: int | None = None) -> str:
     wanted = selection.among(host.catalogue.latest.values())
     if not host.catalogue.entries:
@@ -72,6 +63,8 @@ def verify(host: Subject, selection: Selection, limit: int | None = None) -> str
             f"{where}{shown} gives footprints that do not match: {some([e.name for e in extra])}.",
             *dict.fromkeys((first, reply)),
         )
+    if walk.failure and host.catalogue.failure:
+        raise Skip(f"Next links fail with no filter too: see v{host.version}.list.ends.")
     if limit:
         require_no_repeats(host, walk)
     if walk.failure:
@@ -90,24 +83,41 @@ def verify_each(host: Subject, selections: Iterable[Selection]) -> str:
     return " ".join(seen)
 
 
-def verify_links(host: Subject, candidates: Iterable[Selection]) -> str:
-    """With a filter that works on one page, and whose loss would show on a later one."""
+def verify_links(host: Subject, filters: Iterable[Iterable[Selection]]) -> str:
+    """Takes candidates for each filter, since a link may keep one filter and lose another."""
     entries, reason = host.footprints(3), "No filter selects two footprints and leaves others out."
-    for selection in islice(candidates, 4 * _CANDIDATES):
-        verdicts = [selection.matches(entry) for entry in entries]
-        count = verdicts.count(True)
-        if count < 2 or False not in verdicts[verdicts.index(True) :]:
-            continue
-        try:
-            page = host.page(host.probe.get(host.url(query=selection.query)))
-            given = [selection.matches(entry) for entry in page.entries]
-        except Failure:
-            given = []
-        if False not in given and (given.count(True) >= count or (given and page.link)):
-            limit = page_size(count)
-            query = [*selection.query, ("limit", str(limit))]
-            if host.page(host.probe.get(host.url(query=query))).link is None:
-                raise Skip("The host gave no next link.")
-            return verify(host, selection, limit)
-        reason = "The filters do not work on the first page either."
-    raise Skip(reason)
+    seen = []
+    for candidates in filters:
+        for selection in islice(candidates, _CANDIDATES):
+            if count := _count_if_loss_shows(selection, entries):
+                try:
+                    seen.append(_verify_paged(host, selection, count))
+                except Skip as skip:
+                    reason = str(skip)
+                break
+    if not seen:
+        raise Skip(reason)
+    return " ".join(seen)
+
+
+def _count_if_loss_shows(selection: Selection, entries: list[Entry]) -> int:
+    """How many match, or 0 unless one that does not would come after the first small page."""
+    verdicts = [selection.matches(entry) for entry in entries]
+    places = [place for place, verdict in enumerate(verdicts) if verdict]
+    shows = len(places) > 1 and False in verdicts[places[page_size(len(places)) - 1] :]
+    return len(places) if shows else 0
+
+
+def _verify_paged(host: Subject, selection: Selection, count: int) -> str:
+    try:
+        page = host.page(host.probe.get(host.url(query=selection.query)))
+        given = [selection.matches(entry) for entry in page.entries]
+    except Failure:
+        given = []
+    if False in given or not (given.count(True) >= count or (given and page.link)):
+        raise Skip("The filters do not work on the first page either.")
+    limit = page_size(count)
+    small = host.page(host.probe.get(host.url(query=[*selection.query, ("limit", str(limit))])))
+    if small.link is None and len(small.entries) >= count:
+        raise Skip("The host gave no next link.")
+    return verify(host, selection, limit)

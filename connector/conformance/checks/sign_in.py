@@ -1,6 +1,7 @@
 """Discovery and the token endpoint."""
 
 from typing import Any
+from urllib.parse import quote_plus
 
 import httpx
 
@@ -25,12 +26,24 @@ def strangers_reply(probe: Probe) -> httpx.Response:
 
 
 def _wrong_secrets_reply(probe: Probe) -> httpx.Response:
-    login = probe.target.client_id, STRANGER[1]
+    _grant(probe)
+    login = probe.login[0], STRANGER[1]
     return probe.once("wrong secret", lambda: probe.ask_for_token(endpoint_of(probe), login))
 
 
 def _granted_at(probe: Probe, endpoint: str) -> httpx.Response:
-    return probe.once(endpoint, lambda: probe.ask_for_token(endpoint))
+    def ask() -> httpx.Response:
+        reply = probe.ask_for_token(endpoint)
+        # RFC 6749, 2.3.1 has Basic credentials form-encoded, though most hosts compare them raw.
+        encoded = quote_plus(probe.target.client_id), quote_plus(probe.target.client_secret)
+        if reply.is_success or encoded == probe.login:
+            return reply
+        if (other := probe.ask_for_token(endpoint, encoded)).is_success:
+            probe.login = encoded
+            return other
+        return reply
+
+    return probe.once(endpoint, ask)
 
 
 def _require_token(reply: httpx.Response) -> None:
@@ -40,6 +53,7 @@ def _require_token(reply: httpx.Response) -> None:
 
 
 def _grant(probe: Probe) -> tuple[dict[str, Any], httpx.Response]:
+    """Without one, a refusal of other Basic credentials says nothing either."""
     reply = _granted_at(probe, endpoint_of(probe))
     if reply.status_code != 200:
         raise Skip("Basic credentials got no token.")
@@ -87,6 +101,7 @@ def wrong_secret(host: Subject) -> None:
 
 @checks.add("unknown-client", "An unknown client id gets 400 or 401.", v3="Token Response")
 def unknown_client(host: Subject) -> None:
+    _grant(host.probe)
     require_status(strangers_reply(host.probe), 400, 401)
 
 
@@ -113,6 +128,7 @@ def error_body(host: Subject) -> None:
 )
 def grant_type(host: Subject) -> None:
     probe, kind = host.probe, "urn:pact-connector:check:no-such-grant"
+    _grant(probe)
     reply = probe.once(kind, lambda: probe.ask_for_token(endpoint_of(probe), grant_type=kind))
     require_status(reply, 400, 401)
 
@@ -159,7 +175,8 @@ def discovered_endpoint(host: Subject) -> None:
 def fixed_path(host: Subject) -> None:
     probe, endpoint = host.probe, endpoint_of(host.probe)
     if not endpoint.endswith(TOKEN_PATH):
-        if not same_origin(httpx.URL(endpoint), probe.origin):
-            raise Skip("Tokens come from another host, and its base path is not known.")
-        endpoint = probe.url + TOKEN_PATH
+        base = probe.auth_base
+        if endpoint.rstrip("/") == base or not same_origin(httpx.URL(endpoint), httpx.URL(base)):
+            raise Skip("The sign-in service's base path is not known. Give it as --auth-url.")
+        endpoint = base + TOKEN_PATH
     _require_token(_granted_at(probe, endpoint))

@@ -214,7 +214,7 @@ def test_secrets_are_removed_even_where_a_host_echoes_them(sandbox):
     report = check_host(target(sandbox, echo), only=["v3.auth.token-type", "v3.get.*"])
 
     text = json.dumps(report.as_json())
-    assert {"v3.auth.token-type", "v3.get.error-code"} <= ids(report, "fail")
+    assert {"v3.auth.token-type", "v3.get.reply"} <= ids(report, "fail")
     secrets = {sandbox.client_secret, "cookie-value", "refresh-value", *tokens}
     assert [secret for secret in secrets if secret in text] == []
 

@@ -28,7 +28,7 @@ def test_a_failed_must_exits_1_and_shows_its_clause_request_and_reply(flawed):
 
     assert outcome.code == 1
     assert "  Clause: Pagination\n" in outcome.out
-    assert f"  > GET {flawed.url}/3/footprints?limit=4\n" in outcome.out
+    assert f"  > GET {flawed.url}/3/footprints?limit=2\n" in outcome.out
     assert "  > authorization: Bearer [hidden]\n  < 200 OK\n" in outcome.out
     assert outcome.out.endswith("3 passed, 1 MUST and 0 SHOULD failed, 1 skipped.\n")
 
