@@ -9,6 +9,8 @@ from connector.settings import check_urn
 from mapping.files import decode_text
 
 _ROW = re.compile(r'(?:(?<![^,;\t\n])"(?:[^"]|"")*"(?![^,;\t\n])|.)*\n?')
+_COMMENT = re.compile(r"#(?!(?:N/?[AVB]|N/D|[A-Z/0]+[!?])$)")
+"""Not a failed formula, such as `#N/A` or `#REF!`, where a product is missing."""
 
 
 def read_product_ids(path: Path) -> list[str]:
@@ -23,7 +25,7 @@ def read_product_ids(path: Path) -> list[str]:
         parting = re.escape("".join(separators))
         cells = re.findall(rf'"[^"]*"|[^"{parting}]+', line)
         cells = [re.sub(r"^[\s\0',;\"]+|[\s\0',;\"]+$", "", cell) for cell in cells]
-        if not (cells := list(filter(None, cells))) or cells[0].startswith("#"):
+        if not (cells := list(filter(None, cells))) or _COMMENT.match(cells[0]):
             continue
         if not urns and not any(re.search(r"urn:|^\S*\d\S*$", c, re.IGNORECASE) for c in cells):
             separators |= set(line) & set(",;")

@@ -29,4 +29,5 @@ NOT_CHECKED = Code(
 EMPTY = Code("emissions-none-in-period", _W, "A table is empty, or no row lies in the period.")
 
 PRORATED = Code("emissions-prorated", _N, "A row straddles the period, and counts by its days.")
+IDLE_TARGET = Code("emissions-idle-target", _N, "A target for the period fits no total.")
 ROUNDED = Code("emissions-rounded", _N, "A total was rounded to 8 decimal places.")

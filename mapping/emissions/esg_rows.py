@@ -28,7 +28,17 @@ def esg_rows(ledger: Ledger) -> list[Values]:
         key = (line.party_id, line.scope, purposes.get(name, settings.purpose_id))
         groups.setdefault(key, []).append(line)
     rows = (_row(ledger, key, groups[key]) for key in sorted(groups))
+    _report_idle_targets(ledger, groups)
     return [row for row in rows if row]
+
+
+def _report_idle_targets(ledger: Ledger, groups: dict[tuple[int, int, int], list[Line]]) -> None:
+    for key in dict.fromkeys(map(ledger.settings.row_of, ledger.settings.targets)):
+        if _target(ledger, key) is not None and not Total.of(groups.get(key, [])).covered:
+            message = "no total has party {}, Scope {} and purpose {}, so its target is not shown."
+            ledger.findings.append(
+                codes.IDLE_TARGET.at("[emissions]", "targets", message.format(*key))
+            )
 
 
 def _row(ledger: Ledger, key: tuple[int, int, int], lines: list[Line]) -> Values | None:

@@ -285,3 +285,10 @@ def test_a_quoted_cell_beside_a_product_id_may_hold_a_line_break(tmp_path):
     path.write_text('urn:a:1,"x\ny"\nP-2\n')
     with pytest.raises(UsageError, match="line 3"):
         read_product_ids(path)
+
+
+@pytest.mark.parametrize("failure", ["#N/A", "#NV", "#REF!", "#NAME?", "#DIV/0!"])
+def test_a_failed_formula_among_product_ids_is_no_comment(tmp_path, failure):
+    (tmp_path / "ids.csv").write_text(f"#wanted\nurn:a:1\n# Really!\n{failure},5\n")
+    with pytest.raises(UsageError, match="line 4"):
+        read_product_ids(tmp_path / "ids.csv")

@@ -213,6 +213,17 @@ def test_the_settings_give_the_ids_and_the_targets():
     ]
 
 
+def test_a_target_for_the_period_that_fits_no_total_is_reported():
+    targets = [
+        {"scope": 1, "kgco2e": 300},
+        {"scope": 1, "kgco2e": 200, "purpose_id": 7},
+        {"scope": 3, "kgco2e": 100, "start": "2024-01-01"},
+    ]
+    (finding,) = count(burnt(), targets=targets).findings
+    assert finding.code == "emissions-idle-target"
+    assert "party 1, Scope 1 and purpose 7" in finding.message
+
+
 @pytest.mark.parametrize(
     "settings", [{"scope_ids": (1, 1, 3)}, {"targets": [{"scope": 1, "kgco2e": 1}] * 2}]
 )
