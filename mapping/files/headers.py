@@ -15,6 +15,7 @@ from mapping.files.names import (
     columns_of,
     find_column,
     find_tables,
+    other_activity,
     simplified,
 )
 from mapping.files.sheet import Sheet
@@ -111,6 +112,8 @@ class Vocabulary:
         if named and not headers:
             return named
         fitting = self._best([t for t in TABLES.values() if self._fits(t, headers)], headers)
+        if not named and fitting is not FOOTPRINTS and other_activity(sheet.names):
+            return None
         # A file of footprints may well be called products.csv.
         if named and fitting and self._score(fitting, headers) > self._score(named, headers):
             return fitting

@@ -35,6 +35,11 @@ _TABLE_ALIASES = {
     "CountryRegion": ("country",),
     "ProductFootprintAudit": ("audit",),
 }
+_OTHER_ACTIVITIES = (
+    *("BusinessTravel", "CapitalGood", "EmployeeCommuting", "EndOfLifeTreatmentOfSoldProducts"),
+    *("FugitiveEmission", "IndustrialProcess", "Investment", "MobileCombustion", "PartnerEmission"),
+    *("PurchasedEnergy", "TransportationAndDistribution", "WasteGeneratedInOperations"),
+)
 
 
 @lru_cache(maxsize=8192)
@@ -96,6 +101,12 @@ def find_tables(name: str) -> list[Table]:
     text = simplified(name[:200])
     names = _table_names()
     return names.get(text) or names.get(_unwrapped(text), [])
+
+
+def other_activity(names: Iterable[str]) -> str | None:
+    """Such a table has the columns of fuel use or purchases, and belongs to another total."""
+    stems = {_unwrapped(simplified(name[:200])).removeprefix("msdyn").rstrip("s") for name in names}
+    return next((name for name in _OTHER_ACTIVITIES if name.lower().rstrip("s") in stems), None)
 
 
 def _unwrapped(text: str) -> str:

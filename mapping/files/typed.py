@@ -11,7 +11,7 @@ from mapping.files.cells import CellTrouble, is_percentage, read_cell
 from mapping.files.headers import Target, Vocabulary
 from mapping.files.joining import Described, Joiner
 from mapping.files.links import LISTS, RULE_MAPPING, Link
-from mapping.files.names import FOOTPRINTS
+from mapping.files.names import FOOTPRINTS, other_activity
 from mapping.files.sheet import Line, Percent, Sheet
 from mapping.files.style import Style
 from mapping.findings import Finding, errors
@@ -102,6 +102,8 @@ def _unattached(table: Table, row: Row) -> Iterator[Finding]:
 def _unknown(sheet: Sheet) -> str:
     if sheet.declared:
         return f"This is the table {sheet.declared}, which holds no footprints."
+    if activity := other_activity(sheet.names):
+        return f"It is named for the table {activity}, which is not read."
     if not sheet.headers:
         return "It is empty."
     shown = ", ".join(f'"{header.strip()[:40]}"' for header in sheet.headers[:4])

@@ -233,3 +233,21 @@ def test_a_file_that_is_named_beside_its_folder_counts_once(emissions):
     outcome = emissions(SAMPLES / "fuel", SAMPLES / "fuel/StationaryCombustion.csv", "--json")
     # 8,000 L at 2.5, 100,000 kWh at 0.2, and half of 6,200 kg at 1.75.
     assert outcome.json[TABLE][0]["Co2EEmissionsUnits"] == 45425
+
+
+@pytest.mark.parametrize(
+    ("name", "like"),
+    [
+        ("MobileCombustion", "fuel/StationaryCombustion"),
+        ("msdyn_purchasedenergy", "fuel/StationaryCombustion"),
+        ("Active capital goods 1-31-2026", "purchases"),
+    ],
+)
+def test_another_activity_table_with_the_same_columns_is_in_no_total(
+    emissions, tmp_path, name, like
+):
+    (other := tmp_path / f"{name}.csv").write_bytes((SAMPLES / f"{like}.csv").read_bytes())
+    files = (SAMPLES / "fuel", "--footprints", FIXTURES / "demo", "--json")
+    report = emissions(other, *files).json
+    assert totals(report[TABLE]) == totals(emissions(*files).json[TABLE])
+    assert any("which is not read" in finding["message"] for finding in report["findings"])
