@@ -153,7 +153,8 @@ class Calls:
         if pulled and pulled > job.queued_at:
             with self._home.store.reading() as db:
                 held = db.received.by_ids(job.partner_id, ids)
-            ids = [key for key in ids if key not in held or not held[key].listed]
+            pulled_ids = {key for key, entry in held.items() if entry.listed}
+            ids = [key for key in ids if key.lower() not in pulled_ids]
         receiver, missing = Receiver(self._home, self._partner, self._report), []
         failures: list[Refused | BadReply] = []
         for chunk in chunks(ids, 100):

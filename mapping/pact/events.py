@@ -181,7 +181,8 @@ def _published(data: JsonObject) -> dict[str, Any]:
     for index, value in enumerate(ids):
         if not isinstance(value, str) or not _UUID.fullmatch(value):
             raise EventError(f"`data.pfIds[{index}]` is not a UUID.")
-    return {"footprint_ids": tuple(dict.fromkeys(value.lower() for value in ids))}
+    # As they are spelled, since the sender's host may know them in that letter case only.
+    return {"footprint_ids": tuple({value.lower(): value for value in ids}.values())}
 
 
 def _documents(body: bytes) -> tuple[bytes, ...]:

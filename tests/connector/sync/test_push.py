@@ -11,7 +11,7 @@ from connector.sync.delivery import backoff
 from connector.sync.partners import change_partner, revoke_credentials
 from connector.sync.sharing import share, unshare
 from connector.sync.status import status
-from tests.network import document, numbered, product
+from tests.network import document, event, numbered, product
 from tests.samples import v2_document
 
 
@@ -24,7 +24,7 @@ def pair(network):
 
 
 def announced(network, name="buyer"):
-    return [event["data"]["pfIds"] for event in network.events_to(name)]
+    return [sent["data"]["pfIds"] for sent in network.events_to(name)]
 
 
 def test_a_shared_footprint_reaches_the_buyer_with_no_pull(network, pair):
@@ -285,3 +285,14 @@ def test_a_partner_that_is_let_back_in_is_told_what_it_missed(network, pair):
         buyer.calls(supplier)
         push(supplier.home)
         assert announced(network) == [[numbered(1)]]
+
+
+def test_an_announced_id_is_fetched_in_the_letter_case_that_it_came_in(network, pair):
+    supplier, buyer = pair
+    key = "ABCDEF00-0000-4000-8000-000000000000"
+    supplier.publish(document(1, id=key))
+    share(supplier.home, "buyer", everything=True)
+    behind_gateway(network, supplier, lambda r: key.lower() in r.url.path and httpx.Response(404))
+    buyer.visitor("supplier").post("/3/events", json=event("published", {"pfIds": [key]}))
+    push(buyer.home)
+    assert list(buyer.received()) == [key.lower()]
