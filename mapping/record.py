@@ -38,6 +38,8 @@ class Record:
     one, and this row leaves it empty."""
     owner: tuple[str, tuple[str, ...]] | None = None
     """A CDM row's company name and ids, which are often known though the row is unusable."""
+    inactive: bool = False
+    """A CDM row is switched off, which is known though the row is unusable."""
     received: bool = False
     """The row carries the mark of a footprint that was received from a partner."""
 

@@ -5,6 +5,11 @@ from mapping.findings import Code, Severity
 ERROR, WARNING, NOTE = Severity.ERROR, Severity.WARNING, Severity.NOTE
 
 NOT_OURS = Code("not-ours", WARNING, "The record is another company's, so it was not imported.")
+STILL_PUBLISHED = Code(
+    "still-published",
+    WARNING,
+    "A row that was ours now names another company. Its footprint stays.",
+)
 WAS_RECEIVED = Code(
     "was-received",
     WARNING,

@@ -12,7 +12,6 @@ from connector.home import Home
 from connector.store.repository import chunks
 from connector.sync import reports
 from connector.sync.dataverse_link import Link
-from connector.sync.import_batch import Change
 from connector.sync.importing import Importer
 from connector.sync.reports import Report
 from mapping.cdm.codes import CONTENT_UNIT
@@ -42,13 +41,7 @@ def read(
     a run that died after saving its delta link is finished by the next.
     """
     home, report = link.home, Report(NAME, every_finding)
-    began, replaced = home.clock(), set[str]()
-
-    def note(change: Change) -> None:
-        if change.before:
-            replaced.add(change.before.id)
-
-    importer = Importer(home, report, any_company=any_company, dry_run=dry_run, on_change=note)
+    importer = Importer(home, report, any_company=any_company, dry_run=dry_run)
     try:
         snapshot = link.look(READ, writing=False, full=full)
     except PartnerError as error:
@@ -56,19 +49,13 @@ def read(
         return report
     with home.store.reading() as db:
         created = db.dataverse.created()
-    importer.take(read_records(snapshot, home.settings.mapping, link.api.zone, created))
-    inactive = [k for k in snapshot.keys(FOOTPRINT) if is_inactive(snapshot.cells(FOOTPRINT, k))]
+    inactive = (k for k in snapshot.keys(FOOTPRINT) if is_inactive(snapshot.cells(FOOTPRINT, k)))
+    importer.take(read_records(snapshot, home.settings.mapping, link.api.zone, created), inactive)
     with home.store.reading() as db:
-        # An inactive row withdraws its footprint even if the import refused or skipped it.
-        withdrawn = {
-            key
-            for key, source in db.sources.of_footprints(inactive).items()
-            if source.id not in replaced and source.read_at <= began
-        }
         deleted = db.dataverse.keys(link.organization, FOOTPRINT, deleted=True)
         # An overlapping run may have dealt with a deletion before this one imported the row.
         gone = set(snapshot.keys(FOOTPRINT)) - db.dataverse.keys(link.organization, FOOTPRINT)
-    importer.retire(sorted(deleted | gone | withdrawn), "Withdrawn by the data owner.")
+    importer.retire(sorted(deleted | gone))
     if not dry_run:
         with home.store.writing() as db:
             db.dataverse.forget_deleted(link.organization, FOOTPRINT, deleted)

@@ -15,11 +15,14 @@ from connector.sync import codes, publishing
 from connector.sync.reports import Outcome, Report
 from connector.sync.sharing import announce
 from mapping.changes import FINGERPRINT_VERSION, fingerprint, headline_change
+from mapping.files.names import under_headers
 from mapping.findings import Code
 from mapping.footprint import Footprint
 from mapping.pact import check_methodology
 from mapping.record import Record
 from mapping.settings import MappingSettings
+
+_WITHDRAWN = "Withdrawn by the data owner."
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,11 +93,21 @@ class ImportBatch:
             self._report.counts[outcome] += 1
         self._deprecate_predecessors()
 
-    def retire(self, keys: list[str], comment: str) -> None:
+    def retire(self, keys: list[str]) -> None:
         for key, source in self._db.sources.of_footprints(keys).items():
             if key == source.key and source.status == "Active":
-                self._touch(source, status="Deprecated", read_at=self._run.began)
-                self._report.counts[self._withdraw(source, "", comment)] += 1
+                self._retire(source)
+
+    def retire_inactive(self, keys: list[str]) -> None:
+        """Unless this run took another record with the key, or a later run has."""
+        for key, source in self._db.sources.of_footprints(keys).items():
+            overruled = key in self._run.claims or source.read_at > self._run.began
+            if key == source.key and source.status == "Active" and not overruled:
+                self._retire(source)
+
+    def _retire(self, source: Source) -> None:
+        self._touch(source, status="Deprecated", read_at=self._run.began)
+        self._report.counts[self._withdraw(source, "", _WITHDRAWN)] += 1
 
     def save(self) -> None:
         own = self._db.own
@@ -147,7 +160,13 @@ class ImportBatch:
             self._report.add(codes.OVERTAKEN.at(record.source, "", message))
             return "unchanged"
         if not same or (footprint.status, source.status) == ("Active", "Deprecated"):
-            return self._publish(candidate, source)
+            outcome = self._publish(candidate, source)
+            if outcome == "refused" and (footprint.status, source.status) == (
+                "Deprecated",
+                "Active",
+            ):
+                self._retire(source)
+            return outcome
         if differs:
             self._touch(source, status=footprint.status, read_at=self._run.began)
         if (name := name_key(record.name)) and name != source.name:
@@ -165,7 +184,8 @@ class ImportBatch:
         else:
             footprint = publishing.first_of(candidate.footprint, self._now)
         bodies, found = publishing.render(footprint, self._run.settings, record.source)
-        findings = [*record.findings, *check_methodology(footprint, record.source), *found]
+        found = [*check_methodology(footprint, record.source), *found]
+        findings = [*record.findings, *under_headers(found, record.headers)]
         self._report.extend(findings)
         if not bodies:
             return "refused"
@@ -223,6 +243,7 @@ class ImportBatch:
         bodies, found = publishing.render(
             footprint, self._run.settings, place, missing, served_already=True
         )
+        found = under_headers(found, candidate.record.headers)
         self._report.extend(found)
         if not bodies:
             return "unchanged"

@@ -11,6 +11,7 @@ from connector.sync.answering import settle_requests
 from connector.sync.import_batch import Candidate, Change, ImportBatch, ImportRun
 from connector.sync.reports import Report
 from mapping.cdm.extras import received_key
+from mapping.cdm.related import folded
 from mapping.changes import fingerprint
 from mapping.findings import Finding
 from mapping.reading import read_inputs
@@ -37,18 +38,45 @@ class Importer:
         self._home, self._any_company, self._dry_run = home, any_company, dry_run
         self._run = ImportRun(home.settings.mapping, home.clock(), report, on_change)
         self.report = report
-        self._our_name = _folded(home.settings.company.name)
+        self._inactive: set[str] = set()
+        """The keys of refused rows that are inactive."""
+        self._skipped: dict[str, str] = {}
+        """By key, the places of other companies' rows."""
+        self._our_name = folded(home.settings.company.name)
         self._our_ids = {urn.casefold() for urn in home.settings.company.ids}
 
-    def take(self, records: Iterable[Record]) -> None:
+    def take(self, records: Iterable[Record], inactive: Iterable[str] = ()) -> None:
+        """An inactive row withdraws its footprint, even if the rest of it cannot be taken.
+
+        `inactive` has more keys of such rows, from a source whose keys are surely ours.
+        """
         for candidates in chunks(self._candidates(records)):
             self._in_a_batch(lambda batch: batch.take(candidates))  # noqa: B023
+        self._inactive.update(map(str.lower, inactive))
+        for keys in chunks(sorted(self._inactive)):
+            self._in_a_batch(lambda batch: batch.retire_inactive(keys))  # noqa: B023
+        self._warn_of_skipped()
         self._settle()
 
-    def retire(self, keys: Iterable[str], comment: str) -> None:
+    def retire(self, keys: Iterable[str]) -> None:
         """Deprecates the footprints of rows that were deleted. Unknown keys are passed over."""
         for chunk in chunks(key.lower() for key in keys):
-            self._in_a_batch(lambda batch: batch.retire(chunk, comment))  # noqa: B023
+            self._in_a_batch(lambda batch: batch.retire(chunk))  # noqa: B023
+
+    def _warn_of_skipped(self) -> None:
+        """A file's row of another company may be a supplier's, so it cannot withdraw ours."""
+        for chunk in chunks(
+            sorted(self._skipped.keys() - self._inactive - self._run.claims.keys())
+        ):
+            with self._home.store.reading() as db:
+                stored = db.sources.of_footprints(chunk)
+            for key, source in stored.items():
+                if source.status == "Active":
+                    message = (
+                        f"It was imported before, and {source.id} stays published. To withdraw "
+                        "it, give the row our company again, and make it Inactive."
+                    )
+                    self.report.add(codes.STILL_PUBLISHED.at(self._skipped[key], "", message))
 
     def _in_a_batch(self, work: Callable[[ImportBatch], None]) -> None:
         store = self._home.store
@@ -64,12 +92,17 @@ class Importer:
 
     def _candidates(self, records: Iterable[Record]) -> Iterator[Candidate]:
         for record in records:
+            key = record.identity.key if record.identity else None
             if reason := self._reason_to_skip(record):
                 self.report.add(reason)
                 self.report.counts["skipped"] += 1
+                if key and reason.code == codes.NOT_OURS.name:
+                    self._skipped[key] = record.source
             elif record.footprint is None:
                 self.report.extend(record.findings)
                 self.report.counts["refused"] += 1
+                if key and record.inactive:
+                    self._inactive.add(key)
             else:
                 yield Candidate(record, record.footprint, fingerprint(record.footprint))
 
@@ -88,7 +121,7 @@ class Importer:
         name, ids = owner
         if record.company == "blank" and footprint:
             whose = "It names no company, so it may be a supplier's"
-        elif _folded(name) == self._our_name or any(u.casefold() in self._our_ids for u in ids):
+        elif folded(name) == self._our_name or any(u.casefold() in self._our_ids for u in ids):
             return None
         else:
             whose = f'Its company is "{name}", and ours is "{self._ours}"'
@@ -124,7 +157,3 @@ def import_files(
     report.extend(reading.findings)
     importer.take(reading)
     return report
-
-
-def _folded(name: str) -> str:
-    return " ".join(name.casefold().split())

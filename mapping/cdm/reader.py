@@ -98,6 +98,7 @@ class _Reader:
         convert_contents(draft)
         unit = read_unit(draft, self._units)
         _read_life_cycle(draft)
+        record.inactive = draft.values.get("status") == "Deprecated"
         for field in DIRECT:
             draft.settle(field.name, cells.get(str(field.cdm)))
         self._identify(draft, record, key, place)

@@ -183,11 +183,11 @@ def test_a_look_is_never_older_than_its_start_when_another_run_saves_first(us):
 def test_a_row_whose_deletion_an_overlapping_read_saw_does_not_stay_published(us, monkeypatch):
     key, take = us.enter(), Importer.take
 
-    def overtake(importer, records):
+    def overtake(importer, *rows):
         monkeypatch.setattr(Importer, "take", take)
         us.app.delete(FOOTPRINT, key)
         us.read()
-        take(importer, records)
+        take(importer, *rows)
 
     monkeypatch.setattr(Importer, "take", overtake)
     us.read()

@@ -149,7 +149,7 @@ def test_a_row_absent_from_a_file_stays_active_and_a_deleted_one_does_not(us):
     import_rows(us)
     import_rows(us, {KEY: numbered(2), "name": "Other"})
     assert [f.status for f in us.own()] == ["Active", "Active"]
-    Importer(us.home, Report("own")).retire([numbered(1), numbered(9)], "Deleted.")
+    Importer(us.home, Report("own")).retire([numbered(1), numbered(9)])
     assert [f.status for f in us.own()] == ["Deprecated", "Active"]
 
 
@@ -358,3 +358,39 @@ def test_a_successor_that_a_products_share_misses_is_reported(us):
 def test_a_faulty_row_fails_the_import_only_if_it_is_ours(us, company, outcome):
     report = import_rows(us, {"company": company, "declaredunit": "ton"})
     assert (outcomes(report), report.ok) == ({outcome: 1}, outcome == "skipped")
+
+
+@pytest.mark.parametrize("fault", [{"declaredunit": "ton"}, {"fossilghgemissions": None}])
+@pytest.mark.parametrize("dry_run", [False, True])
+def test_an_inactive_row_withdraws_its_footprint_even_if_it_is_refused(us, fault, dry_run):
+    import_rows(us)
+    assert outcomes(import_rows(us, fault)) == {"refused": 1}
+    report = import_rows(us, fault | {"footprintstatus": "Inactive"}, dry_run=dry_run)
+    assert outcomes(report) == {"refused": 1, "deprecated": 1}
+    assert [f.status for f in us.own()] == ["Active" if dry_run else "Deprecated"]
+
+
+def test_a_refused_inactive_twin_of_a_row_withdraws_nothing(us):
+    for _ in range(2):
+        assert import_rows(us, {}, {"footprintstatus": "Inactive"}).counts["refused"] == 1
+    assert [f.status for f in us.own()] == ["Active"]
+
+
+def test_a_row_that_now_names_another_company_is_said_to_stay_published(us):
+    theirs = {"company": "Other Ltd", "footprintstatus": "Inactive"}
+    assert "still-published" not in codes(import_rows(us, theirs))
+    import_rows(us)
+    assert "still-published" in codes(import_rows(us, theirs))
+    assert [f.status for f in us.own()] == ["Active"]
+
+
+def test_our_name_is_ours_however_its_accents_are_encoded(network, monkeypatch):
+    monkeypatch.setenv("PACT_CONNECTOR_COMPANY__NAME", "M\u00fcller AG")
+    ours = document(1, companyName="Mu\u0308ller AG", companyIds=["urn:other:1"])
+    assert outcomes(network.company("resins").publish(ours)) == {"new": 1}
+
+
+def test_findings_name_the_header_that_the_file_has(us):
+    renamed = {"pcfexcludingbiogenic": None, "msdyn_pcfexcludingbiogenic": "1"}
+    fields = {finding.field for finding in import_rows(us, renamed).findings}
+    assert "msdyn_pcfexcludingbiogenic" in fields and "pcfexcludingbiogenic" not in fields
