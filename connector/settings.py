@@ -91,6 +91,11 @@ class HostSettings(Section):
         timedelta(hours=1), gt=timedelta(), description="How long an access token works."
     )
 
+    @property
+    def port(self) -> int:
+        parts = urlsplit(self.url)
+        return parts.port or (443 if parts.scheme == "https" else 80)
+
 
 class DatabaseSettings(Section):
     url: str = Field(

@@ -8,6 +8,7 @@ import typer
 
 from connector.cli import terminal
 from connector.cli.columns import fits
+from connector.phrases import counted
 from mapping.decimals import plain
 
 if TYPE_CHECKING:
@@ -23,10 +24,6 @@ _SPARE = ("PACT", "Valid until", "Place")
 
 def when(moment: datetime | None) -> str:
     return f"{moment:%Y-%m-%d %H:%M}Z" if moment else ""
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def finish(ok: bool) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from connector.console.rendering import counted
+from connector.phrases import counted
 from connector.store import Transaction
 from connector.store.partners import Partner
 from connector.sync.status import RECENT, PartnerStatus, Status

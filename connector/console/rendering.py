@@ -11,6 +11,7 @@ from markupsafe import Markup
 from starlette.responses import HTMLResponse
 
 from connector.console.labels import label_of
+from connector.phrases import counted
 from connector.printable import printable
 from connector.sync import Report
 from mapping.decimals import trimmed
@@ -37,10 +38,6 @@ def address(*parts: object, **query: object) -> str:
 def footprint_address(footprint_id: str, partner: str | None = None) -> str:
     side = ("received", partner) if partner else ("footprints",)
     return address(*side, footprint_id)
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
 def _number(value: Decimal | int) -> str:

@@ -27,12 +27,12 @@ def open_console(
 
     Off loopback it is always HTTPS, under the home's certificate unless `tls` gives another.
     """
-    public = urlsplit(home.settings.host.url)
-    if port == (public.port or (443 if public.scheme == "https" else 80)):
+    if port == home.settings.host.port:
         raise UsageError(f"Port {port} is where partners call the host. Give another --port.")
     names = []
     if host not in LOOPBACK:
         tls = tls or (home.certificate_file, home.key_file)
+        public = urlsplit(home.settings.host.url)
         names = [host, public.hostname or host, *map(host_name, home.settings.host.aliases)]
     app = create_console(home, hosts=filter(None, names), start=start)
     name = (public.hostname or "localhost") if host in _EVERY_ADDRESS else host

@@ -9,7 +9,7 @@ import typer
 from connector.cli import terminal
 from connector.cli.homes import open_home
 from connector.cli.options import Json
-from connector.cli.reports import counted
+from connector.phrases import counted
 
 app = typer.Typer()
 

@@ -15,6 +15,7 @@ import typer
 from connector.cli import reports, terminal
 from connector.cli.inputs import DateOrder, DecimalMark, Encoding, reading_settings
 from connector.errors import UsageError
+from connector.phrases import counted
 from mapping.errors import InputError
 
 if TYPE_CHECKING:
@@ -135,7 +136,7 @@ def _files(pair: "Pair") -> None:
     _step("The buyer has the footprints as CDM tables")
     for written in sync(pair.buyer).destinations:
         reports.show_trouble([written], errors_only=True)
-        count = reports.counted(written.counts["new"], "footprint")
+        count = counted(written.counts["new"], "footprint")
         terminal.out(f"{Path(written.name).resolve()}: {count}")
     terminal.out(f"Look around: {_command(pair.buyer, 'list', '--from', 'all')}")
     terminal.out(f"In a browser: {_command(pair.buyer, 'console')}")

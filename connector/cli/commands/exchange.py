@@ -12,6 +12,7 @@ from connector.cli import reports, terminal
 from connector.cli.homes import open_home
 from connector.cli.options import Json, duration
 from connector.errors import ConnectorError, UsageError
+from connector.phrases import counted
 
 if TYPE_CHECKING:
     from connector.sync.delivery import Delivery
@@ -116,7 +117,7 @@ def _sync_once(context: typer.Context, names: list[str], verbose: bool, as_json:
     reports.show_deliveries(result.deliveries)
     for written in result.destinations:
         if not written.error:
-            count = reports.counted(written.counts["new"], "footprint")
+            count = counted(written.counts["new"], "footprint")
             terminal.out(f"Wrote {count} to {written.name}.")
     if result.sources or result.pulls:
         reports.show_counts([*result.sources, *result.pulls], "From")

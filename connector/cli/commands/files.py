@@ -20,6 +20,7 @@ from connector.cli.inputs import (
 )
 from connector.cli.options import Json
 from connector.errors import UsageError
+from connector.phrases import counted
 from mapping.findings import Severity
 
 app = typer.Typer()
@@ -84,7 +85,7 @@ def convert(
         terminal.show_findings(findings)
         place = f" to {output}" if output and (written.count or not refused) else ""
         rest = f"; {refused:,} could not be converted" if refused else ""
-        terminal.say(f"Wrote {_counted(written.count, 'footprint')}{place}{rest}.")
+        terminal.say(f"Wrote {counted(written.count, 'footprint')}{place}{rest}.")
     if findings.totals[Severity.ERROR]:
         raise typer.Exit(1)
 
@@ -131,9 +132,9 @@ def validate(
         terminal.out_json({"footprints": count, "valid": not failed, "findings": list(findings)})
     else:
         terminal.show_findings(findings)
-        counts = ", ".join(_counted(total, level) for level, total in totals.items())
+        counts = ", ".join(counted(total, level) for level, total in totals.items())
         verdict = " With --strict, warnings count as errors." if strict and failed else ""
-        terminal.out(f"{_counted(count, 'footprint')}: {counts}.{verdict}")
+        terminal.out(f"{counted(count, 'footprint')}: {counts}.{verdict}")
     if failed:
         raise typer.Exit(1)
 
@@ -158,7 +159,3 @@ def template(
 def _require_workbook(path: Path) -> None:
     if path.suffix.lower() != ".xlsx":
         raise UsageError(f"{path}: this is written as a workbook, so its name must end in .xlsx.")
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

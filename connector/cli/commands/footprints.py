@@ -16,6 +16,7 @@ from connector.cli.inputs import (
     reading_settings,
 )
 from connector.cli.options import From, Json
+from connector.phrases import counted
 
 app = typer.Typer()
 
@@ -85,7 +86,7 @@ def export(
     else:
         reports.show_trouble([report])
         if output and (written.count or not written.refused):
-            terminal.say(f"Wrote {reports.counted(written.count, 'footprint')} to {output}.")
+            terminal.say(f"Wrote {counted(written.count, 'footprint')} to {output}.")
     reports.finish(not written.refused)
 
 

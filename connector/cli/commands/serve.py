@@ -3,7 +3,6 @@
 from ipaddress import ip_network
 from pathlib import Path
 from typing import Annotated, Literal
-from urllib.parse import urlsplit
 
 import typer
 
@@ -65,8 +64,7 @@ def serve(
                 f"--trusted-proxy: {proxy} is not an address or a network, such as 10.0.0.0/24."
             ) from None
     home = open_home(context)
-    url = urlsplit(home.settings.host.url)
-    port = port or url.port or (443 if url.scheme == "https" else 80)
+    port = port or home.settings.host.port
     tls = None if behind_proxy else given or (home.certificate_file, home.key_file)
     serve(
         home,

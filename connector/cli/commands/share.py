@@ -7,6 +7,7 @@ import typer
 from connector.cli import reports, terminal
 from connector.cli.homes import open_home
 from connector.cli.options import Json, Name
+from connector.phrases import counted
 
 app = typer.Typer()
 
@@ -47,5 +48,5 @@ def share_or_unshare(
         terminal.out_json(result)
     else:
         change = f"{result.changed:,} {'more' if sharing else 'fewer'}"
-        terminal.out(f"{name} sees {reports.counted(result.visible, 'footprint')} ({change}).")
+        terminal.out(f"{name} sees {counted(result.visible, 'footprint')} ({change}).")
     reports.finish(sharing or not result.warnings)

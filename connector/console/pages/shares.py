@@ -5,9 +5,10 @@ from typing import Any
 
 from fastapi import APIRouter, Response
 
-from connector.console.rendering import address, counted, footprint_address
+from connector.console.rendering import address, footprint_address
 from connector.console.visit import Notice, Visit, Visiting
 from connector.errors import UsageError
+from connector.phrases import counted
 from connector.settings import check_urn
 from connector.sync.history import own_footprint
 from connector.sync.partners import find_partner
