@@ -55,7 +55,7 @@ def against_the_floor(supplier, seconds):
     ]
     with supplier.serving():
         for name, paths in supplier.requests().items():
-            body.write_bytes(supplier.client.get(paths[0]).content)
+            body.write_bytes(supplier.client.get(paths[0]).raise_for_status().content)
 
             def load(url, paths=paths):
                 return lambda: rate(url, paths, supplier.token, seconds, folder)

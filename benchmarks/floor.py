@@ -17,3 +17,8 @@ async def page():
 @app.get("/3/footprints/{id}")
 async def one():
     return Response(BODY, media_type="application/json")
+
+
+@app.get("/2/footprints")
+async def page_in_v2():
+    return Response(BODY, media_type="application/json")
