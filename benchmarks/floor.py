@@ -9,16 +9,8 @@ BODY = Path(os.environ["FLOOR_BODY"]).read_bytes()
 app = FastAPI()
 
 
-@app.get("/3/footprints")
-async def page():
-    return Response(BODY, media_type="application/json")
-
-
-@app.get("/3/footprints/{id}")
-async def one():
-    return Response(BODY, media_type="application/json")
-
-
 @app.get("/2/footprints")
-async def page_in_v2():
+@app.get("/3/footprints/{id}")
+@app.get("/3/footprints")
+async def reply():
     return Response(BODY, media_type="application/json")
