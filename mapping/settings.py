@@ -41,6 +41,11 @@ class MappingSettings(BaseModel):
         {}, description='What other headers mean: `"CO2 je kg" = "pcfexcludingbiogenic"`.'
     )
 
+    def for_suppliers(self) -> "MappingSettings":
+        """For reading what a supplier states. How files are read stays; facts about us go."""
+        ours = {"defaults": {}, "company_name": None, "company_ids": (), "domain": None}
+        return self.model_copy(update=ours)
+
     @field_validator("domain")
     @classmethod
     def _fits_in_a_urn(cls, domain: str | None) -> str | None:

@@ -37,7 +37,7 @@ def calculate_emissions(
     if contents.tables.keys().isdisjoint(ACTIVITY_TABLES):
         raise InputError(_no_activity(inputs, contents))
     findings = list(contents.findings)
-    offers = _from_files(contents, footprints, mapping, findings)
+    offers = _from_files(contents, footprints, mapping.for_suppliers(), findings)
     if home is None:
         inventory = calculate(contents.tables, period, offers, mapping=mapping)
     else:
