@@ -68,6 +68,8 @@ def apply_defaults(
             continue
         if field.name == "packaging_emissions" and values.get("packaging_included") is False:
             continue
+        if field.name == "company_ids" and _claims_another(values, value, settings):
+            continue
         if field.kind is Kind.FIGURE:
             value = multiply(value, basis)
         elif field.kind is Kind.RATING and field.v3:
@@ -78,6 +80,14 @@ def apply_defaults(
             SPELLINGS[origin][field.name],
             f"it has no value, so {shown(value)} is taken from [mapping.defaults].",
         )
+
+
+def _claims_another(
+    values: dict[str, Any], ids: tuple[str, ...], settings: MappingSettings
+) -> bool:
+    """With our ids, another company's footprint would be published as ours."""
+    name = values.get("company_name")
+    return name is not None and not settings.is_ours(name) and settings.is_ours("", ids)
 
 
 def _defaults(settings: MappingSettings) -> _Defaults:

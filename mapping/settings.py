@@ -1,6 +1,7 @@
 """The choices that a user can make about translation: `[mapping]` in `connector.toml`."""
 
 import re
+from collections.abc import Iterable
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
@@ -40,6 +41,14 @@ class MappingSettings(BaseModel):
     columns: dict[str, str] = Field(
         {}, description='What other headers mean: `"CO2 je kg" = "pcfexcludingbiogenic"`.'
     )
+
+    def is_ours(self, name: str, ids: Iterable[str] = ()) -> bool:
+        """Whether a company is ours, by its name or by one of its ids."""
+        ours = {urn.casefold() for urn in self.company_ids}
+        words = (self.company_name or "").casefold().split()
+        return (bool(words) and name.casefold().split() == words) or any(
+            urn.casefold() in ours for urn in ids
+        )
 
     def for_suppliers(self) -> "MappingSettings":
         """For reading what a supplier states. How files are read stays; facts about us go."""

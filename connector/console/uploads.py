@@ -51,7 +51,7 @@ class Upload:
         except InputError as error:
             raise InputError(self._short(str(error))) from None
         importer.report.extend(self._renamed(reading.findings))
-        importer.take(self._records(reading))
+        importer.take(self._records(reading), reading.withdrawn)
 
     def _records(self, records: Iterable[Record]) -> Iterator[Record]:
         for record in records:

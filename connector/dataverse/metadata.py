@@ -8,6 +8,7 @@ from connector.dataverse.api import Dataverse
 from mapping.cdm.columns import Column, Table, Type
 from mapping.cdm.extras import EXTRA_COLUMNS, PREFIX
 from mapping.cdm.schema import STATE, TABLES
+from mapping.files.row_states import APPROVAL
 from mapping.footprint import JsonObject
 
 FOOTPRINT = "ProductFootprint"
@@ -170,6 +171,8 @@ def _entity(api: Dataverse, table: Table, reply: JsonObject, prefix: str) -> Ent
     wanted = {
         key if c.key else c.logical_name: c for c in (*table.columns, STATE) if c.logical_name
     }
+    if APPROVAL.logical_name in described:
+        wanted[APPROVAL.logical_name] = APPROVAL
     if table.name == FOOTPRINT:
         extras = {prefix + name.removeprefix(PREFIX): c for name, c in EXTRA_COLUMNS.items()}
         wanted = extras | wanted

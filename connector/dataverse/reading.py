@@ -25,6 +25,9 @@ from mapping.cdm.extras import PREFIX
 from mapping.cdm.rows import Row, Tables
 from mapping.cdm.schema import TABLES
 from mapping.files import web_api_rows
+from mapping.files.counting import pending_note
+from mapping.files.row_states import APPROVAL, PENDING
+from mapping.findings import Finding
 from mapping.footprint import JsonObject
 from mapping.record import Record
 from mapping.settings import MappingSettings
@@ -52,18 +55,32 @@ _Gathered = dict[str, dict[str, JsonObject]]
 def read_records(
     snapshot: Snapshot, settings: MappingSettings, zone: tzinfo, written: Container[str] = ()
 ) -> Iterator[Record]:
-    """A row with the connector's mark is passed over, as is one whose key is in `written`."""
-    keys = (
-        key
-        for key in snapshot.keys(FOOTPRINT)
-        if key not in written and not is_marked(snapshot.cells(FOOTPRINT, key))
-    )
+    """A row is passed over if it has the connector's mark, is in `written`, or awaits approval."""
+    keys = (key for key, cells in _entered(snapshot, written) if not _is_pending(cells))
     while some := list(islice(keys, _AT_ONCE)):
         rows = _gather(snapshot, some)
         records = read_cdm(typed(snapshot, rows, settings, zone), settings)
         for key, record in zip(rows[FOOTPRINT], records, strict=True):
             _refuse_suppliers_rows(snapshot, rows, key, record)
             yield record
+
+
+def pending_notes(snapshot: Snapshot, written: Container[str] = ()) -> list[Finding]:
+    """How many rows `read_records` passes over since they await approval."""
+    entity = snapshot.entities[FOOTPRINT]
+    rows = _entered(snapshot, written) if APPROVAL.name in entity.attributes else ()
+    sources = [_source(entity, key, cells.get("name")) for key, cells in rows if _is_pending(cells)]
+    return [pending_note(entity.table, sources[0], len(sources))] if sources else []
+
+
+def _entered(snapshot: Snapshot, written: Container[str]) -> Iterator[tuple[str, JsonObject]]:
+    for key in snapshot.keys(FOOTPRINT):
+        if key not in written and not is_marked(cells := snapshot.cells(FOOTPRINT, key)):
+            yield key, cells
+
+
+def _is_pending(cells: JsonObject) -> bool:
+    return cells.get(APPROVAL.name) == PENDING
 
 
 def is_inactive(cells: JsonObject) -> bool:
@@ -146,10 +163,14 @@ def _reply(entity: Entity, cells: JsonObject, zone: tzinfo) -> JsonObject:
     return reply
 
 
-def _place(row: Row, entity: Entity, headers: dict[str, str]) -> None:
+def _source(entity: Entity, key: object, name: object) -> str:
     """A row's number means nothing to someone who looks for it in an app."""
-    name = f' "{row.values["name"]}"' if "name" in row.values else ""
-    row.source = f"Dataverse {entity.table.display}{name} ({row.values.get(entity.table.key.name)})"
+    quoted = f' "{name}"' if name else ""
+    return f"Dataverse {entity.table.display}{quoted} ({key})"
+
+
+def _place(row: Row, entity: Entity, headers: dict[str, str]) -> None:
+    row.source = _source(entity, row.values.get(entity.table.key.name), row.values.get("name"))
     row.headers = headers
     row.findings = [
         replace(finding, source=row.source, field=headers.get(finding.field, finding.field))

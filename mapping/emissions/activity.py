@@ -1,6 +1,6 @@
 """What rows of fuel use and of purchases share: their days, their quantity and their party."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from datetime import date
 
 from mapping.cdm import codes as cdm_codes
@@ -43,7 +43,7 @@ class Ledger:
         """Each row that is, or may be, in the period. A line with an error stays a gap."""
         key, first_with = TABLES[table].key.name, dict[object, Row]()
         first_like: dict[str, str] = {}
-        for row in _once(self.related.tables.get(table, ())):
+        for row in self.related.tables.get(table, ()):
             cells = Cells(table, row, self.related, [], {}, (*_SHARED, *columns))
             line = Line(source=row.source, activity=activity, quality=cells.get("dataqualitytype"))
             if days := _days(cells, activity):
@@ -132,15 +132,6 @@ class Ledger:
 
 def is_sound(cells: Cells) -> bool:
     return not errors(cells.findings)
-
-
-def _once(rows: Iterable[Row]) -> Iterator[Row]:
-    """A file that is named beside its folder is read twice."""
-    seen: dict[str, str] = {}
-    for row in rows:
-        if seen.get(row.source) != (content := _content(row)):
-            seen[row.source] = content
-            yield row
 
 
 def _content(row: Row) -> str:

@@ -74,8 +74,14 @@ class Purchases:
     @cached_property
     def _records(self) -> dict[str, Record]:
         """The input's ProductFootprint rows, by source."""
-        records = read_cdm(self._ledger.related.tables, self._ledger.mapping)
-        return {record.source: record for record in records}
+        tables, mapping = self._ledger.related.tables, self._ledger.mapping
+        records = {record.source: record for record in read_cdm(tables, mapping.for_suppliers())}
+        for record in read_cdm(tables, mapping) if mapping != mapping.for_suppliers() else ():
+            # What was bought is a supplier's, unless its row says that it is ours.
+            names_us = record.company == "named" and record.owner and mapping.is_ours(*record.owner)
+            if (names_us or record.company == "unit") and not record.received:
+                records[record.source] = record
+        return records
 
     @cached_property
     def _offers(self) -> Offers:

@@ -25,6 +25,14 @@ ROW_SKIPPED = Code(
     "A row above the header, a total or a note at the end, or a related row whose lookup is "
     "spoilt, was not read.",
 )
+ROW_OUTDATED = Code(
+    "row-outdated", NOTE, "Rows that are deleted, cancelled or have a later version were left out."
+)
+AWAITS_APPROVAL = Code("awaits-approval", NOTE, "Rows that await approval were left out.")
+LOOKS_UP_PENDING = Code(
+    "looks-up-pending", ERROR, "A row's product, account or footprint awaits approval."
+)
+OUR_DEFAULTS = Code("our-defaults", WARNING, "Our defaults filled another company's footprint.")
 MISSHAPEN_ROW = Code("misshapen-row", ERROR, "A row's cells do not line up with the header.")
 UNREADABLE_CELL = Code("unreadable-cell", ERROR, "A cell does not hold what its column takes.")
 AMBIGUOUS_NUMBER = Code(

@@ -12,7 +12,8 @@ from mapping.files import codes
 from mapping.files.delimited import read_delimited
 from mapping.files.folder_guard import MARK, refuse_marked, steady_folder, steady_tables
 from mapping.files.json_input import JsonInput
-from mapping.files.manifests import ManifestReader, is_manifest
+from mapping.files.manifests import ManifestReader, increments, is_manifest
+from mapping.files.names import find_tables
 from mapping.files.sheet import Sheet
 from mapping.files.sources import Folder, Source, file_source, open_zip, zip_folder
 from mapping.files.spool import Spool
@@ -48,6 +49,8 @@ class Contents:
     findings: list[Finding] = field(default_factory=list)
     has_empty_list: bool = False
     """A PACT list with nothing in it was among the inputs."""
+    withdrawn: list[str] = field(default_factory=list)
+    """The keys of footprint rows that are not in the tables, and must not stay published."""
 
 
 def read_tables(paths: Iterable[Path], settings: MappingSettings) -> TableSet:
@@ -76,7 +79,8 @@ def web_api_rows(
         for number, row in enumerate(rows, 1):
             add_row(sheet, f"{sheet.source} row {number}", row)
         reader.read(source, [sheet])
-    return TableSet({name: list(rows) for name, rows in reader.joiner.tables().items()}, findings)
+    tables = {name: list(rows) for name, rows in reader.joiner.tables().items()}
+    return TableSet(tables, findings + reader.joiner.findings)
 
 
 def read_contents(paths: Iterable[Path], settings: MappingSettings) -> Contents:
@@ -85,8 +89,11 @@ def read_contents(paths: Iterable[Path], settings: MappingSettings) -> Contents:
     with steady_tables(paths):
         for path in paths:
             reader.read(path)
-    reader.contents.tables = reader.rows.joiner.tables()
-    return reader.contents
+    contents, joiner = reader.contents, reader.rows.joiner
+    contents.tables = joiner.tables()
+    contents.findings += joiner.findings
+    contents.withdrawn = joiner.withdrawn
+    return contents
 
 
 class _Reader:
@@ -98,6 +105,8 @@ class _Reader:
         self._encoding = settings.encoding
         self.rows = RowReader(settings, self._findings)
         self._knows = self.rows.vocabulary.knows
+        self._taken: set[object] = set()
+        """The identities of the files that have been read. A file counts once."""
 
     def read(self, path: Path) -> None:
         before = len(self._findings)
@@ -108,7 +117,8 @@ class _Reader:
             path.is_file() or (path.parent / MARK).exists()
         ):
             with steady_folder(path.parent) as folder:
-                found = self._manifests(folder, [inner])
+                later = (each / inner for each in increments(folder, inner.parent))
+                found = self._manifests(folder, [inner, *(p for p in later if p in folder)])
         else:
             found = self._file(file_source(path), in_folder=False)
         if not found:
@@ -134,18 +144,27 @@ class _Reader:
         return found
 
     def _manifests(self, folder: Folder, paths: list[PurePosixPath]) -> bool:
-        reader = ManifestReader(folder, self._encoding, self._knows, self._findings)
+        reader = ManifestReader(folder, self._encoding, self._knows, self._findings, self._taken)
         sheets = (sheet for path in paths for sheet in reader.read(folder[path]))
         found = sum(self.rows.read(sheet.source, [sheet]) for sheet in sheets) > 0
         described = {path.parent for path in (*paths, *reader.done)}
         for path, file in folder.items():
-            is_beside = path.parent in described
-            if is_beside and path.suffix.lower() in (".csv", ".xlsx") and path not in reader.done:
+            if path in reader.done or path.suffix.lower() not in (".csv", ".xlsx"):
+                continue
+            is_table = bool(find_tables(path.stem) or find_tables(path.parent.name))
+            is_below = is_table and not described.isdisjoint(path.parents)
+            if path.parent in described or is_below:
                 message = "It is not among the manifest's tables that are used, and was not read."
                 self._findings.append(codes.FILE_SKIPPED.at(file.name, "", message))
         return found
 
     def _file(self, file: Source, *, in_folder: bool) -> bool:
+        identity = file.identity
+        if identity not in self._taken and self._unread_file(file, in_folder=in_folder):
+            self._taken.add(identity)
+        return identity in self._taken
+
+    def _unread_file(self, file: Source, *, in_folder: bool) -> bool:
         with file.open() as stream:
             start = stream.read(8)
             stream.seek(0)

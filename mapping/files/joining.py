@@ -1,19 +1,26 @@
 """Joins the rows of all inputs into one set of tables."""
 
+from bisect import bisect
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from mapping.cdm.columns import Table
+from mapping.cdm.related import folded
 from mapping.cdm.rows import Cell, Row, Tables, Values
 from mapping.cdm.schema import TABLES
 from mapping.files import codes
 from mapping.files.cells import is_guid
+from mapping.files.counting import left_out
 from mapping.files.links import PRODUCT, RULE_MAPPING, Link
 from mapping.files.names import FOOTPRINTS, find_tables
 from mapping.files.packed import PackedRows
+from mapping.files.row_states import RowState
 from mapping.files.spool import Spool
 from mapping.findings import Finding
 from mapping.identifiers import derived_id
+
+_USING_LOOKUPS = (FOOTPRINTS.name, "PurchasedGoodAndService")
+"""Without the row that it looks up, such a row would pass for another product or company."""
 
 
 @dataclass(slots=True)
@@ -29,21 +36,46 @@ class Joiner:
         self._tables: dict[str, PackedRows] = {}
         self._flat = Spool[tuple[str, int, Mapping[Link, Described]]]()
         self._indexes: dict[str, dict[str, int]] = {}
+        self._states: dict[str, dict[int, RowState]] = {}
+        self.findings: list[Finding] = []
+        """About the rows that were left out. `tables` fills this, and `withdrawn` too."""
+        self.withdrawn: list[str] = []
 
     def add_table(self, name: str) -> PackedRows:
         if name not in self._tables:
             self._tables[name] = PackedRows()
         return self._tables[name]
 
-    def add(self, table: Table, row: Row, related: Mapping[Link, Described]) -> None:
+    def add(
+        self,
+        table: Table,
+        row: Row,
+        related: Mapping[Link, Described],
+        state: RowState | None = None,
+    ) -> None:
         rows = self._tables[table.name]
+        if state:
+            self._states.setdefault(table.name, {})[len(rows)] = state
         if related:
             self._flat.append((table.name, len(rows), related))
         rows.append(row)
 
     def tables(self) -> Tables:
         """Call once, after the last row."""
-        for name, place, related in self._flat:
+        removed: dict[str, list[int]] = {}
+        pending: dict[str, dict[str, str]] = {}
+        for name, states in self._states.items():
+            out = left_out(TABLES[name], self._tables[name], states)
+            self._tables[name].remove_at(out.places)
+            removed[name], pending[name] = sorted(out.places), out.pending
+            self.findings += out.findings
+            self.withdrawn += out.withdrawn
+        for name, added_at, related in self._flat:
+            gone = removed.get(name, [])
+            before = bisect(gone, added_at)
+            if before and gone[before - 1] == added_at:
+                continue
+            place = added_at - before
             row = self._tables[name][place]
             # A list's entries point at the product, so lookups are settled first.
             for link in sorted(related, key=lambda link: link.number > 0):
@@ -53,6 +85,8 @@ class Joiner:
                     self._look_up(TABLES[name], row, link, related[link])
             self._tables[name][place] = row
         self._indexes.clear()
+        for name in self._tables.keys() & _USING_LOOKUPS:
+            _refuse_pending_lookups(TABLES[name], self._tables[name], pending)
         for name, rows in self._tables.items():
             if name != FOOTPRINTS.name:
                 rows.remove_at(_repeats(TABLES[name], rows))
@@ -149,6 +183,20 @@ def _remember(index: dict[str, int], table: Table, values: Values, place: int) -
 
 def _add(row: Row, finding: Finding) -> None:
     row.findings = [*row.findings, finding]
+
+
+def _refuse_pending_lookups(
+    table: Table, rows: PackedRows, pending: Mapping[str, Mapping[str, str]]
+) -> None:
+    lookups = [(c.name, pending[t]) for c in table.columns for t in c.targets if pending.get(t)]
+    for place, row in enumerate(rows) if lookups else ():
+        for name, sources in lookups:
+            if name in row.values and (source := sources.get(folded(row.values[name]))):
+                message = f"It looks up {source}, which awaits approval. Approve that row first."
+                _add(
+                    row, codes.LOOKS_UP_PENDING.at(row.source, row.headers.get(name, name), message)
+                )
+                rows[place] = row
 
 
 def _repeats(table: Table, rows: PackedRows) -> set[int]:

@@ -2,7 +2,7 @@
 
 import posixpath
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from pathlib import PurePosixPath
@@ -16,6 +16,7 @@ from mapping.files.delimited import read_delimited
 from mapping.files.grid import Knows
 from mapping.files.limits import check_limit
 from mapping.files.names import find_tables, simplified
+from mapping.files.row_states import Role, role_of
 from mapping.files.sheet import Sheet
 from mapping.files.sources import Folder, Source
 from mapping.files.text import choose_encoding, decode_text, decoded_chunks
@@ -23,6 +24,7 @@ from mapping.findings import Finding
 
 MANIFEST_ENDING = ".manifest.cdm.json"
 CSV_TRAIT = "is.partition.format.CSV"
+_INCREMENT = re.compile(r"\d{4}-\d\d-\d\dT[\d.:_-]+Z?")
 
 Json = dict[str, Any]
 
@@ -31,12 +33,21 @@ def is_manifest(path: PurePosixPath) -> bool:
     return path.name.lower() == "model.json" or path.name.lower().endswith(MANIFEST_ENDING)
 
 
+def increments(folder: Folder, lake: PurePosixPath) -> list[PurePosixPath]:
+    """A lake's folders of changes, which are named for their time."""
+    depth = len(lake.parts)
+    names = {p.parts[depth] for p in folder if len(p.parts) > depth + 1 and p.is_relative_to(lake)}
+    return [lake / name for name in sorted(names) if _INCREMENT.fullmatch(name)]
+
+
 @dataclass
 class ManifestReader:
     folder: Folder
     encoding: str | None
     knows: Knows
     findings: list[Finding]
+    taken: set[object]
+    """The identities of the files whose rows are in the tables, from any input."""
     done: set[PurePosixPath] = field(default_factory=set)
     """A folder may describe the same files in several manifests."""
 
@@ -99,7 +110,13 @@ class ManifestReader:
             (self._locate(manifest, p["location"]), p.get("fileFormatSettings") or {})
             for p in entity.get("partitions", [])
             if p.get("location")
-        ] or [(file, {}) for file in self._under(self._within(manifest, name), "*.csv")]
+        ]
+        # A lake writes a file before it lists it, and that file may hold a deletion.
+        if not partitions or Role.DELETION in map(role_of, headers):
+            stated = partitions[0][1] if partitions else {}
+            listed = {file.path for file, _ in partitions}
+            for root in (self._within(manifest, name), *self._undescribed(manifest, name)):
+                partitions += ((file, stated) for file in self._under(root, "*.csv", listed))
         whole = Sheet(source=f"{manifest.name} {name}", declared=name, headers=headers)
         whole.verbatim, whole.decimal_mark, whole.date_order = True, "point", "mdy"
         for file, stated in partitions:
@@ -109,8 +126,15 @@ class ManifestReader:
                 whole.headers = list(dict.fromkeys((*whole.headers, *part.headers)))
                 for line in part.lines:
                     whole.lines.append(line)
-        whole.lines.remove_at(_outdated(whole, name))
         return whole
+
+    def _undescribed(self, manifest: Source, table: str) -> list[PurePosixPath]:
+        """The table's folder in each increment that has no `model.json` of its own yet."""
+        lake = manifest.path.parent
+        if _INCREMENT.fullmatch(lake.name):
+            return []
+        folders = increments(self.folder, lake)
+        return [each / table for each in folders if each / "model.json" not in self.folder]
 
     def _partition(
         self, file: Source, sheet: Sheet, delimiter: str | None, encoding: str | None
@@ -118,6 +142,9 @@ class ManifestReader:
         if file.path in self.done:
             return []
         self.done.add(file.path)
+        if file.identity in self.taken:
+            return [Sheet(source=file.name, declared=sheet.declared)]
+        self.taken.add(file.identity)
         if file.path.suffix.lower() == ".parquet":
             raise InputError(f"{file.name}: Parquet cannot be read. Export the table as CSV.")
         # A partition with a header may since have been through Excel, with another separator.
@@ -172,9 +199,11 @@ class ManifestReader:
             "Copy the whole folder."
         )
 
-    def _under(self, root: PurePosixPath, glob: str) -> Iterator[Source]:
+    def _under(
+        self, root: PurePosixPath, glob: str, listed: Container[PurePosixPath] = ()
+    ) -> Iterator[Source]:
         for path, file in self.folder.items():
-            if not path.is_relative_to(root):
+            if path in listed or not path.is_relative_to(root):
                 continue
             inner = str(path.relative_to(root)).lower()
             if inner.startswith("snapshot/"):
@@ -204,19 +233,3 @@ def _attribute_names(attributes: list[Json]) -> Iterator[str]:
             yield from _attribute_names(group["members"])
         else:
             yield str(attribute["name"])
-
-
-def _outdated(sheet: Sheet, table: str) -> set[int]:
-    """Synapse Link appends a row for each change: the last of each id counts, unless deleted."""
-    headers = {simplified(header): header for header in sheet.headers}
-    key = headers.get("id") or headers.get(simplified(f"{table}id"), "")
-    latest: dict[str, tuple[float, int | None]] = {}
-    for place, line in enumerate(sheet.lines):
-        deleted = str(line.cells.get(headers.get("isdelete", ""))).strip().lower() in ("true", "1")
-        version = str(line.cells.get(headers.get("versionnumber", ""), "")).strip()
-        # A deletion may come with no version.
-        rank = int(version) if version.isdecimal() else float("inf") if deleted else 0
-        identity = str(line.cells.get(key, line.source)).lower()
-        if rank >= latest.get(identity, (0, None))[0]:
-            latest[identity] = (rank, None if deleted else place)
-    return set(range(len(sheet.lines))).difference(place for _, place in latest.values())

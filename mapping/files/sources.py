@@ -6,7 +6,7 @@ import sys
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -28,6 +28,16 @@ class Source:
     path: PurePosixPath
     """Within its folder or zip."""
     opener: Callable[[], IO[bytes]]
+
+    @property
+    def identity(self) -> object:
+        """The same for one file, by whatever path or link it is reached."""
+        with suppress(OSError, ValueError):
+            status = Path(self.name).stat()
+            # Some network drives number no files.
+            if status.st_ino:
+                return status.st_dev, status.st_ino
+        return os.path.normcase(os.path.realpath(self.name))
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:

@@ -7,6 +7,7 @@ from mapping.cdm.schema import TABLES
 from mapping.files import limits
 from mapping.files.limits import check_limit
 from mapping.files.links import find_link
+from mapping.files.row_states import DELETED
 from mapping.files.sheet import Line, Sheet
 
 
@@ -22,8 +23,11 @@ def table_of_context(context: str) -> str | None:
 
 def add_row(sheet: Sheet, source: str, row: Mapping[str, object]) -> None:
     """A lookup filled by `$expand` becomes columns such as `msdyn_declaredunit.msdyn_name`."""
-    if row.get("reason") == "deleted" and "$deletedEntity" in str(row.get("@odata.context")):
-        return
+    if _is_deletion(row):
+        # The id may be the row's address, `accounts(key)`.
+        ids = (str(row[name]) for name in ("id", "@id", "@odata.id") if row.get(name))
+        key = next((each.rpartition("(")[2].rstrip(")") for each in ids), None)
+        row = {**({"id": key} if key else row), DELETED.name: True}
     cells: dict[str, object] = {}
     for name, value in row.items():
         if isinstance(value, dict) and _is_expanded(name):
@@ -36,6 +40,14 @@ def add_row(sheet: Sheet, source: str, row: Mapping[str, object]) -> None:
     filled = {name: cell for name, cell in cells.items() if cell is not None}
     if filled:
         sheet.lines.append(Line(source, filled))
+
+
+def _is_deletion(row: Mapping[str, object]) -> bool:
+    """A reply of changes tells of one in the form of OData 4.0, or of 4.01."""
+    if row.get("reason") == "deleted":
+        is_bare = row.keys() == {"id", "reason"}
+        return is_bare or "$deletedEntity" in str(row.get("@odata.context"))
+    return "@removed" in row or "@odata.removed" in row
 
 
 def _is_expanded(name: str) -> bool:
