@@ -102,24 +102,27 @@ class StateReader:
         """None if the row says nothing of itself. What is unclear is an error on the row."""
         if not self._roles or errors(line.findings):
             return None
-        state, faults = RowState(log=self._log), list[Finding]()
-        approvals: dict[str, int | None] = {}
+        state, faults = RowState(log=self._log), list[tuple[Role, Finding]]()
+        approvals: list[int | None] = []
         for header, role in self._roles.items():
             if (raw := line.cells.get(header)) is None:
                 continue
             try:
                 if role is Role.APPROVAL:
-                    approvals[header] = self._approval(raw)
+                    approvals.append(self._approval(raw))
                 else:
                     self._take(state, header, role, raw)
             except CellTrouble as trouble:
-                # Beside an option's number, its label may be in any language.
-                is_label = role is Role.APPROVAL and any(approvals.values())
-                if trouble.code.severity is Severity.ERROR and not is_label:
-                    faults.append(trouble.code.at(line.source, header.strip(), str(trouble)))
-        state.pending |= PENDING in approvals.values()
-        if faults:
-            row.findings = [*row.findings, *faults]
+                if trouble.code.severity is Severity.ERROR:
+                    faults.append(
+                        (role, trouble.code.at(line.source, header.strip(), str(trouble)))
+                    )
+        state.pending |= PENDING in approvals
+        # Beside an option's number, its label may be in any language.
+        unclear = [
+            fault for role, fault in faults if role is not Role.APPROVAL or not any(approvals)
+        ]
+        row.findings = [*row.findings, *unclear]
         return None if state == RowState() else state
 
     def _take(self, state: RowState, header: str, role: Role, raw: object) -> None:
