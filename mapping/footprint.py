@@ -5,7 +5,7 @@ and v3 properties. Readers, writers and the manual's field reference all come fr
 """
 
 from dataclasses import dataclass, field, fields
-from datetime import datetime
+from datetime import date, datetime, time, timedelta, timezone
 from decimal import Decimal
 from enum import Enum
 from typing import Any, Literal
@@ -119,6 +119,8 @@ class Footprint:
     """Properties that `origin` does not define, by their parent's path: "", "pcf" or "pcf.dqi"."""
     v2_lists: JsonObject | None = field(default=None, compare=False, repr=False)
     """v2 names IPCC reports and standards twice. These are the four properties as it gave them."""
+    utc_offsets: dict[datetime, int] | None = field(default=None, compare=False, repr=False)
+    """In minutes, for each of its times that the source gave in another zone. See `local`."""
 
     id: str = _maps(K.UUID, "sustainabilityproductfootprintId", "id", "=")
     spec_version: str | None = _maps(K.TEXT, "specversion", "specVersion", "=")
@@ -218,6 +220,20 @@ class Footprint:
             self.validity_start or self.reference_end,
             self.validity_end or three_years_after(self.reference_end),
         )
+
+    def local(self, moment: datetime) -> datetime:
+        """One of its times in the zone that the source gave it in, and so on the day it wrote."""
+        minutes = self.utc_offsets.get(moment) if self.utc_offsets else None
+        return moment.astimezone(timezone(timedelta(minutes=minutes))) if minutes else moment
+
+    @property
+    def valid_days(self) -> tuple[date, date]:
+        """The first and the last day on which it is valid at some time, by the source's clock."""
+        measured = self.local(self.reference_end)
+        start = self.local(self.validity_start) if self.validity_start else measured
+        end = self.local(self.validity_end) if self.validity_end else three_years_after(measured)
+        ends_before_it = end.time() == time() and end.date() > date.min
+        return start.date(), end.date() - timedelta(days=ends_before_it)
 
 
 def three_years_after(moment: datetime) -> datetime:

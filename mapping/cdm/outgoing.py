@@ -76,9 +76,12 @@ class OutgoingRow:
         return text
 
     def day(self, name: str, moment: datetime) -> date:
-        if moment.time() != time():
-            self.extra(name, moment, f"CDM keeps only the day of {shown(moment)}")
-        return moment.date()
+        """The day that the source wrote, which in UTC may be the one before or after."""
+        local = self.footprint.local(moment)
+        if moment.time() != time() or local.date() != moment.date():
+            written = local.isoformat() if local.utcoffset() else shown(moment)
+            self.extra(name, moment, f"CDM keeps only the day of {written}")
+        return local.date()
 
     def put(self, name: str, value: Decimal | int | bool | str | date | None) -> None:
         if value is not None:

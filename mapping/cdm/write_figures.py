@@ -9,6 +9,8 @@ from mapping.cdm.extras import EXTRA_COLUMNS, EXTRA_NAMES
 from mapping.cdm.figures import CARBON, CO2, CONTENTS, FIGURES, RATINGS
 from mapping.cdm.outgoing import OutgoingRow, column_of
 from mapping.decimals import EXACT, divide, multiply, trimmed
+from mapping.pact.codes import EXTENSION_NOT_RESCALED
+from mapping.pact.extensions import unscaled_warnings
 from mapping.pact.figures import totals_differ_by_version
 from mapping.pact.ratings import rescaled
 
@@ -29,6 +31,8 @@ def write_figures(row: OutgoingRow) -> None:
             message = "it was multiplied by 44/12, to kgCO2e, as carbon_content_unit says."
             row.add(codes.CONTENT_CONVERTED, field.name, message)
         write_number(row, field.name, figure, basis)
+    for warning in () if row.plain else unscaled_warnings(footprint, Decimal(1)):
+        row.add(EXTENSION_NOT_RESCALED, "extensions", warning)
     _write_ratings(row)
     if footprint.origin == "pact3" and totals_differ_by_version(footprint):
         row.add(

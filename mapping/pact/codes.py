@@ -96,6 +96,17 @@ NEAR_NAME = Code(
     _WARNING,
     "An unknown property has nearly the name of a known one. It is kept, but not used.",
 )
+FREIGHT_IN_DOUBT = Code(
+    "pact-freight-in-doubt",
+    _WARNING,
+    "An iLEAP extension does not bear out the headline figure, or counts containers where the "
+    "footprint counts tonnes.",
+)
+FREIGHT_BASIS = Code(
+    "pact-freight-basis",
+    _NOTE,
+    "An iLEAP freight footprint is read or written on the basis that its extension calls for.",
+)
 UNKNOWN_PROPERTY = Code(
     "pact-unknown-property", _NOTE, "A property is not PACT's. It is kept within its major version."
 )
@@ -163,6 +174,11 @@ LEFT_OUT = Code(
 )
 ROUNDED = Code(
     "pact-rounded", _WARNING, "A division does not end, and is rounded to 15 significant digits."
+)
+EXTENSION_NOT_RESCALED = Code(
+    "pact-extension-not-rescaled",
+    _WARNING,
+    "The figures are written for another amount, and the numbers in an extension stay as they are.",
 )
 MASS_DERIVED = Code(
     "pact-mass-derived", _WARNING, "v3's product mass is taken from the declared unit and amount."

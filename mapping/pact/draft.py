@@ -1,10 +1,11 @@
 """A footprint on its way into one PACT version."""
 
+from decimal import Decimal
 from typing import Any
 
 from mapping.findings import Code, Findings
 from mapping.footprint import Footprint, Version
-from mapping.pact import codes
+from mapping.pact import codes, ileap
 from mapping.pact.properties import SPELLINGS
 from mapping.pact.values import shown
 from mapping.pact.vocabulary import ORIGINS
@@ -16,6 +17,8 @@ class Draft:
         self.version = version
         self.native = footprint.origin == ORIGINS[version]
         """It was read from this major version, so nothing needs converting."""
+        self.basis: Decimal = footprint.amount if version == 3 else ileap.v2_basis(footprint)
+        """How many declared units each figure is written for."""
         self.findings = Findings(source)
         self.changes: dict[str, Any] = {}
         """What to write in place of the footprint's own value, by field. None is nothing."""

@@ -6,6 +6,7 @@ from mapping.decimals import EXACT, divide, multiply, plain
 from mapping.footprint import FIELDS, Footprint, Kind
 from mapping.pact import codes
 from mapping.pact.draft import Draft
+from mapping.pact.extensions import unscaled_warnings
 from mapping.pact.properties import FIELD
 from mapping.pact.ratings import rescaled
 from mapping.pact.vocabulary import MASSLESS_UNITS, RATING_SCALES
@@ -26,14 +27,22 @@ _BIOGENIC_OR_LAND = [
     and ("biogenic" in field.name or "land" in field.name)
     and not field.name.startswith("pcf_")
 ]
-_ONE = Decimal(1)
 
 
 def rebase(draft: Draft) -> None:
-    """v2 states a figure for one unit, and v3 for the whole amount."""
+    """v2 states a figure for one unit, and v3 for the whole amount. iLEAP has its own rule."""
     footprint = draft.footprint
-    if footprint.basis == (_ONE if draft.version == 2 else footprint.amount):
+    if draft.version == 2 and draft.basis != 1 and not draft.native:
+        draft.report(
+            codes.FREIGHT_BASIS,
+            "pcf_excluding_biogenic",
+            f"v2's figures are written for all {plain(draft.basis)} {footprint.declared_unit}, as "
+            "its iLEAP extension asks.",
+        )
+    if footprint.basis == draft.basis:
         return
+    for warning in unscaled_warnings(footprint, draft.basis):
+        draft.report(codes.EXTENSION_NOT_RESCALED, "extensions", warning)
     for name in _FIGURES[draft.version]:
         figure = getattr(footprint, name)
         if figure and name not in draft.changes:
@@ -41,7 +50,7 @@ def rebase(draft: Draft) -> None:
 
 
 def _rebased(draft: Draft, name: str, figure: Decimal, basis: Decimal) -> Decimal:
-    whole = figure if draft.version == 2 else multiply(figure, draft.footprint.amount)
+    whole = multiply(figure, draft.basis)
     result, exact = divide(whole, basis)
     if not exact:
         draft.report(

@@ -1,13 +1,14 @@
 """One PACT document, as other people write them, into the neutral model."""
 
+from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
 from mapping import defaults, jsontext
 from mapping.findings import Findings, errors
-from mapping.footprint import Footprint, JsonObject, Version
+from mapping.footprint import FIELDS, Footprint, JsonObject, Kind, Version
 from mapping.identifiers import cpc_code
-from mapping.pact import codes, places
+from mapping.pact import codes, ileap, places
 from mapping.pact.formats import major_version
 from mapping.pact.properties import SHAPES
 from mapping.pact.vocabulary import (
@@ -19,6 +20,7 @@ from mapping.pact.vocabulary import (
 )
 from mapping.record import Record
 from mapping.settings import MappingSettings
+from mapping.times import parse_time, utc_offset
 
 MAX_VALUES = 200_000
 """In one footprint, counted by commas and brackets, since each takes memory to parse."""
@@ -26,6 +28,12 @@ MAX_VALUES = 200_000
 _ONE = Decimal(1)
 _OLDER_AND_NEWER = {"earliest_report": "ipcc_reports", "standard_labels": "standards"}
 _LABELLED = {label: standard for standard, label in STANDARD_LABELS.items()}
+_TIMES = {
+    version: [
+        path.split(".") for it in FIELDS if it.kind is Kind.TIME and (path := it.path(version))
+    ]
+    for version in ORIGINS
+}
 
 
 def read_pact(
@@ -66,7 +74,7 @@ def _footprint(
         _join_older_properties(found, findings)
     elif cpc := cpc_code(found.get("product_classifications") or ()):
         found["product_category_cpc"] = cpc
-    basis = _ONE if version == 2 else found.get("amount") or _ONE
+    basis = _basis(found, version)
     if settings.defaults:
         _apply_defaults(found, version, basis, settings, findings)
     _report_missing(found, version, pcf is not None, dqi is not None, findings)
@@ -74,13 +82,36 @@ def _footprint(
         return None
     for no_field in ("pcf", *_OLDER_AND_NEWER):
         found.pop(no_field, None)
-    return Footprint(
+    footprint = Footprint(
         origin=ORIGINS[version],
         basis=basis,
         rating_scale=RATING_SCALES[version],
         unknown={parent: names for parent, names in unknown.items() if names} or None,
+        utc_offsets=_utc_offsets(document, version) if findings else None,
         **found,
     )
+    ileap.report_basis(footprint, findings)
+    return footprint
+
+
+def _basis(found: dict[str, Any], version: Version) -> Decimal:
+    amount, headline = found.get("amount") or _ONE, found.get("pcf_excluding_biogenic")
+    if version == 3:
+        return amount
+    freight = ileap.freight_of(found.get("extensions"), found.get("declared_unit"), amount)
+    return freight.basis_of(headline) if freight and headline is not None else _ONE
+
+
+def _utc_offsets(document: JsonObject, version: Version) -> dict[datetime, int] | None:
+    """Of a document with no error. A time that is not in UTC always has a finding."""
+    offsets = {}
+    for path in _TIMES[version]:
+        value: Any = document
+        for name in path:
+            value = value.get(name) if type(value) is dict else None
+        if value and (minutes := utc_offset(value)):
+            offsets[parse_time(value)] = minutes
+    return offsets or None
 
 
 def _join_older_properties(found: dict[str, Any], findings: Findings) -> None:

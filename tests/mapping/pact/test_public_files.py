@@ -50,7 +50,9 @@ def test_each_footprint_keeps_its_values_and_converts_or_says_why_not(
             continue
         assert schema_errors(reference_dir, 5 - version, other) == []
         old, new = (same["pcf"], other["pcf"]) if version == 2 else (other["pcf"], same["pcf"])
-        whole = Decimal(old["pCfExcludingBiogenic"]) * Decimal(old["unitaryProductAmount"])
+        whole = Decimal(old["pCfExcludingBiogenic"])
+        if "ileap" not in str(document.get("extensions")):
+            whole *= Decimal(old["unitaryProductAmount"])
         assert whole == Decimal(new["pcfExcludingBiogenicUptake"])
 
 
