@@ -74,7 +74,8 @@ class Sandbox:
         """How many calls took a token to the other origin, which no client should do."""
         self._port, self._https, self._extra, self._delay = port, https, extra, delay
         self._callback_url = callback_url and base_url(callback_url)
-        self._callback_login, self._trust = callback_login, trust(callback_ca_file)
+        chosen = (fault.callback_login for fault in self._faults if fault.callback_login)
+        self._callback_login, self._trust = next(chosen, callback_login), trust(callback_ca_file)
         self._source: str | None = None
 
     def __enter__(self) -> Self:

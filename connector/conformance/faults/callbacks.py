@@ -2,6 +2,7 @@
 
 import re
 import uuid
+from functools import partial
 
 import anyio
 import httpx
@@ -26,6 +27,8 @@ faults = Faults()
 UNRELATED_PRODUCT = "urn:pact:materials.example:product-id:UNRELATED"
 _UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
 _LONGEST_HOLD = 10
+CHOSEN_LOGIN = "sandbox@materials.example", "open sesame+100%25"
+"""Weak, and changed by form-encoding and by decoding alike."""
 
 
 def is_request(request: httpx.Request) -> bool:
@@ -40,6 +43,44 @@ async def uuid_ids(stage: Stage, request: httpx.Request, forward: Forward) -> ht
     ):
         return refusal(400, "BadRequest", "The event's id must be a UUID.")
     return await forward(request)
+
+
+async def _wants_source(
+    handler: bool, stage: Stage, request: httpx.Request, forward: Forward
+) -> httpx.Response:
+    version, action = action_of(request)
+    if action != "events":
+        return await forward(request)
+    if str(json_object(request).get("source")).endswith(f"/{version}/events") == handler:
+        return await forward(request)
+    # The host judges the token first, and an empty body gives it nothing to act on.
+    trial = await forward(redone(request, content=b""))
+    if "www-authenticate" in trial.headers:
+        return trial
+    return refusal(400, "BadRequest", "The event's source is not valid.")
+
+
+faults.serving(
+    "handler-source",
+    "An event gets 400 unless its `source` ends in that version's `/events`.",
+    "Send `<base>/2/events` or `<base>/3/events`, as the specification shows it.",
+)(partial(_wants_source, True))
+faults.serving(
+    "base-source",
+    "An event gets 400 if its `source` ends in that version's `/events`.",
+    "Send the base URL.",
+)(partial(_wants_source, False))
+
+faults.append(
+    Fault(
+        "chosen-credentials",
+        "Whatever it is given, it signs in for a callback as `{}`, with the secret `{}`.".format(
+            *CHOSEN_LOGIN
+        ),
+        "Take credentials that a partner chose, and keep them as passwords.",
+        callback_login=CHOSEN_LOGIN,
+    )
+)
 
 
 @faults.calling_back(

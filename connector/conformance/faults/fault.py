@@ -16,7 +16,7 @@ Forward = Callable[[httpx.Request], Awaitable[httpx.Response]]
 Send = Callable[[httpx.Request], httpx.Response]
 Serve = Callable[["Stage", httpx.Request, Forward], Awaitable[httpx.Response]]
 CallBack = Callable[["Stage", httpx.Request, Send], httpx.Response]
-_ACTION = re.compile(r"/([23])/(footprints|footprints/[^/]+|events)")
+_ACTION = re.compile(r"/([23])/(footprints|footprints/[^/]+|events)/?")
 
 
 @dataclass
@@ -49,6 +49,8 @@ class Fault:
     """Around each call that the host takes."""
     call_back: CallBack | None = None
     """Around each answer to a request that the host sends."""
+    callback_login: tuple[str, str] | None = None
+    """What the host signs in with, in place of what it was given."""
 
 
 class Faults(list[Fault]):

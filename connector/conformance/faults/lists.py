@@ -1,5 +1,7 @@
 """Pages and links."""
 
+from functools import partial
+
 import httpx
 
 from connector.client.listing import next_link
@@ -11,8 +13,10 @@ from connector.conformance.faults.fault import (
     data_of,
     is_list,
     redone,
+    refusal,
     with_body,
 )
+from connector.host.queries import DEFAULT_LIMIT, MAX_LIMIT
 
 faults = Faults()
 _SMALL = 3
@@ -25,16 +29,46 @@ def _linked(reply: httpx.Response, target: httpx.URL | str) -> httpx.Response:
     return reply
 
 
+def _number(request: httpx.Request, name: str) -> int | None:
+    text = request.url.params.get(name, "")
+    return int(text[:9]) if text.isascii() and text.isdigit() else None
+
+
+async def _whole_list(request: httpx.Request, forward: Forward) -> httpx.Response:
+    reply = await forward(redone(request, request.url.copy_set_param("limit", MAX_LIMIT)))
+    items = data_of(reply)
+    while link := next_link(reply):
+        reply = await forward(redone(request, link))
+        items += data_of(reply) or ()
+    return with_body(reply, {"data": items}) if reply.is_success else reply
+
+
 async def _small_page(request: httpx.Request, forward: Forward) -> httpx.Response:
     """Clients ask for large pages, and would never see a link's fault among so few footprints."""
-    limit = request.url.params.get("limit", "999")
-    if is_list(request) and limit.isascii() and limit.isdigit() and int(limit[:9]) > _SMALL:
+    limit = _number(request, "limit") if "limit" in request.url.params else DEFAULT_LIMIT
+    if is_list(request) and limit and limit > _SMALL:
         request = redone(request, request.url.copy_set_param("limit", _SMALL))
     return await forward(request)
 
 
 def _is_last(request: httpx.Request, reply: httpx.Response) -> bool:
     return is_list(request) and reply.is_success and next_link(reply) is None
+
+
+@faults.serving(
+    "quoted-links",
+    f"{_SMALL_PAGES}, and links have a quoted `title` that holds `;`, `,` and `rel=`.",
+    "Read `Link` by RFC 8288, which allows that.",
+)
+async def quoted_links(stage: Stage, request: httpx.Request, forward: Forward) -> httpx.Response:
+    reply = await _small_page(request, forward)
+    if is_list(request) and reply.is_success:
+        first = request.url.copy_remove_param("cursor")
+        links = [f'<{first}>; title="Start; rel=next is further on"; rel="first"']
+        if link := next_link(reply):
+            links.append(f'<{link}>; title="A 2\\" pipe, and more; rel=last"; rel="next"')
+        reply.headers["Link"] = ", ".join(links)
+    return reply
 
 
 @faults.serving(
@@ -134,11 +168,72 @@ async def incomplete_list(stage: Stage, request: httpx.Request, forward: Forward
     "Take a large reply.",
 )
 async def one_page(stage: Stage, request: httpx.Request, forward: Forward) -> httpx.Response:
+    return await (_whole_list(request, forward) if is_list(request) else forward(request))
+
+
+async def _cut(
+    most: int | None, stage: Stage, request: httpx.Request, forward: Forward
+) -> httpx.Response:
     if not is_list(request):
         return await forward(request)
-    reply = await forward(redone(request, request.url.copy_set_param("limit", 1000)))
-    items = data_of(reply)
-    while link := next_link(reply):
-        reply = await forward(redone(request, link))
-        items += data_of(reply) or ()
-    return with_body(reply, {"data": items}) if reply.is_success else reply
+    reply = await _whole_list(request, forward)
+    if not reply.is_success:
+        return reply
+    return with_body(reply, {"data": data_of(reply)[: _number(request, "limit")][:most]})
+
+
+faults.serving(
+    "cut-list",
+    "A list ends at `limit`, with no next link. Only a `limit` below its length shows that: "
+    "see `--extra`.",
+    "After a full page with no link, ask again with a larger `limit` or none.",
+)(partial(_cut, None))
+faults.serving(
+    "capped-list",
+    f"As `cut-list`, and no `limit` gets more than {MAX_LIMIT:,} footprints.",
+    "Report that the list may be incomplete.",
+)(partial(_cut, MAX_LIMIT))
+
+
+@faults.serving(
+    "unstable-pages",
+    "Each later page starts with the last footprint of the page before, in place of its own "
+    "first. Only a `limit` below the list's length shows that: see `--extra`.",
+    "Take a repeat for a gap, and read again with another page size.",
+)
+async def unstable_pages(stage: Stage, request: httpx.Request, forward: Forward) -> httpx.Response:
+    """Paging by offset over an order with ties, which two queries may break differently."""
+    if not is_list(request):
+        return await forward(request)
+    reply = await _whole_list(redone(request, request.url.copy_remove_param("cursor")), forward)
+    if not reply.is_success:
+        return reply
+    items, start = data_of(reply), _number(request, "cursor") or 0
+    end = start + min(_number(request, "limit") or DEFAULT_LIMIT, MAX_LIMIT)
+    page = items[start:end]
+    if start and page:
+        page[0] = items[start - 1]
+    reply = with_body(reply, {"data": page})
+    return _linked(reply, request.url.copy_set_param("cursor", end)) if end < len(items) else reply
+
+
+@faults.serving(
+    "ignored-offset",
+    "`offset` is ignored, so each one gives the first page.",
+    "Page by the next links. `offset` is not PACT's.",
+)
+async def ignored_offset(stage: Stage, request: httpx.Request, forward: Forward) -> httpx.Response:
+    if is_list(request) and "offset" in request.url.params:
+        request = redone(request, request.url.copy_remove_param("offset"))
+    return await forward(request)
+
+
+@faults.serving(
+    "no-trailing-slash",
+    "`/footprints/`, as an example in v3 has it, gives 404.",
+    "Call `/footprints`.",
+)
+async def no_slash(stage: Stage, request: httpx.Request, forward: Forward) -> httpx.Response:
+    if is_list(request) and request.url.path.endswith("/"):
+        return refusal(404, "NotFound", "There is no such route.")
+    return await forward(request)

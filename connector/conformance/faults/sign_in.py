@@ -66,6 +66,22 @@ async def body_only(stage: Stage, request: httpx.Request, forward: Forward) -> h
     return await forward(request)
 
 
+@faults.serving(
+    "loose-oauth-errors",
+    "A missing `grant_type` is `unsupported_grant_type`, a Basic challenge has no realm, and a "
+    "call with no token is told `invalid_token`.",
+    "Go by the status.",
+)
+async def loose_errors(stage: Stage, request: httpx.Request, forward: Forward) -> httpx.Response:
+    reply = await forward(request)
+    if request.url.path == TOKEN_PATH and json_object(reply).get("error") == "invalid_request":
+        return with_body(reply, json_object(reply) | {"error": "unsupported_grant_type"})
+    if scheme := reply.headers.get("www-authenticate", "").partition(" ")[0]:
+        error = "invalid_client" if scheme == "Basic" else "invalid_token"
+        reply.headers["WWW-Authenticate"] = f'{scheme} error="{error}"'
+    return reply
+
+
 async def _needs(
     name: str, stage: Stage, request: httpx.Request, forward: Forward
 ) -> httpx.Response:

@@ -10,7 +10,7 @@ from connector.client import BadReply, PactClient
 from connector.client.tls import trust
 from connector.conformance import Callbacks, Sandbox
 from connector.conformance.faults import FAULTS
-from connector.conformance.faults.callbacks import UNRELATED_PRODUCT
+from connector.conformance.faults.callbacks import CHOSEN_LOGIN, UNRELATED_PRODUCT
 from connector.conformance.faults.records import BAD_RECORD_ID
 from connector.conformance.faults.sign_in import PARAMETERS
 from connector.conformance.listener import listening
@@ -87,6 +87,26 @@ def is_foreign(url, caller):
     return httpx.URL(url).port != caller.base_url.port
 
 
+def statuses_by_source(caller):
+    sources = "https://buyer.example", "https://buyer.example/3/events"
+    events = [event("published", {"pfIds": [OLD_BOARD]}, source=source) for source in sources]
+    return [caller.post("/3/events", json=it).status_code for it in events]
+
+
+def is_cut_at_five(caller):
+    reply = caller.get("/3/footprints?limit=5")
+    return (len(reply.json()["data"]), reply.links, len(caller.data())) == (5, {}, 18)
+
+
+def repeats_the_tenth_and_drops_the_eleventh(caller):
+    whole, first = caller.ids(), "/3/footprints?limit=10"
+    return caller.ids(first) + caller.ids(caller.next(first)) == [
+        *whole[:10],
+        whole[9],
+        *whole[11:],
+    ]
+
+
 SYMPTOMS = {
     "html-errors": lambda c: c.statuses() == [200, 200, 502] and "<h1>404" in c.get("/x").text,
     "rate-limit": lambda c: c.statuses() == [429, 200, 200],
@@ -113,6 +133,20 @@ SYMPTOMS = {
         c.statuses("/2/footprints") == [202, 200, 202] and c.data("/2/footprints")
     ),
     "one-page": lambda c: len(c.data("/3/footprints?limit=1")) == 18,
+    "cut-list": is_cut_at_five,
+    "capped-list": is_cut_at_five,
+    "unstable-pages": repeats_the_tenth_and_drops_the_eleventh,
+    "ignored-offset": lambda c: c.ids("/3/footprints?offset=5") == c.ids(),
+    "no-trailing-slash": lambda c: c.statuses("/3/footprints/") == [404] * 3,
+    "quoted-links": lambda c: '; rel=last"; rel="next"' in c.get("/3/footprints").headers["link"],
+    "handler-source": lambda c: statuses_by_source(c) == [400, 200],
+    "base-source": lambda c: statuses_by_source(c) == [200, 400],
+    "loose-oauth-errors": lambda c: (
+        "realm"
+        not in c.post("/auth/token", data={"grant_type": "client_credentials"}).headers[
+            "www-authenticate"
+        ]
+    ),
     "nulls": lambda c: c.data()[0]["extensions"] is None,
     "bad-record": lambda c: BAD_RECORD_ID in c.ids(),
     "old-versions": lambda c: len(set(c.ids("/2/footprints")[:2])) == 1,
@@ -127,7 +161,7 @@ CALLBACK_FAULTS = ["early-callbacks", "late-callbacks", "repeated-callbacks", "u
 
 
 def test_every_fault_is_tested():
-    assert {*SYMPTOMS, *CALLBACK_FAULTS} == set(FAULTS)
+    assert {*SYMPTOMS, *CALLBACK_FAULTS, "chosen-credentials"} == set(FAULTS)
 
 
 def test_with_no_fault_it_serves_the_fixtures_with_predecessors_first(sandbox):
@@ -199,6 +233,15 @@ def test_extra_footprints_are_served_in_both_versions():
     assert counts == [15 + 1001, 18 + 1001]
 
 
+@pytest.mark.parametrize(("fault", "most"), [("cut-list", 1018), ("capped-list", 1000)])
+def test_only_a_capped_list_withholds_footprints_from_every_limit(fault, most):
+    with Sandbox([fault], extra=1000, https=False) as partner, Caller(partner) as caller:
+        queries = "?limit=1000", "?limit=2000", ""
+        counts = [len(caller.data(f"/3/footprints{query}")) for query in queries]
+
+    assert counts == [1000, most, most]
+
+
 def request_board(caller, listener, source=None):
     request = event("request", {"productId": [BOARD]}, source=source or listener.url)
     listener.expect(request["id"])
@@ -238,6 +281,17 @@ def test_an_unrelated_answer_is_of_another_product(listener):
 
     (footprint,) = json.loads(answer.request.content)["data"]["pfs"]
     assert footprint["productIds"] == [UNRELATED_PRODUCT]
+
+
+def test_chosen_credentials_take_the_place_of_those_given():
+    with (
+        listening(Callbacks(login=CHOSEN_LOGIN)) as listener,
+        Sandbox(["chosen-credentials"], callback_login=("given", "unused")) as partner,
+        Caller(partner) as caller,
+    ):
+        (answer,) = listener.answers(request_board(caller, listener)[0], 1, 60)
+
+    assert (answer.signed_in, listener.refused_sign_ins) == (True, 0)
 
 
 def test_a_source_that_is_not_on_loopback_is_not_called(listener):
