@@ -53,11 +53,26 @@ def create_app(home: Home, *, deliver: bool = True) -> FastAPI:
         await context.read(context.serving.ping)
         return json_response({"status": "ok"})
 
+    _ignore_trailing_slash(app)
     handle_errors(app)
     describe_sign_in(app)
     if context.links.path:
         app.add_middleware(_UnderPath, path=context.links.path)
     return app
+
+
+def _ignore_trailing_slash(app: FastAPI) -> None:
+    """v3's own example has one. A redirect would not do: many clients drop the token there."""
+    not_found = app.router.default
+
+    async def without_slash(scope: Scope, receive: Receive, send: Send) -> None:
+        path = scope["path"]
+        if not path.endswith("/") or path.endswith("//"):
+            return await not_found(scope, receive, send)
+        scope["path"] = path[:-1]
+        return await app.router(scope, receive, send)
+
+    app.router.default = without_slash
 
 
 class _UnderPath:

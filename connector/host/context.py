@@ -18,7 +18,10 @@ from mapping.footprint import Version
 
 P = ParamSpec("P")
 T = TypeVar("T")
-_CHALLENGE = {"WWW-Authenticate": 'Bearer error="invalid_token"'}
+REALM = 'realm="PACT"'
+_NO_TOKEN = {"WWW-Authenticate": f"Bearer {REALM}"}
+"""RFC 6750, 3.1: a caller that sent no token is told of no error."""
+_BAD_TOKEN = {"WWW-Authenticate": f'Bearer {REALM}, error="invalid_token"'}
 
 
 class Context:
@@ -41,13 +44,15 @@ class Context:
     def caller(self, request: Request, version: Version) -> Caller:
         now = self.home.clock()
         scheme, _, token = request.headers.get("authorization", "").partition(" ")
-        claims = self.tokens.read(token.strip()) if scheme.lower() == "bearer" else None
+        token = token.strip() if scheme.lower() == "bearer" else ""
+        claims = self.tokens.read(token) if token else None
         if claims and claims[1] <= now.timestamp():
-            raise PactError(401, "TokenExpired", "The access token has expired.", _CHALLENGE)
+            raise PactError(401, "TokenExpired", "The access token has expired.", _BAD_TOKEN)
         caller = self.serving.caller(claims[0], now) if claims else None
         if caller is None:
             message = "The access token is missing, not valid, or revoked."
-            raise PactError(400 if version == 2 else 401, "BadRequest", message, _CHALLENGE)
+            challenge = _BAD_TOKEN if token else _NO_TOKEN
+            raise PactError(400 if version == 2 else 401, "BadRequest", message, challenge)
         return caller
 
     def base_url(self, request: Request) -> str:

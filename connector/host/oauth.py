@@ -1,20 +1,29 @@
 """OAuth 2's client credentials grant, on Authlib's authorization server."""
 
+import base64
 import hmac
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
+from urllib.parse import unquote, unquote_plus
 
-from authlib.oauth2.rfc6749 import AuthorizationServer, InvalidClientError, OAuth2Request
+from authlib.oauth2.rfc6749 import (
+    AuthorizationServer,
+    InvalidClientError,
+    InvalidRequestError,
+    OAuth2Request,
+)
 from authlib.oauth2.rfc6749.grants import ClientCredentialsGrant
 from authlib.oauth2.rfc6749.requests import BasicOAuth2Payload
 
 from connector.home import Home
+from connector.host.context import REALM
 from connector.host.tokens import Tokens
 from connector.keys import hashed
 from connector.store.credentials import Credential
 
 AUTH_METHODS = ["client_secret_basic", "client_secret_post"]
+Form = Sequence[tuple[str, str]]
 
 
 class Reply(NamedTuple):
@@ -61,6 +70,37 @@ class _Request(OAuth2Request):  # type: ignore[misc]
         return self.payload.data
 
 
+def _basic_login(authorization: str) -> tuple[str, str]:
+    """The client id and secret as they were sent. Each is empty if the header has none."""
+    scheme, _, encoded = authorization.partition(" ")
+    try:
+        pair = base64.b64decode(encoded).decode() if scheme.lower() == "basic" else ""
+    except ValueError:
+        pair = ""
+    client_id, _, secret = pair.partition(":")
+    return client_id, secret
+
+
+def _flaw(form: Form, authorization: str) -> str | None:
+    """What makes it an `invalid_request` by RFC 6749, 5.2.
+
+    The RFC allows credentials in one place only. Clients do send them twice, which is harmless as
+    long as there is no doubt about who is calling.
+    """
+    fields = dict(form)
+    if "grant_type" not in fields:
+        return "Send the form field grant_type=client_credentials."
+    for name, value in form:
+        if name in ("grant_type", "client_id", "client_secret") and value != fields[name]:
+            return f"The form has {name} twice, with different values."
+    for name, basic in zip(
+        ("client_id", "client_secret"), _basic_login(authorization), strict=True
+    ):
+        if basic and fields.get(name) not in (None, basic, unquote(basic), unquote_plus(basic)):
+            return f"The form's {name} is not that of the Basic header. Send only one of them."
+    return None
+
+
 class SignIn(AuthorizationServer):  # type: ignore[misc]
     """One attempt to get a token."""
 
@@ -72,10 +112,14 @@ class SignIn(AuthorizationServer):  # type: ignore[misc]
         self.register_grant(_Grant)
         self.register_token_generator("default", self._token)
 
-    def answer(self, form: Mapping[str, str], authorization: str) -> Reply:
-        request = _Request(form, authorization)
+    def answer(self, form: Form, authorization: str) -> Reply:
+        request = _Request(dict(form), authorization)
+        reply: Reply
+        if flaw := _flaw(form, authorization):
+            reply = self.handle_error_response(request, InvalidRequestError(flaw))
+            return reply
         try:
-            reply: Reply = self.create_token_response(request)
+            reply = self.create_token_response(request)
         except ValueError:  # Authlib lets a Basic header that it cannot decode through as this.
             reply = self.handle_error_response(request, InvalidClientError(status_code=401))
         return reply
@@ -102,7 +146,9 @@ class SignIn(AuthorizationServer):  # type: ignore[misc]
         return request
 
     def handle_response(self, status: int, body: dict[str, Any], headers: Any) -> Reply:
-        return Reply(status, body, dict(headers))
+        # RFC 7617, 2 requires a realm, and Authlib's challenge has none.
+        challenge = {"WWW-Authenticate": f"Basic {REALM}"} if status == 401 else {}
+        return Reply(status, body, dict(headers) | challenge)
 
     def save_token(self, token: object, request: _Request) -> None:
         """Tokens are signed, so none is kept."""

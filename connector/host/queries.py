@@ -43,6 +43,10 @@ def read_query(query: bytes, version: Version, longest: int) -> ListQuery:
             limit = _limit(value, version)
         elif name == "cursor":
             cursor = value
+        elif name == "offset" and value.strip("0"):
+            # A caller that counts on it would be given the first page for ever.
+            message = 'PACT has no `offset`. For the next page, follow the Link with rel="next".'
+            raise PactError(400, "BadRequest", message)
         elif name in _MISTAKEN[version]:
             message = f"v{version} has no filter `{key}`. It has {_INSTEAD[version]}."
             raise PactError(400, "NotImplemented", message)

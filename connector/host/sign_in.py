@@ -15,6 +15,7 @@ from connector.host.oauth import AUTH_METHODS, Reply, SignIn
 from connector.store.audit import Entry
 
 MAX_FORM_BYTES = 8192
+_KEYS = "/.well-known/jwks.json"
 _MOST_SOURCES = 10_000
 _MESSAGES = {
     "invalid_client": "The client id or secret is wrong.",
@@ -43,6 +44,7 @@ def add_sign_in_routes(app: FastAPI, context: Context) -> None:
 
     @app.get("/.well-known/openid-configuration", **api_docs.DISCOVERY)
     async def discovery(request: Request) -> Response:
+        """RFC 8414's metadata, and what is true here of OpenID's. The host gives no ID tokens."""
         base = context.base_url(request)
         return json_response(
             {
@@ -50,13 +52,21 @@ def add_sign_in_routes(app: FastAPI, context: Context) -> None:
                 "token_endpoint": f"{base}/auth/token",
                 "grant_types_supported": ["client_credentials"],
                 "token_endpoint_auth_methods_supported": AUTH_METHODS,
-                "response_types_supported": ["token"],
+                # The list must not be empty, though there is no authorization endpoint.
+                "response_types_supported": ["none"],
+                "subject_types_supported": ["public"],
+                "jwks_uri": base + _KEYS,
             }
         )
 
+    @app.get(_KEYS, include_in_schema=False)
+    async def public_keys() -> Response:
+        """There are none: only the host reads its tokens, and it signs them with a secret."""
+        return json_response({"keys": []})
+
     @app.post("/auth/token", **api_docs.TOKEN)
     async def token(request: Request) -> Response:
-        form = dict(parse_qsl((await read_body(request, MAX_FORM_BYTES)).decode(errors="replace")))
+        form = parse_qsl((await read_body(request, MAX_FORM_BYTES)).decode(errors="replace"))
         attempt = SignIn(context.home, context.tokens)
         authorization = request.headers.get("authorization", "")
         reply = await anyio.to_thread.run_sync(attempt.answer, form, authorization, limiter=threads)
@@ -75,6 +85,8 @@ def add_sign_in_routes(app: FastAPI, context: Context) -> None:
             more = "; more in this minute are not logged" if count > most else ""
             context.audit.record(Entry(now, "sign-in-failed", partner_id, f"from {address}{more}"))
         message = _MESSAGES.get(error, "The request for a token is not valid.")
+        if error == "invalid_request":
+            message = reply.body.get("error_description", message)
         if count > most:
             reply = Reply(429, {}, {"Retry-After": str(60 - now.second)})
             message = f"More than {most} sign-ins have failed in this minute."

@@ -197,3 +197,23 @@ def test_the_api_docs_describe_the_real_models(buyer):
         [list(o["responses"]) for p in description["paths"].values() for o in p.values()]
     )
     assert "swagger" in buyer.get("/docs").text
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_trailing_slash_is_served_with_no_redirect(buyer, version):
+    assert walk(buyer, f"/{version}/footprints/?limit=3") == [[1, 2, 3], [4]]
+    assert buyer.get(f"/{version}/footprints/{numbered(2)}/").json()["data"]["id"] == numbered(2)
+    for path in ("/", f"/{version}/", f"/{version}/footprints//"):
+        assert refusal(buyer.get(path)) == (404, "NotFound")
+    no_token = buyer.get(f"/{version}/footprints/", headers={"Authorization": ""})
+    assert refusal(no_token)[1] == "BadRequest"
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_any_offset_but_0_is_refused(buyer, version):
+    for harmless in ("0", "00", ""):
+        assert walk(buyer, f"/{version}/footprints?limit=3&offset={harmless}") == [[1, 2, 3], [4]]
+    for query in ("offset=2", "offset=10", "Offset=-1", "offset=x", "offset=0&offset=2"):
+        reply = buyer.get(f"/{version}/footprints?{query}")
+        assert refusal(reply) == (400, "BadRequest")
+        assert 'rel="next"' in reply.json()["message"]

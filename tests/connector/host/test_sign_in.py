@@ -2,6 +2,8 @@ from datetime import timedelta
 
 import httpx
 import pytest
+from authlib.oauth2.rfc8414 import AuthorizationServerMetadata
+from authlib.oidc.discovery import OpenIDProviderMetadata
 
 from connector.sync.partners import issue_credentials, revoke_credentials
 
@@ -17,6 +19,64 @@ def test_health_and_discovery_need_no_token(anyone):
     assert anyone.get("/healthz").status_code == 200
     found = anyone.get("/.well-known/openid-configuration").json()
     assert found["token_endpoint"] == "https://resins.test/auth/token"
+
+
+def test_discovery_passes_authlibs_validators_but_claims_no_id_tokens(anyone):
+    found = anyone.get("/.well-known/openid-configuration").json()
+
+    AuthorizationServerMetadata(found).validate()
+    with pytest.raises(ValueError, match='"id_token_signing_alg_values_supported" is required'):
+        OpenIDProviderMetadata(found).validate()
+    OpenIDProviderMetadata(found, id_token_signing_alg_values_supported=["RS256"]).validate()
+    assert anyone.get(found["jwks_uri"]).json() == {"keys": []}
+
+
+def test_credentials_that_come_twice_are_taken_only_where_they_agree(host, anyone, buyer):
+    def outcome(basic, **form):
+        reply = anyone.post("/auth/token", data=GRANT | form, auth=basic)
+        return reply.status_code, reply.json().get("error")
+
+    client_id, secret = buyer.login
+    other = issue_credentials(host.home, host.knows("rival").name)
+    both = {"client_id": client_id, "client_secret": secret}
+    assert {
+        outcome(buyer.login, **both),
+        outcome(buyer.login, client_id=client_id),
+        outcome(buyer.login, client_id="", client_secret=""),
+        outcome((client_id.replace("-", "%2D"), secret), **both),
+        outcome((client_id, ""), **both),
+    } == {(200, None)}
+    assert {
+        outcome(buyer.login, client_id=client_id, client_secret="wrong"),
+        outcome((client_id, "wrong"), **both),
+        outcome(buyer.login, client_id=other.client_id),
+        outcome((other.client_id, other.client_secret), **both),
+        outcome(None, client_id=[other.client_id, client_id], client_secret=secret),
+    } == {(400, "invalid_request")}
+
+
+@pytest.mark.parametrize("form", [{}, {"grant_type": ""}, {"scope": "all"}])
+def test_a_missing_grant_type_is_an_invalid_request(anyone, buyer, form):
+    reply = anyone.post("/auth/token", data=form, auth=buyer.login)
+
+    assert (reply.status_code, reply.json()["error"]) == (400, "invalid_request")
+    assert "grant_type=client_credentials" in reply.json()["message"]
+
+
+def test_a_basic_challenge_has_a_realm(anyone, buyer):
+    reply = anyone.post("/auth/token", data=GRANT, auth=(buyer.login[0], "wrong"))
+
+    assert reply.headers.get_list("www-authenticate") == ['Basic realm="PACT"']
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_bearer_challenge_has_an_error_only_if_a_token_was_sent(anyone, version):
+    def challenge(header):
+        reply = anyone.get(f"/{version}/footprints", headers={"Authorization": header})
+        return reply.headers["www-authenticate"]
+
+    assert set(map(challenge, ["", "Bearer", "Basic YTpi"])) == {'Bearer realm="PACT"'}
+    assert challenge("Bearer nonsense") == 'Bearer realm="PACT", error="invalid_token"'
 
 
 def test_credentials_are_taken_as_basic_or_in_the_body(anyone, buyer):
