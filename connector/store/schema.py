@@ -44,6 +44,11 @@ def _seq(of: str, **options: Any) -> Column[int]:
     return _required("seq", Key, ForeignKey(f"{of}.seq"), autoincrement=False, **options)
 
 
+def _run() -> Column[int]:
+    """The number of the run that read it. See `Runs`."""
+    return _required("run", BigInteger, server_default="0")
+
+
 def _summary() -> list[Column[Any]]:
     """What lists show. `seq` counts up in the order of commits, so it is the key for paging."""
     return [
@@ -81,6 +86,10 @@ def _terms(of: str) -> Table:
         sqlite_with_rowid=False,
     )
 
+
+counters = Table(
+    "counters", metadata, Column("name", Text, primary_key=True), _required("value", BigInteger)
+)
 
 partners = Table(
     "partners",
@@ -163,8 +172,9 @@ sources = Table(
     _required("fingerprint", Text),
     _required("status", Text),
     _required("revision", BigInteger),
-    _required("read_at", Moment),
     _seq("own"),
+    _run(),
+    Column("origin", Text, index=True),
 )
 
 shares = Table(
@@ -198,6 +208,7 @@ received = Table(
     _required("digest", LargeBinary),
     _required("fetched_at", Moment),
     Column("listed", Boolean),
+    _run(),
     UniqueConstraint("id", "partner_id"),
     Index(None, "partner_id", "seq"),
 )

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import datetime
 
 from sqlalchemy import select
 
@@ -10,7 +9,7 @@ from connector.store.repository import Repository, columns_for
 from connector.store.schema import own, sources
 from connector.store.summaries import term
 
-_COLUMNS = ("name", "fingerprint", "status", "revision", "read_at", "seq")
+_COLUMNS = ("name", "fingerprint", "status", "revision", "run", "seq")
 
 
 @dataclass(slots=True)
@@ -23,7 +22,8 @@ class Source:
     status: str
     revision: int
     """A v2 document's `version`."""
-    read_at: datetime
+    run: int
+    """The run that last changed it."""
     seq: int
     id: str
     """`seq` and `id` are those of its latest footprint."""

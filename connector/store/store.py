@@ -19,6 +19,7 @@ from connector.store.partners import Partners
 from connector.store.quarantine import Quarantine
 from connector.store.received import ReceivedFootprints
 from connector.store.requests import Requests
+from connector.store.runs import Runs
 from connector.store.shares import Shares
 from connector.store.sources import Sources
 from connector.store.upgrade import upgrade
@@ -26,6 +27,7 @@ from connector.store.upgrade import upgrade
 
 class Transaction:
     def __init__(self, connection: Connection) -> None:
+        self.runs = Runs(connection)
         self.own = OwnFootprints(connection)
         self.sources = Sources(connection)
         self.received = ReceivedFootprints(connection)

@@ -48,7 +48,7 @@ class Change:
 @dataclass
 class ImportRun:
     settings: MappingSettings
-    began: datetime
+    number: int
     report: Report
     on_change: Callable[[Change], None] | None
     claims: dict[str, tuple[str, int]] = field(default_factory=dict)
@@ -101,12 +101,12 @@ class ImportBatch:
     def retire_inactive(self, keys: list[str]) -> None:
         """Unless this run took another record with the key, or a later run has."""
         for key, source in self._db.sources.of_footprints(keys).items():
-            overruled = key in self._run.claims or source.read_at > self._run.began
+            overruled = key in self._run.claims or source.run > self._run.number
             if key == source.key and source.status == "Active" and not overruled:
                 self._retire(source)
 
     def _retire(self, source: Source) -> None:
-        self._touch(source, status="Deprecated", read_at=self._run.began)
+        self._touch(source, status="Deprecated", run=self._run.number)
         self._report.counts[self._withdraw(source, "", _WITHDRAWN)] += 1
 
     def save(self) -> None:
@@ -155,7 +155,7 @@ class ImportBatch:
             message = "An earlier record of this import has the same id or name, and other values."
             return self._refuse(candidate, codes.GIVEN_TWICE, "id", message)
         self._run.claims[source.key] = (state, candidate.revision)
-        if differs and source.read_at > self._run.began:
+        if differs and source.run > self._run.number:
             message = "Another import stored a newer state while this one ran."
             self._report.add(codes.OVERTAKEN.at(record.source, "", message))
             return "unchanged"
@@ -168,7 +168,7 @@ class ImportBatch:
                 self._retire(source)
             return outcome
         if differs:
-            self._touch(source, status=footprint.status, read_at=self._run.began)
+            self._touch(source, status=footprint.status, run=self._run.number)
         if (name := name_key(record.name)) and name != source.name:
             self._touch(source, name=name)
         if versioned and candidate.revision > source.revision:
@@ -213,7 +213,7 @@ class ImportBatch:
             fingerprint=candidate.fingerprint,
             status=footprint.status,
             revision=candidate.revision,
-            read_at=self._run.began,
+            run=self._run.number,
             seq=seq,
             id=footprint.id,
             complete=len(bodies) == len(publishing.VERSIONS),

@@ -36,7 +36,9 @@ class Importer:
         on_change: Callable[[Change], None] | None = None,
     ) -> None:
         self._home, self._any_company, self._dry_run = home, any_company, dry_run
-        self._run = ImportRun(home.settings.mapping, home.clock(), report, on_change)
+        with home.store.reading() if dry_run else home.store.writing() as db:
+            number = db.runs.upcoming() if dry_run else db.runs.begin()
+        self._run = ImportRun(home.settings.mapping, number, report, on_change)
         self.report = report
         self._inactive: set[str] = set()
         """The keys of refused rows that are inactive."""
