@@ -3,8 +3,8 @@
 from connector.sync.asking import ask
 from connector.sync.delivery import push
 from connector.sync.exporting import export
-from connector.sync.importing import import_files
 from connector.sync.job import sync
+from connector.sync.own.importing import import_files
 from connector.sync.pulling import pull
 from connector.sync.reports import Report
 

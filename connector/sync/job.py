@@ -20,7 +20,7 @@ from connector.sync.answering import settle_requests
 from connector.sync.dataverse import SyncSteps
 from connector.sync.delivery import Delivery, deliver
 from connector.sync.exporting import export
-from connector.sync.importing import import_files
+from connector.sync.own.importing import import_files
 from connector.sync.pulling import chosen_partners, pull_partner, side_by_side
 from connector.sync.reports import Report
 from mapping.errors import InputError

@@ -18,7 +18,8 @@ from sqlalchemy import Engine, Pool, event
 
 from connector.home import Home
 from connector.store.repository import chunks
-from connector.sync import import_files, importing, pull, pulling, push
+from connector.sync import import_files, pull, pulling, push
+from connector.sync.own import importing
 from tests.network import Clock, Company, Network
 
 

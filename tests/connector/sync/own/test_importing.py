@@ -6,7 +6,7 @@ import pytest
 
 from connector.fixtures import FIXTURES
 from connector.sync import Report, export, import_files, pull
-from connector.sync.importing import Importer
+from connector.sync.own.importing import Importer
 from connector.sync.sharing import share
 from mapping.reading import read_inputs
 from tests.network import document, numbered, product
@@ -288,9 +288,9 @@ def test_importing_our_own_export_in_any_format_republishes_nothing(us, to, name
 def test_a_fingerprint_of_another_release_republishes_nothing(us, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(
-            "connector.sync.importing.fingerprint", lambda f: f"0:{f.pcf_excluding_biogenic}"
+            "connector.sync.own.importing.fingerprint", lambda f: f"0:{f.pcf_excluding_biogenic}"
         )
-        patch.setattr("connector.sync.import_batch.FINGERPRINT_VERSION", "0:")
+        patch.setattr("connector.sync.own.decide.FINGERPRINT_VERSION", "0:")
         import_rows(us), import_rows(us, {"pcfexcludingbiogenic": "3"})
     assert outcomes(import_rows(us, {"pcfexcludingbiogenic": "3"})) == {"unchanged": 1}
     assert len(us.own()) == 2

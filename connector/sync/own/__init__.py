@@ -1,0 +1,1 @@
+"""Import of our own footprints: `prepare` and `decide` are pure, and `save` writes."""
