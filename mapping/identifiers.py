@@ -3,7 +3,9 @@
 import hashlib
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
+from typing import Any
 from urllib.parse import quote
 from uuid import UUID
 
@@ -13,9 +15,18 @@ NAMESPACE = UUID("7c1d3f0e-5b52-4c8a-9e47-2a6d8b90f3c1")
 COMPANY_CODE = "urn:pact:company:customcode:vendor-assigned:"
 PRODUCT_CODE = "urn:pact:product:customcode:vendor-assigned:"
 
+URN_PATTERN = "^[uU][rR][nN]:."
+"""What is taken for a URN everywhere. PACT's schemas ask no more."""
+
 _SEED = NAMESPACE.bytes
 _ENCODER = json.JSONEncoder(default=str, check_circular=False)
 _UUID = re.compile(r"\{?([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})\}?")
+_URN = re.compile(URN_PATTERN)
+_NEXT_URN = re.compile(r"(?<![,|\s])[,|\s]+(?=urn:)", re.IGNORECASE)
+_NAMESPACE_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9-]{0,30}[A-Za-z0-9]")
+_NOT_IN_A_URN = re.compile(r"[^A-Za-z0-9._~!$&'()*+,;=:@/?#%-]|%(?![0-9A-Fa-f]{2})")
+_NAME_AND_COMPONENTS = re.compile(r"[^/?#][^?#]*(?:\?[+=][^/?#][^#]*)?(?:#[^#]*)?")
+_URN_FIELDS = ("company_ids", "product_ids", "product_classifications")
 _CPC = re.compile(r"urn:(?:pact:productclassification:un-cpc|cpc):(.+)", re.IGNORECASE)
 
 
@@ -33,7 +44,45 @@ def derived_id(*parts: object) -> str:
 
 
 def is_urn(text: str) -> bool:
-    return text[:4].lower() == "urn:" and len(text) > 4
+    return _URN.match(text) is not None
+
+
+def check_urn(text: str) -> str:
+    """A URN that a person typed. It takes every id that a footprint can have."""
+    if not is_urn(text.strip()):
+        raise ValueError(f"{text!r} is not a URN, such as urn:gtin:4012345678901")
+    return text.strip()
+
+
+def split_urns(text: str) -> list[str]:
+    """A comma, a bar or a space parts two ids only where the next starts with `urn:`."""
+    return [part for part in _NEXT_URN.split(text) if part]
+
+
+@lru_cache(maxsize=1024)
+def urn_fault(text: str) -> str | None:
+    """How something that `is_urn` breaks RFC 8141, and what to do. None if it does not."""
+    namespace, _, name = text[4:].partition(":")
+    if _NEXT_URN.search(text):
+        return "it holds several ids. List each by itself"
+    if not name:
+        return "it needs a namespace and a name. Write both, as in urn:gtin:4012345000016"
+    if not _NAMESPACE_ID.fullmatch(namespace):
+        return 'its namespace, after "urn:", must be 2 to 32 letters, digits or inner hyphens'
+    if stray := _NOT_IN_A_URN.search(name):
+        what = "a space" if stray[0] == " " else f'"{stray[0]}"'
+        return f"it holds {what}. Write that as {quote(stray[0], errors='replace')}"
+    if not _NAME_AND_COMPONENTS.fullmatch(name):
+        return 'it holds "?", "#" or "/" where none may stand. Write that as %3F, %23 or %2F'
+    return None
+
+
+def malformed_urns(values: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """The field and a message for each such id among a footprint's values, by field."""
+    for name in _URN_FIELDS:
+        for item in values.get(name) or ():
+            if fault := urn_fault(item):
+                yield name, f'"{item[:200]}" is kept, but other systems may refuse it: {fault}.'
 
 
 def urn(prefix: str, code: str) -> str:

@@ -22,6 +22,7 @@ from pydantic import (
 
 from mapping.decimals import plain
 from mapping.footprint import Status
+from mapping.identifiers import URN_PATTERN
 from mapping.pact.vocabulary import (
     DECIMAL,
     IPCC_REPORT,
@@ -78,7 +79,7 @@ Number = Annotated[
 ]
 Time = AwareDatetime
 Name = Annotated[str, Field(min_length=1)]
-Urn = Annotated[str, Field(pattern=r"^[uU][rR][nN]:.", examples=["urn:gtin:4012345000016"])]
+Urn = Annotated[str, Field(pattern=URN_PATTERN, examples=["urn:gtin:4012345000016"])]
 Uri = Annotated[str, AfterValidator(_uri), Field(json_schema_extra={"format": "uri"})]
 SpecVersion = Annotated[str, Field(pattern=SPEC_VERSION.pattern)]
 IpccReport = Annotated[str, Field(pattern=IPCC_REPORT.pattern, examples=["AR6"])]

@@ -1,0 +1,12 @@
+"""The findings that the reader of any format can give."""
+
+from mapping.findings import Code, Severity
+
+MALFORMED_URN = Code(
+    "malformed-urn", Severity.WARNING, "An id breaks RFC 8141, so other systems may refuse it."
+)
+NOT_IN_VERSION = Code(
+    "not-in-version",
+    Severity.WARNING,
+    "One version of PACT cannot express it, so only the other can have it.",
+)
