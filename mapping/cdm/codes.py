@@ -15,6 +15,9 @@ CUSTOM_FACTORS = Code("custom-factors", _E, "PACT takes only the IPCC's characte
 
 UNIT_CONVERTED = Code("unit-converted", _W, "The amount and figures were put into a PACT unit.")
 CONFLICT = Code("cdm-conflict", _W, "Two columns disagree. The message says which was used.")
+BASIS_IN_DOUBT = Code(
+    "basis-in-doubt", _W, "The headers leave open whether figures are for one unit or for all."
+)
 EXTRA_LOSES = Code("extra-contradicts", _W, "An extra column contradicts a real one, and loses.")
 IDENTIFIER_DERIVED = Code("identifier-derived", _W, "An id was made that partners will not know.")
 LEFT_OUT = Code("cdm-left-out", _W, "A value could not be carried, and was left out.")

@@ -7,13 +7,14 @@ from typing import Any
 
 from mapping.cdm import codes
 from mapping.cdm.cells import Cells
-from mapping.cdm.extras import EXTRA_FIELDS, PREFIX
-from mapping.cdm.notation import parse_list, parse_structure, tidy
-from mapping.decimals import plain
+from mapping.cdm.extras import EXTRA_FIELDS, PROPERTY, PROPERTY_FIELDS, STANDARDS_USED
+from mapping.cdm.notation import parse_list, parse_structure, parse_urns, tidy
+from mapping.cdm.options import STANDARDS, STATUSES
+from mapping.decimals import EXACT, plain
 from mapping.footprint import Field, Kind
 from mapping.identifiers import as_uuid, distinct_urns, is_urn
 from mapping.pact.values import sign_fault
-from mapping.pact.vocabulary import BIOGENIC_METHODOLOGIES, IPCC_REPORT
+from mapping.pact.vocabulary import BIOGENIC_METHODOLOGIES, IPCC_REPORT, STANDARDS_V2
 from mapping.settings import MappingSettings
 from mapping.times import format_time
 
@@ -24,6 +25,9 @@ _CHOICES = {
     "ccu_approach": ("Cut-off", "Credit"),
     "biogenic_methodology": BIOGENIC_METHODOLOGIES,
 }
+_FIELDS = EXTRA_FIELDS | PROPERTY_FIELDS
+_STANDARD_LISTS = (f"{PROPERTY}crosssectoralstandards", STANDARDS_USED)
+_STANDARDS = {name: name for name in (*STANDARDS_V2, "PAS2050")} | STANDARDS
 
 
 def adds_to(real: Any, extra: Any) -> bool:
@@ -56,9 +60,17 @@ class Draft:
         self.extras: dict[str, Any] = {}
         """Those not yet weighed, by the neutral model's field."""
         self.extra_columns: dict[str, str] = {}
+        self.for_amount: set[str] = set()
+        """The figures that are stated for the whole amount, and not for one unit."""
         for column, cell in cells.values.items():
-            if column.startswith(PREFIX) and column in EXTRA_FIELDS:
-                self._read_extra(column, EXTRA_FIELDS[column], cell)
+            if column in _FIELDS and column != STANDARDS_USED:
+                self._read_extra(column, _FIELDS[column], cell)
+        if older := cells.get(STANDARDS_USED):
+            # v2 lists its standards twice, and all that either list names count.
+            newer = self.extras.pop("standards", ())
+            self._read_extra(STANDARDS_USED, _FIELDS[STANDARDS_USED], older)
+            if both := (*newer, *self.extras.get("standards", ())):
+                self.extras["standards"] = tuple(dict.fromkeys(both))
 
     def settle(self, name: str, real: Any, agree: Callable[[Any, Any], bool] = adds_to) -> Any:
         """Sets a field from its real column, or from its extra one if that only adds to it."""
@@ -82,8 +94,11 @@ class Draft:
         )
 
     def _read_extra(self, column: str, field: Field, cell: Any) -> None:
+        if column == f"{PROPERTY}biogeniccarbonwithdrawal" and isinstance(cell, Decimal):
+            cell = EXACT.minus(cell.copy_abs())  # v2's releases differ on its sign.
         try:
-            value = _parsed(field, cell)
+            listed = column in _STANDARD_LISTS
+            value = _standards(str(cell)) if listed else _parsed(field, cell)
         except ValueError as error:
             self.cells.add(codes.INVALID, column, f"{shown(cell)} cannot be used: {error}.")
             return
@@ -105,15 +120,18 @@ def _parsed(field: Field, cell: Any) -> Any:
     if kind is Kind.UUIDS:
         return tuple(dict.fromkeys(_uuid(item) for item in parse_list(str(cell))))
     if kind is Kind.URNS:
-        items = parse_list(str(cell))
+        items = parse_urns(str(cell))
         if wrong := [item for item in items if not is_urn(item)]:
             raise ValueError(f'"{wrong[0]}" is not a URN, which starts with "urn:"')
         return distinct_urns(items)
     if field.name == "ipcc_reports":
-        reports = tuple(dict.fromkeys(item.upper() for item in parse_list(str(cell))))
+        parts = (part for item in parse_list(str(cell)) for part in item.split(","))
+        reports = tuple(dict.fromkeys(part.strip().upper() for part in parts))
         if not all(map(IPCC_REPORT.fullmatch, reports)):
             raise ValueError('write IPCC reports as "AR5;AR6"')
         return reports
+    if field.name == "status":
+        cell = STATUSES.get(str(cell).capitalize(), cell)
     if kind is Kind.TEXTS:
         return tuple(dict.fromkeys(parse_list(str(cell))))
     if field.name in _CHOICES:
@@ -124,6 +142,15 @@ def _parsed(field: Field, cell: Any) -> Any:
     if kind in (Kind.FIGURE, Kind.NUMBER, Kind.PERCENT, Kind.RATING, Kind.INTEGER):
         return _number(field, cell)
     return cell
+
+
+def _standards(text: str) -> tuple[str, ...]:
+    """The list is open, so a comma parts only names that are known."""
+    items = parse_list(text)
+    parts = [part.strip() for item in items for part in item.split(",")]
+    if all(part in _STANDARDS for part in parts):
+        items = tuple(_STANDARDS[part] for part in parts)
+    return tuple(dict.fromkeys(items))
 
 
 def _uuid(text: str) -> str:

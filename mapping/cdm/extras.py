@@ -1,5 +1,7 @@
 """Extra columns, which hold what CDM has no column for, and the mark of a received footprint."""
 
+from functools import cache
+
 from mapping.cdm.columns import Column, Type
 from mapping.cdm.schema import MOST
 from mapping.footprint import FIELDS, Field, Kind
@@ -7,6 +9,12 @@ from mapping.identifiers import derived_id
 
 PREFIX = "pact_"
 """Of an extra column in a `Row`, whatever prefix its file or its Dataverse table uses."""
+
+PROPERTY = "property_"
+"""Of a column that its file heads by PACT's bare name, where that is read unlike the extra one."""
+
+V3_HEADLINE = f"{PROPERTY}pcfexcludingbiogenicuptake"
+STANDARDS_USED = f"{PROPERTY}crosssectoralstandardsused"
 
 RECEIVED_MARK = "pact-received:"
 """What a received footprint's `origincorrelationid` starts with. The rest makes it unique."""
@@ -41,6 +49,23 @@ EXTRA_FIELDS = {name: field for field in FIELDS for name in EXTRA_NAMES[field.na
 
 EXTRA_COLUMNS = {name: _column(name, field) for name, field in EXTRA_FIELDS.items()}
 """Every extra column that a ProductFootprint row may have. Lists and structures are text."""
+
+PROPERTY_FIELDS = {
+    PROPERTY + name.removeprefix(PREFIX): field
+    for name, field in EXTRA_FIELDS.items()
+    if field.kind in (Kind.FIGURE, Kind.NUMBER) or field.name == "standards"
+} | {STANDARDS_USED: EXTRA_FIELDS[f"{PREFIX}crosssectoralstandards"]}
+
+PROPERTY_COLUMNS = {name: _column(name, field) for name, field in PROPERTY_FIELDS.items()}
+"""These are only ever read, and only from files."""
+
+
+@cache
+def columns_for(name: str) -> tuple[str, ...]:
+    """Every column of a footprint's row that can hold the neutral field, CDM's own first."""
+    field = EXTRA_FIELDS[EXTRA_NAMES[name][0]]
+    properties = (column for column, held in PROPERTY_FIELDS.items() if held is field)
+    return (*filter(None, [field.cdm]), *properties, *EXTRA_NAMES[name])
 
 
 def received_key(partner: str, id: str) -> str:

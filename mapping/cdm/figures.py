@@ -7,6 +7,7 @@ from mapping.footprint import FIELDS, Kind
 
 FOOTPRINT = TABLES["ProductFootprint"]
 
+HEADLINE = "pcfexcludingbiogenic"
 FIGURES = tuple(field for field in FIELDS if field.kind is Kind.FIGURE)
 RATINGS = tuple(field for field in FIELDS if field.kind is Kind.RATING)
 CONTENTS = ("fossil_carbon_content", "biogenic_carbon_content")

@@ -7,9 +7,12 @@ from typing import Any
 
 from mapping import jsontext
 from mapping.footprint import Audit, FactorSource, Rule
+from mapping.identifiers import split_urns
 from mapping.times import format_time, parse_time
 
 _SEPARATOR = re.compile(r"[;\r\n]")
+_SINGLE_QUOTED = re.compile(r"\[\s*'[^']*'(?:\s*,\s*'[^']*')*\s*\]")
+"""How WBCSD's workbooks write a list."""
 _VERSIONED = (
     re.compile(r"(.*\S),?\s+((?!CO2)\S*\d\S*)"),
     re.compile(r"(.*\S),?\s+([vV]?\d.*)"),
@@ -48,15 +51,22 @@ def split(text: str) -> tuple[str, ...]:
 def parse_list(text: str) -> tuple[str, ...]:
     if not text.startswith("["):
         return split(text)
+    if _SINGLE_QUOTED.fullmatch(text):
+        return tuple(text.split("'")[1::2])
     items = jsontext.loads(text)
     if not all(isinstance(item, str) for item in items):
         raise ValueError("each item of the list must be text in quotes")
     return tuple(items)
 
 
+def parse_urns(text: str) -> tuple[str, ...]:
+    items = parse_list(text)
+    return items if text.startswith("[") else tuple(u for item in items for u in split_urns(item))
+
+
 def format_list(items: tuple[str, ...]) -> str:
     text = ";".join(items)
-    return text if split(text) == items and not text.startswith("[") else _json(items)
+    return text if not text.startswith("[") and parse_urns(text) == items else _json(items)
 
 
 def parse_sources(text: str) -> tuple[tuple[FactorSource, ...], list[str]]:

@@ -4,7 +4,9 @@ from decimal import Decimal
 from typing import Any
 
 from mapping.cdm import codes
+from mapping.cdm.basis import is_for_amount
 from mapping.cdm.draft import Draft, shown
+from mapping.cdm.extras import PROPERTY
 from mapping.cdm.figures import CARBON, CO2, CONTENTS, FIGURES, IN_CARBON, RATINGS
 from mapping.cdm.units import Measure, UnitError, Units
 from mapping.decimals import EXACT, divide, multiply
@@ -13,13 +15,18 @@ from mapping.pact.vocabulary import MASSLESS_UNITS
 
 
 def read_figures(draft: Draft) -> None:
-    """Each as the row states it: for one of the row's units."""
+    """Each as the row states it: for one of the row's units, unless it is in `for_amount`."""
     cells = draft.cells
-    draft.settle("amount", cells.get("unitaryproductamount"))
+    amount = draft.settle("amount", cells.get("unitaryproductamount"))
     for field in FIGURES:
         real = cells.get(field.cdm) if field.cdm else None
         if real and field.name == "biogenic_uptake":
             real = EXACT.minus(real)
+        if field.name in draft.extras and is_for_amount(draft, draft.extra_columns[field.name]):
+            if real is None:
+                draft.for_amount.add(field.name)
+            elif draft.extras.pop(field.name) != multiply(real, amount or Decimal(1)):
+                draft.overrule(field.name)
         draft.settle(field.name, real)
     _read_ratings(draft)
 
@@ -27,8 +34,13 @@ def read_figures(draft: Draft) -> None:
 def unlabelled_contents(draft: Draft) -> list[str]:
     """The carbon contents whose header does not say that they are kg of carbon."""
     label = IN_CARBON.replace(" ", "").lower()
-    headers = {name: draft.cells.header(name.replace("_", "")) for name in CONTENTS}
-    return [name for name in CONTENTS if label not in headers[name].replace(" ", "").lower()]
+    columns = {name: name.replace("_", "") for name in CONTENTS}
+    return [
+        name
+        for name, column in columns.items()
+        if label not in draft.cells.header(column).replace(" ", "").lower()
+        and PROPERTY + column not in draft.cells.row.headers
+    ]
 
 
 def convert_contents(draft: Draft) -> None:
@@ -83,7 +95,10 @@ def _measure(draft: Draft, units: Units, column: str, reference: Any) -> tuple[s
 def apply_unit(draft: Draft, name: str, measure: Measure) -> None:
     """The figures stay as they are: the basis says how many of PACT's units they are for."""
     values = draft.values
-    values["declared_unit"], values["basis"] = measure.unit, measure.factor
+    values["declared_unit"], values["basis"] = (
+        measure.unit,
+        multiply(values.get("basis", Decimal(1)), measure.factor),
+    )
     if measure.factor != 1 and (stated := values.get("amount")):
         values["amount"] = multiply(stated, measure.factor)
         draft.cells.add(

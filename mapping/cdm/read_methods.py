@@ -1,11 +1,19 @@
 """How a footprint was calculated and checked: factors, standards, rules, sources and the audit."""
 
+from contextlib import suppress
 from dataclasses import astuple
 
 from mapping.cdm import codes
 from mapping.cdm.cells import Cells
 from mapping.cdm.draft import Draft, adds_to, shown
-from mapping.cdm.notation import format_list, format_sources, parse_list, parse_sources, split
+from mapping.cdm.notation import (
+    format_list,
+    format_sources,
+    parse_list,
+    parse_sources,
+    parse_structure,
+    split,
+)
 from mapping.cdm.options import OPERATORS, STANDARD_COLUMNS, STANDARDS
 from mapping.cdm.schema import TABLES
 from mapping.footprint import Audit, Rule
@@ -44,6 +52,10 @@ def read_methods(draft: Draft, legacy: Cells | None) -> None:
 
 def _read_sources(draft: Draft) -> None:
     text = draft.cells.get(_SOURCES)
+    if text and text.startswith(("[", "{")):
+        with suppress(ValueError):
+            draft.settle("factor_sources", parse_structure("factor_sources", text) or None)
+            return
     extra = draft.extras.get("factor_sources")
     if not text or (extra and adds_to(text, format_sources(extra))):
         draft.settle("factor_sources", None)

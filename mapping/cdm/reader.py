@@ -6,9 +6,10 @@ from decimal import Decimal
 
 from mapping import jsontext
 from mapping.cdm import codes
+from mapping.cdm.basis import has_v3_headline, settle_basis
 from mapping.cdm.cells import Cells
 from mapping.cdm.draft import Draft, adds_to, shown
-from mapping.cdm.extras import is_received_mark
+from mapping.cdm.extras import V3_HEADLINE, columns_for, is_received_mark
 from mapping.cdm.figures import CONTENT_DOUBT, DIRECT, FOOTPRINT
 from mapping.cdm.legacy import LEGACY_TABLE, merge_legacy
 from mapping.cdm.options import STATUSES
@@ -28,10 +29,12 @@ from mapping.cdm.read_product import item_weight, read_product
 from mapping.cdm.related import Related, folded, same_values
 from mapping.cdm.rows import Row, Tables
 from mapping.cdm.units import Units
+from mapping.codes import MALFORMED_URN
 from mapping.defaults import apply_defaults
 from mapping.findings import Findings, errors
 from mapping.footprint import Footprint
-from mapping.identifiers import as_uuid, derived_id
+from mapping.identifiers import as_uuid, derived_id, malformed_urns
+from mapping.pact.figures import totals_differ_by_version
 from mapping.record import Record, RowIdentity
 from mapping.settings import MappingSettings
 
@@ -47,6 +50,11 @@ _REQUIRED = {
     "reference_end": ("referenceperiodend", "Write the day after the last that the data is for."),
     "pcf_excluding_biogenic": ("pcfexcludingbiogenic", "Write the kgCO2e of one unit."),
 }
+_ID_COLUMNS = {"company_ids": "company", "product_ids": "sustainabilityproductitem"}
+_V3_TOTAL = (
+    "it is carried unchanged, but v3 leaves out only the uptake of biogenic CO2, while v2 and CDM "
+    "leave out its emissions too. This product has biogenic or land figures."
+)
 _PERIODS = (
     ("reference_start", "reference_end", "referenceperiodend"),
     ("validity_start", "validity_end", "validityperiodend"),
@@ -107,14 +115,21 @@ class _Reader:
         if unit and needs_weight(draft, unit[1]):
             weight = draft.values["product_mass"] = item_weight(cells, product, self._units)
         _fill_gaps(draft, record, unit[1].factor if unit else Decimal(1), is_global)
+        settle_basis(draft)
         if unit:
             apply_unit(draft, *unit)
         _check(draft)
+        for name, message in malformed_urns(draft.values):
+            cells.add(
+                MALFORMED_URN, draft.extra_columns.get(name) or _ID_COLUMNS.get(name, ""), message
+            )
         if not errors(record.findings):
             if weight:
                 apply_weight(draft, weight)
             self._tell_doubt(draft)
             record.footprint = Footprint(origin="cdm", **draft.values)
+            if has_v3_headline(draft) and totals_differ_by_version(record.footprint):
+                cells.add(codes.HEADLINE, V3_HEADLINE, _V3_TOTAL)
         record.findings[:] = dict.fromkeys(record.findings)
         record.document = _document(cells.used)
         return record
@@ -224,7 +239,13 @@ def _fill_gaps(draft: Draft, record: Record, basis: Decimal, is_global: bool) ->
 def _check(draft: Draft) -> None:
     cells, values = draft.cells, draft.values
     for name, (column, fix) in _REQUIRED.items():
-        if name not in values and column not in cells.unreadable:
+        if name in values:
+            continue
+        others = columns_for(name)
+        if cells.unreadable.isdisjoint((column, *others)):
+            column = next((c for c in (column, *others) if c in cells.row.headers), column)
+            if column == V3_HEADLINE:
+                fix = "Write the kgCO2e of the whole amount."
             cause = "it is empty" if column in cells.row.headers else "there is no such column"
             if column in cells.values:
                 cause = "the row that it looks up has no name"
@@ -233,6 +254,8 @@ def _check(draft: Draft) -> None:
         if end not in values:
             continue
         last: datetime = values[end]
+        if column not in cells.values:
+            column = draft.extra_columns.get(end, column)
         if start in values and last < values[start]:
             message = f"{last.date()} is before the start, {values[start].date()}. Correct one."
             cells.add(codes.INVALID, column, message)

@@ -7,14 +7,22 @@ from dataclasses import replace
 from functools import cache, lru_cache
 
 from mapping.cdm.columns import Column, Table
-from mapping.cdm.extras import EXTRA_COLUMNS, PREFIX
+from mapping.cdm.extras import (
+    EXTRA_COLUMNS,
+    PREFIX,
+    PROPERTY,
+    PROPERTY_COLUMNS,
+    STANDARDS_USED,
+    columns_for,
+)
 from mapping.cdm.figures import IN_CARBON
 from mapping.cdm.schema import TABLES
 from mapping.findings import Finding
+from mapping.footprint import FIELDS
 
 FOOTPRINTS = TABLES["ProductFootprint"]
 
-_FOOTPRINT_COLUMNS = {**FOOTPRINTS.by_name, **EXTRA_COLUMNS}
+_FOOTPRINT_COLUMNS = {**FOOTPRINTS.by_name, **EXTRA_COLUMNS, **PROPERTY_COLUMNS}
 _FOOTPRINT_ALIASES = {
     "Product": "sustainabilityproductitem",
     "Product name": "sustainabilityproductitem",
@@ -27,7 +35,17 @@ _FOOTPRINT_ALIASES = {
     f"Fossil carbon content {IN_CARBON}": "fossilcarboncontent",
     f"Biogenic carbon content {IN_CARBON}": "biogeniccarboncontent",
     "Mass of one unit (kg)": "pact_productmassperdeclaredunit",
+    "crossSectoralStandardsUsed": STANDARDS_USED,
+    "pcf.crossSectoralStandardsUsed": STANDARDS_USED,
+    "pcf.characterizationFactors": "characterizationfactors",
 }
+_OTHER_COLUMNS = {
+    name: columns_for(field.name)
+    for field in FIELDS
+    for name in (field.cdm, field.v2, field.v3)
+    if name
+}
+"""By what a finding may call a field: the columns that can hold it."""
 _TABLE_ALIASES = {
     "ProductFootprint": ("footprint",),
     "ProductSustainability": ("product",),
@@ -64,7 +82,8 @@ def under_headers(findings: Iterable[Finding], headers: Mapping[str, str]) -> li
     """Findings about a footprint name CDM's columns, and a person looks for their own headers."""
 
     def header(name: str) -> str:
-        return headers.get(name) or headers.get(PREFIX + name.rpartition(".")[2].lower(), name)
+        others = _OTHER_COLUMNS.get(name) or (PREFIX + name.rpartition(".")[2].lower(),)
+        return next((headers[column] for column in (name, *others) if column in headers), name)
 
     return [replace(f, field=header(f.field)) if headers else f for f in findings]
 
@@ -78,7 +97,7 @@ def column_names(table_name: str, prefix: str) -> dict[str, Column]:
     """Where names collide, a CDM name beats a logical one, and that a display name."""
     table = TABLES[table_name]
     ranked = sorted(table.columns, key=lambda column: (column.deprecated, not column.required))
-    extras = [column for name, column in columns_of(table).items() if name not in table.by_name]
+    extras = list(EXTRA_COLUMNS.values()) if table is FOOTPRINTS else []
     spellings = [
         *((column.name, column) for column in (*ranked, *extras)),
         *((column.logical_name, column) for column in ranked),
@@ -93,7 +112,29 @@ def column_names(table_name: str, prefix: str) -> dict[str, Column]:
             (alias, columns_of(table)[name]) for alias, name in _FOOTPRINT_ALIASES.items()
         ]
         spellings.append(("msdyn_companytype", table.by_name["companyType"]))
-    return {simplified(name): column for name, column in reversed(spellings) if simplified(name)}
+    names = {simplified(name): column for name, column in reversed(spellings) if simplified(name)}
+    return _property_names(names) | names if table is FOOTPRINTS else names
+
+
+def property_column(path: str) -> Column:
+    """The column that holds a PACT property, with PACT's sign and range."""
+    name = path.rpartition(".")[2].lower()
+    return PROPERTY_COLUMNS.get(PROPERTY + name) or EXTRA_COLUMNS[PREFIX + name]
+
+
+def _property_names(taken: Mapping[str, Column]) -> dict[str, Column]:
+    """PACT's names, bare or dotted. `property_headers` decides on those that CDM has too."""
+    names = {}
+    for path in filter(None, (path for field in FIELDS for path in (field.v2, field.v3))):
+        parts = path.split(".")
+        column = taken.get(simplified(parts[-1])) or property_column(path)
+        for start in range(len(parts)):
+            # A plain word, such as "Created" or "Verification", shows nothing by itself.
+            if not (name := ".".join(parts[start:])).isalpha() or not name.islower():
+                names[simplified(name)] = column
+    # `companyName` is the name of the row that the company lookup leads to.
+    del names["companyname"]
+    return names
 
 
 def find_tables(name: str) -> list[Table]:

@@ -57,7 +57,8 @@ def test_a_record_says_how_its_row_names_the_company():
     other = footprint_row(sustainabilityproductfootprintId=uuid(5))
     blank = read_all({"ProductFootprint": [nameless, other]}, **OURS)[0]
     assert blank.company == "blank"
-    assert (found(absent), found(blank)) == ([], [("company-assumed", "company")])
+    assert set(found(blank)) - set(found(absent)) == {("company-assumed", "company")}
+    assert found(absent) == [("malformed-urn", "company")]
 
 
 def test_a_name_that_is_both_an_accounts_and_a_units_is_not_taken_for_ours():
