@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args
 
 from mapping.changes import HeadlineChange
 from mapping.findings import Finding, Severity
+from mapping.repeats import Repeats
 
 Outcome = Literal["new", "changed", "deprecated", "unchanged", "refused", "skipped"]
 OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
@@ -25,6 +26,10 @@ class Report:
     headline_changes: list[HeadlineChange] = field(default_factory=list)
     error: str | None = None
     """Why it stopped short."""
+    repeats: Repeats = field(default_factory=Repeats)
+    """Every finding summed up, kept or not."""
+    gains: Counter[str] | None = None
+    """By partner, how many of an import's new footprints it may see. None for what is no import."""
 
     def add(self, *findings: Finding) -> None:
         self.extend(findings)
@@ -33,6 +38,7 @@ class Report:
         for finding in findings:
             kind = (finding.severity, finding.code)
             self.finding_counts[kind] += 1
+            self.repeats.add(finding)
             if self.every_finding or self.finding_counts[kind] <= _KEPT_OF_EACH_CODE:
                 self.findings.append(finding)
 
@@ -41,10 +47,12 @@ class Report:
         return not self.error and all(kind[0] is not Severity.ERROR for kind in self.finding_counts)
 
     def as_json(self) -> dict[str, Any]:
+        gains = sorted((self.gains or {}).items())
+        visible = [{"partner": name, "footprints": count} for name, count in gains]
         return {
             "name": self.name,
             **{outcome: self.counts[outcome] for outcome in OUTCOMES},
             "headline_changes": self.headline_changes,
             "error": self.error,
             "findings": self.findings,
-        }
+        } | ({} if self.gains is None else {"visible_to": visible})

@@ -1,21 +1,97 @@
-"""What `validate` says of a record, beyond what reading it found."""
+"""Whether a record can be published, and in which versions. `validate` and `import` share this."""
 
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from mapping import jsontext
+from mapping.changes import fingerprint
+from mapping.codes import NOT_IN_VERSION
 from mapping.files import codes
 from mapping.files.names import under_headers
-from mapping.findings import Finding
+from mapping.findings import Finding, Severity, errors
+from mapping.footprint import Footprint, JsonObject, Version
 from mapping.pact import check_methodology, write_pact
+from mapping.pact.codes import CANNOT_WRITE
 from mapping.record import Record
 from mapping.settings import MappingSettings
 
+VERSIONS: tuple[Version, ...] = (2, 3)
+
+
+def render(
+    footprint: Footprint,
+    settings: MappingSettings,
+    source: str,
+    versions: tuple[Version, ...] = VERSIONS,
+    *,
+    served_already: bool = False,
+) -> tuple[dict[Version, bytes], list[Finding]]:
+    """Its JSON in each version that can express it, and what writing that found."""
+    written = {version: write_pact(footprint, version, settings, source) for version in versions}
+    bodies = {version: jsontext.dumps(body) for version, (body, _) in written.items() if body}
+    findings = [finding for body, found in written.values() if body for finding in found]
+    return bodies, list(dict.fromkeys(findings + _obstacles(written, served_already)))
+
+
+def check_footprint(
+    footprint: Footprint, record: Record, settings: MappingSettings
+) -> tuple[dict[Version, bytes], list[Finding]]:
+    """As `render`, with the methodology's findings, and under the record's own headers."""
+    bodies, found = render(footprint, settings, record.source)
+    findings = [*check_methodology(footprint, record.source), *found]
+    return bodies, under_headers(dict.fromkeys(findings), record.headers)
+
 
 def check_record(record: Record, settings: MappingSettings) -> list[Finding]:
-    """CDM requires less than PACT does, so a sound row may still be of no use to a partner."""
-    footprint, source = record.footprint, record.source
-    if footprint is None:
-        return []
-    findings = list(check_methodology(footprint, source))
-    if footprint.origin == "cdm":
-        document, faults = write_pact(footprint, 3, settings, source)
-        if document is None and write_pact(footprint, 2, settings, source)[0] is None:
-            findings += (codes.UNFIT_FOR_PACT.at(source, f.field, f.message) for f in faults)
-    return under_headers(findings, record.headers)
+    """The findings beyond `record.findings`."""
+    if record.footprint:
+        return check_footprint(record.footprint, record, settings)[1]
+    return []
+
+
+def _obstacles(
+    written: dict[Version, tuple[JsonObject | None, list[Finding]]], served_already: bool
+) -> list[Finding]:
+    """What keeps it from one version is a warning, as long as the other has it.
+
+    If neither does, the errors are v3's: any footprint can be given what v3 asks, but v2 lacks
+    units and negative totals.
+    """
+    faults = {version: errors(found) for version, (body, found) in written.items() if not body}
+    findings = []
+    if len(faults) == len(written) and not served_already:
+        findings = faults.pop(max(faults))
+    told = {finding.field for finding in findings}
+    return findings + [
+        NOT_IN_VERSION.at(
+            fault.source, fault.field, f"It is not served in v{version}. {fault.message}"
+        )
+        for version, found in faults.items()
+        for fault in found
+        if fault.field not in told
+    ]
+
+
+def check_records(records: Iterable[Record], settings: MappingSettings) -> Iterator[list[Finding]]:
+    """Each record's findings, with an error wherever an import into a new home would refuse it."""
+    first: dict[tuple[str, str, int], tuple[str, str]] = {}
+    for record in records:
+        findings = [*record.findings, *map(_as_unfit, check_record(record, settings))]
+        # The CDM reader compares its own rows.
+        if (footprint := record.footprint) and not record.identity and not errors(findings):
+            key = (footprint.id, footprint.origin, footprint.version or 0)
+            state = f"{footprint.status} {fingerprint(footprint)}"
+            earlier, source = first.setdefault(key, (state, record.source))
+            if earlier != state:
+                message = f"{source} has this id too, and other values. Keep one, or change an id."
+                repeated = codes.REPEATED_ID.at(record.source, "id", message)
+                findings = [finding for finding in findings if finding.code != repeated.code]
+                findings.append(replace(repeated, severity=Severity.ERROR))
+        yield findings
+
+
+def _as_unfit(finding: Finding) -> Finding:
+    """`validate` writes nothing, and has its own code for what could not be written."""
+    if finding.code != CANNOT_WRITE.name:
+        return finding
+    return replace(finding, code=codes.UNFIT_FOR_PACT.name)

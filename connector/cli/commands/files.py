@@ -106,8 +106,8 @@ def validate(
     date_order: DateOrder = None,
     as_json: Json = False,
 ) -> None:
-    """Check footprints against the schema and the methodology, and report the findings."""
-    from mapping.files.checking import check_record
+    """Check footprints as `import` does: against both PACT versions and the methodology."""
+    from mapping.files.checking import check_records
     from mapping.files.finding_log import FindingLog
     from mapping.files.report import write_report
     from mapping.reading import read_inputs
@@ -120,10 +120,9 @@ def validate(
     with terminal.working("Checking"):
         reading = read_inputs(inputs, settings)
         findings = FindingLog(reading.findings)
-        for record in reading:
+        for found in check_records(reading, settings):
             count += 1
-            findings.extend(record.findings)
-            findings.extend(check_record(record, settings))
+            findings.extend(found)
     if report:
         write_report(findings, report, inputs)
     totals = findings.totals

@@ -129,7 +129,7 @@ def test_validate_warns_of_a_form_that_no_pact_version_can_express(tmp_path):
     assert [(f["source"], f["field"]) for f in unfit] == [
         ("form.xlsx row 4", "Fossil GHG emissions (kgCO2e) *")
     ]
-    assert outcome.code == 0
+    assert outcome.code == 1
 
 
 @pytest.mark.parametrize("required_only", [False, True])
