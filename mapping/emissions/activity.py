@@ -41,13 +41,9 @@ class Ledger:
         self, table: str, activity: Activity, columns: tuple[str, ...]
     ) -> Iterator[tuple[Line, Cells]]:
         """Each row that is, or may be, in the period. A line with an error stays a gap."""
-        key, rows = TABLES[table].key.name, self.related.tables.get(table, ())
-        with_key: dict[object, list[str]] = {}
-        for row in rows:
-            if key in row.values:
-                with_key.setdefault(row.values[key], []).append(row.source)
+        key, first_with = TABLES[table].key.name, dict[object, Row]()
         first_like: dict[str, str] = {}
-        for row in rows:
+        for row in self.related.tables.get(table, ()):
             cells = Cells(table, row, self.related, [], {}, (*_SHARED, *columns))
             line = Line(source=row.source, activity=activity, quality=cells.get("dataqualitytype"))
             if days := _days(cells, activity):
@@ -59,9 +55,11 @@ class Ledger:
                     # East of Greenwich, midnight on the first day is stored as the evening before.
                     self.findings += (f for f in cells.findings if f.code == TIME_DROPPED.name)
                 continue
-            if len(sources := with_key.get(row.values.get(key), [])) > 1:
-                other = sources[sources[0] == row.source]
-                message = f"{other} has the same id. Remove one, or give each its own."
+            if (
+                key in row.values
+                and (first := first_with.setdefault(row.values[key], row)) is not row
+            ):
+                message = f"{first.source} has the same id. Remove one, or give each its own."
                 cells.add(codes.BAD_ROW, key, message)
             else:
                 _tell_if_repeated(cells, first_like)

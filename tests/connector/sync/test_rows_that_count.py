@@ -113,7 +113,7 @@ def bought(tmp_path, *more, footprints=(), **cells):
 )
 @pytest.mark.parametrize("route", ["option", "named row", "received row"])
 def test_our_settings_fill_no_gap_of_a_supplier(tmp_path, route, gap, expected):
-    mark = {"origincorrelationid": f"pact:{numbered(1)}"} if route == "received row" else {}
+    mark = {"origincorrelationid": f"pact-received:{numbered(1)}"} if route == "received row" else {}
     path = table(tmp_path / "ProductFootprint.csv", THEIRS | gap | mark)
     if route == "option":
         assert bought(tmp_path, footprints=[path]) == expected
@@ -127,7 +127,7 @@ def test_our_defaults_serve_a_row_that_names_our_company(tmp_path):
 
 
 def test_a_received_row_is_converted_without_our_defaults(tmp_path):
-    row = THEIRS | {"declaredunit": None, "origincorrelationid": f"pact:{numbered(1)}"}
+    row = THEIRS | {"declaredunit": None, "origincorrelationid": f"pact-received:{numbered(1)}"}
     (record,) = read_inputs([table(tmp_path / "a.csv", row)], OURS)
     assert [f.field for f in record.findings if f.severity == "error"] == ["declaredunit"]
 

@@ -259,6 +259,7 @@ def test_pending_activity_and_factors_are_in_no_total(tmp_path):
     ]
 
 
-def test_two_rows_of_one_id_that_nothing_puts_in_order_are_both_gaps(tmp_path):
+def test_two_rows_of_one_id_that_nothing_puts_in_order_are_an_error(tmp_path):
     paths = as_csv(tmp_path / "a", burnt(KEPT, 9000)), as_csv(tmp_path / "b", burnt(KEPT, 1000))
-    assert [line.emissions for line in emissions(tmp_path, *paths).lines] == [None, None]
+    (finding,) = (f for f in emissions(tmp_path, *paths).findings if f.severity == "error")
+    assert "has the same id" in finding.message
