@@ -67,8 +67,7 @@ def left_out(table: Table, rows: Sequence[Row], states: dict[int, RowState]) -> 
     tell(outside_a_lake(older), "for a later version or a deletion")
     tell(inactive, "as inactive or cancelled")
     if table is FOOTPRINTS:
-        keyless = [p for p in deleted if not as_uuid(str(rows[p].values.get(table.key.name)))]
-        for place in keyless:
+        for place in (each for each in deleted if table.key.name not in rows[each].values):
             message = (
                 "It is marked as deleted, but has no key, so it withdraws nothing. If it was "
                 "published, take the mark off and set its status to Inactive."

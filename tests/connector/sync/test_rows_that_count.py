@@ -113,7 +113,9 @@ def bought(tmp_path, *more, footprints=(), **cells):
 )
 @pytest.mark.parametrize("route", ["option", "named row", "received row"])
 def test_our_settings_fill_no_gap_of_a_supplier(tmp_path, route, gap, expected):
-    mark = {"origincorrelationid": f"pact-received:{numbered(1)}"} if route == "received row" else {}
+    mark = (
+        {"origincorrelationid": f"pact-received:{numbered(1)}"} if route == "received row" else {}
+    )
     path = table(tmp_path / "ProductFootprint.csv", THEIRS | gap | mark)
     if route == "option":
         assert bought(tmp_path, footprints=[path]) == expected
@@ -157,7 +159,10 @@ def test_an_export_to_excel_is_read_by_the_users_settings_first(tmp_path, with_m
         "msdyn_valuechainpartnerid": "Value chain partner",
     }
     sheets = {
-        "Purchases": [list(headers.values()), ["Resin", "2026-03-01", 3, "metricton", "Acme"]]
+        "Purchased good and service": [
+            list(headers.values()),
+            ["Resin", "2026-03-01", 3, "metricton", "Acme"],
+        ]
     }
     if with_map:
         pairs = "&".join(f"{name}={text.replace(' ', '%20')}" for name, text in headers.items())
@@ -168,8 +173,9 @@ def test_an_export_to_excel_is_read_by_the_users_settings_first(tmp_path, with_m
             sheet.sheet_state = "veryHidden"
 
     path = save_workbook(tmp_path / "purchases.xlsx", sheets, hide)
-    rival = THEIRS | {KEY: numbered(2), "company": "Other", "pcfexcludingbiogenic": 9}
-    offers = [table(tmp_path / "suppliers.csv", THEIRS, rival)]
+    acme = {name: cell for name, cell in THEIRS.items() if name != "name"}
+    rival = acme | {KEY: numbered(2), "company": "Other", "pcfexcludingbiogenic": 9}
+    offers = [table(tmp_path / "suppliers.csv", acme, rival)]
     mapping = MappingSettings(columns={"Name": "sustainabilityproductitem"})
     inventory = calculate_emissions(None, [path], YEAR, footprints=offers, mapping=mapping)
     assert [(line.supplier, line.emissions) for line in inventory.lines] == [("Acme", 7500)]
