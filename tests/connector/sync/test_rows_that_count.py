@@ -11,7 +11,7 @@ from mapping.emissions import Period
 from mapping.reading import read_inputs
 from mapping.settings import MappingSettings
 from tests.command_line import run
-from tests.connector.sync.test_importing import KEY, ROW
+from tests.connector.sync.own.test_importing import KEY, ROW
 from tests.mapping.files.test_counting import grid
 from tests.network import numbered, product
 from tests.samples import v2_document
