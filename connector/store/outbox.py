@@ -1,4 +1,8 @@
-"""Calls that we owe to partners. Any process may make them, under a lease."""
+"""Calls that we owe to partners. Any process may make them, under a lease.
+
+A time that lies further ahead than any wait could have put it comes from a wrong clock, and holds
+nothing back.
+"""
 
 import uuid
 from collections.abc import Collection, Iterable
@@ -6,7 +10,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any, Literal
 
-from sqlalchemy import ColumnElement, case, func, or_, select, true
+from sqlalchemy import ColumnElement, and_, case, func, literal, or_, select, true
 
 from connector.store.repository import Repository, chunks, columns_for
 from connector.store.schema import outbox, partners
@@ -16,6 +20,9 @@ JobKind = Literal["published", "answer", "request", "fetch"]
 
 PATIENCE = timedelta(hours=72)
 LEASE = timedelta(seconds=15)
+LONGEST_WAIT = timedelta(hours=1)
+JITTER = 0.25
+"""A wait is longer or shorter by up to this part of it."""
 IDS_IN_A_JOB = 500
 
 _DUE = outbox.c.state == "due"
@@ -41,7 +48,19 @@ class Job:
 
 
 def _free(now: datetime) -> ColumnElement[bool]:
-    return or_(outbox.c.leased_until.is_(None), outbox.c.leased_until <= now)
+    # The margin is for another machine whose clock is a little ahead of ours.
+    until = outbox.c.leased_until
+    return or_(until.is_(None), until <= now, until > now + 4 * LEASE)
+
+
+def _ready(now: datetime, due_by: datetime) -> ColumnElement[bool]:
+    given_up_early = (outbox.c.state == "failed") & (outbox.c.give_up_at > now)
+    waited = or_(
+        outbox.c.due_at <= min(due_by, now),
+        (outbox.c.attempts == 0) & (outbox.c.due_at > now),
+        outbox.c.due_at > now + LONGEST_WAIT * (1 + JITTER),
+    )
+    return and_(or_(_DUE & waited, given_up_early), _free(now))
 
 
 def _of(partner_ids: Collection[int] | None) -> ColumnElement[bool]:
@@ -62,16 +81,16 @@ class Outbox(Repository):
 
     def partners_due(self, now: datetime) -> list[int]:
         query = select(outbox.c.partner_id).distinct()
-        return list(self._execute(query.where(_DUE, outbox.c.due_at <= now, _free(now))).scalars())
+        return list(self._execute(query.where(_ready(now, now))).scalars())
 
     def claim(
         self, partner_id: int, now: datetime, *, due_by: datetime, fetches: bool = True
     ) -> Job | None:
         query = (
             select(outbox.c.id)
-            .where(_DUE, outbox.c.partner_id == partner_id, outbox.c.due_at <= due_by, _free(now))
+            .where(outbox.c.partner_id == partner_id, _ready(now, due_by))
             .where(true() if fetches else outbox.c.kind != "fetch")
-            .order_by(outbox.c.due_at, outbox.c.id)
+            .order_by(outbox.c.id)
             .limit(1)
             .with_for_update(skip_locked=True)
         )
@@ -79,7 +98,7 @@ class Outbox(Repository):
         if number is None:
             return None
         claimed = outbox.update().where(outbox.c.id == number)
-        self._execute(claimed.values(lease=uuid.uuid4().hex, leased_until=now + LEASE))
+        self._execute(claimed.values(state="due", lease=uuid.uuid4().hex, leased_until=now + LEASE))
         return self._where(outbox.c.id == number)[0]
 
     def renew(self, job: Job, now: datetime) -> None:
@@ -92,9 +111,15 @@ class Outbox(Repository):
     def postpone(
         self, job: Job, now: datetime, until: datetime, error: str, *, others_too: bool
     ) -> None:
-        """Until then, or for good once its time is up. `others_too`: the partner's other jobs."""
+        """Until then, or for good once its time is up. `others_too`: the partner's other jobs.
+
+        Its time runs from the first attempt that fails.
+        """
+        deadline, fresh = outbox.c.give_up_at, literal(now + PATIENCE, outbox.c.give_up_at.type)
+        first = outbox.c.attempts == 0
         values = {
-            "state": case((outbox.c.give_up_at <= now, "failed"), else_="due"),
+            "state": case((~first & (deadline <= now), "failed"), else_="due"),
+            "give_up_at": case((first | (deadline > fresh), fresh), else_=deadline),
             "due_at": until,
             "attempts": outbox.c.attempts + 1,
             "error": error,
@@ -102,7 +127,7 @@ class Outbox(Repository):
         self._update_held(job, **values, **_RELEASED)
         if others_too:
             theirs = outbox.c.partner_id == job.partner_id
-            waiting = outbox.update().where(_DUE, theirs, outbox.c.due_at <= now, _free(now))
+            waiting = outbox.update().where(theirs, _ready(now, now))
             self._execute(waiting.values(values))
 
     def _update_held(self, job: Job, **values: Any) -> None:
@@ -125,6 +150,16 @@ class Outbox(Repository):
     def unfinished(self, limit: int | None = None) -> list[Job]:
         """The failed ones first."""
         return self._where(outbox.c.state.in_(["failed", "due"]), limit)
+
+    def fetches_due(self, partner_id: int) -> list[Job]:
+        return self._where(and_(_DUE, _of([partner_id]), outbox.c.kind == "fetch"))
+
+    def strike(self, job: Job, ids: Collection[str]) -> None:
+        """Takes these footprints, which are in lower case, out of the job."""
+        left = [key for key in job.footprint_ids or () if key.lower() not in ids]
+        self._execute(
+            outbox.update().filter_by(id=job.id, uuid=job.uuid).values(footprint_ids=left)
+        )
 
     def count_due(self, partner_id: int, kind: JobKind) -> int:
         query = select(func.count()).where(_DUE, _of([partner_id]), outbox.c.kind == kind)

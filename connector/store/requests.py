@@ -1,7 +1,7 @@
 """Requests for footprints: partners' to us, and ours to them."""
 
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 from typing import Any, Literal
 
 from sqlalchemy import ColumnElement, func, or_, select
@@ -13,6 +13,8 @@ from mapping.pact.criteria import Criteria
 
 _WAITING = requests.c.state == "waiting"
 _HELD = _WAITING & requests.c.incoming
+_SKEW = timedelta(minutes=1)
+"""How far the clocks of two machines may differ without either being wrong."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +37,10 @@ class Request:
     answered_at: datetime | None
     footprint_ids: list[str] | None
     reason: str | None
+
+    def is_from_the_future(self, now: datetime) -> bool:
+        """Whether a clock that was ahead took it in."""
+        return self.asked_at > now + _SKEW
 
 
 class Requests(Repository):
@@ -94,11 +100,17 @@ class Requests(Repository):
     def unflag(self, request: Request) -> None:
         self._execute(requests.update().where(requests.c.id == request.id).values(recheck=False))
 
+    def hold_afresh(self, request: Request, now: datetime) -> Request:
+        """For as long as it was to be held, but from now."""
+        until = now + ((request.held_until or request.asked_at) - request.asked_at)
+        held = requests.update().where(requests.c.id == request.id)
+        self._execute(held.values(asked_at=now, held_until=until))
+        return replace(request, asked_at=now, held_until=until)
+
     def to_settle(self, now: datetime, limit: int) -> list[Request]:
-        """Held requests that are flagged, or whose time has run out."""
-        return self._where(
-            _HELD, or_(requests.c.recheck, requests.c.held_until <= now), limit=limit
-        )
+        """Held requests that are flagged, whose time has run out, or that are from the future."""
+        untimely = or_(requests.c.held_until <= now, requests.c.asked_at > now + _SKEW)
+        return self._where(_HELD, or_(requests.c.recheck, untimely), limit=limit)
 
     def _where(self, *conditions: ColumnElement[bool], limit: int | None = None) -> list[Request]:
         query = select(*columns_for(Request, requests, partner=partners.c.name))

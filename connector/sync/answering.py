@@ -97,6 +97,8 @@ def version_obstacle(db: Transaction, request: Request) -> str | None:
 
 
 def _settle(home: Home, db: Transaction, request: Request, now: datetime) -> None:
+    if request.is_from_the_future(now):
+        request = db.requests.hold_afresh(request, now)
     ids, most = _matches(home, db, request), home.settings.limits.answer_footprints
     if len(ids) > most:
         reason = f"More than {most} footprints match. Narrow the request, or read the list."

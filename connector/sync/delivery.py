@@ -12,7 +12,7 @@ from typing import Any
 from connector.client import Refused, SignInError, Unreachable
 from connector.errors import ConnectorError, PartnerError, StoreError
 from connector.home import Home
-from connector.store.outbox import LEASE, Job
+from connector.store.outbox import JITTER, LEASE, LONGEST_WAIT, Job
 from connector.store.partners import Partner
 from connector.sync.answering import settle_requests
 from connector.sync.calls import Calls
@@ -20,7 +20,7 @@ from connector.sync.pulling import chosen_partners, side_by_side
 from connector.sync.reports import Report
 
 _log = logging.getLogger("connector.delivery")
-_FIRST_WAIT, _LONGEST_WAIT = 2, 3600
+_FIRST_WAIT, _LONGEST_WAIT = 2, LONGEST_WAIT.total_seconds()
 
 
 @dataclass
@@ -93,7 +93,7 @@ def deliver(
 def backoff(attempts: int) -> timedelta:
     """After that many failures: about 2 seconds, then doubling up to an hour."""
     seconds = min(_FIRST_WAIT * 2 ** min(attempts - 1, 20), _LONGEST_WAIT)
-    return timedelta(seconds=seconds * random.uniform(0.75, 1.25))
+    return timedelta(seconds=seconds * random.uniform(1 - JITTER, 1 + JITTER))
 
 
 def _postpone(home: Home, job: Job, error: Exception) -> str:
