@@ -7,6 +7,10 @@ from typing import Literal
 from mapping.findings import Finding
 from mapping.footprint import Footprint
 
+READER_REVISION = 1
+"""Raise it whenever the same PACT document is read differently than before, or is no longer
+refused. A home then reads its kept documents again. The first release's is 0."""
+
 
 @dataclass(frozen=True, slots=True)
 class RowIdentity:
