@@ -34,6 +34,7 @@ from mapping.defaults import default_faults
 from mapping.emissions import EmissionsSettings
 from mapping.errors import InputError
 from mapping.files import decode_text
+from mapping.identifiers import check_urn as check_urn
 from mapping.settings import MappingSettings
 
 FILE_NAME = "connector.toml"
@@ -42,12 +43,6 @@ _WINDOWS_PATH = "Write a Windows path in single quotes, or with forward slashes"
 _LOOK_ALIKES = re.compile("[\u00a0\u200b\u2018\u2019\u201c-\u201e\u202f]")
 
 log = logging.getLogger(__name__)
-
-
-def check_urn(text: str) -> str:
-    if not re.fullmatch(r"urn:[^\s:]+:\S.*", text.strip(), re.IGNORECASE):
-        raise ValueError(f"{text!r} is not a URN, such as urn:gtin:4012345678901")
-    return text.strip()
 
 
 def _check_base_url(text: str) -> str:

@@ -29,6 +29,8 @@ class Record:
     footprint: Footprint | None
     """None if, and only if, one of the findings is an error."""
     findings: list[Finding] = field(default_factory=list)
+    once_mended: Footprint | None = None
+    """An unusable row with stand-ins for its faulty cells. It is only for finding more faults."""
     document: bytes = b""
     """As it came: a PACT document's own bytes, or the JSON of a CDM row and the rows it uses."""
     identity: RowIdentity | None = None

@@ -16,7 +16,7 @@ _INTRODUCTION = """\
 
 Whatever is refused, repaired, derived, rounded or left out yields a finding. It names the file and
 row or index, the column or property, and what to do. Its code is stable, so scripts can rely on it.
-On screen, repeats of a code are summed up; `--json` lists them all.
+On screen, repeats are summed up; `--json` lists them all.
 
 | Severity | Means | `validate` exits with | With `--strict` |
 | --- | --- | --- | --- |
