@@ -26,7 +26,7 @@ from mapping.cdm.read_figures import (
 from mapping.cdm.read_geography import read_geography
 from mapping.cdm.read_methods import read_methods
 from mapping.cdm.read_product import item_weight, read_product
-from mapping.cdm.related import Related, folded, same_values
+from mapping.cdm.related import Related, folded, same_values, values_hash
 from mapping.cdm.rows import Row, Tables
 from mapping.cdm.units import Units
 from mapping.codes import MALFORMED_URN
@@ -39,9 +39,13 @@ from mapping.record import Record, RowIdentity
 from mapping.settings import MappingSettings
 
 _KEY = FOOTPRINT.key.name
+_TELLING = (
+    *(_KEY, "pact_id", "origincorrelationid", "name"),
+    *("sustainabilityproductitem", "sustainabilityproduct"),
+)
 _REQUIRED = {
     "status": ("footprintstatus", 'Write "Active" or "Inactive", or set it in [mapping.defaults].'),
-    "company_name": ("company", "Name the company, or run init so that the row counts as ours."),
+    "company_name": ("company", "Name the company. Only your own rows need none, after init."),
     "product_ids": ("sustainabilityproductitem", "Name the product."),
     "product_name": ("sustainabilityproductitem", "Name the product."),
     "declared_unit": ("declaredunit", 'Write a unit, such as "kg".'),
@@ -72,11 +76,21 @@ class _Reader:
         self._related = Related(tables)
         self._units = Units(self._related, settings)
         self._doubt_told = settings.carbon_content_unit is not None
-        self._first_with_id: dict[str, int] = {}
+        self._suppliers_settings = settings.for_suppliers()
+        self._with_id: dict[str, list[int]] = {}
+        """The places of the first two rows with each id."""
 
     def records(self) -> Iterator[Record]:
         rows = self._tables.get(FOOTPRINT.name, [])
-        repeats = _repeats(rows)
+        alike = _alike(rows)
+        repeats = _repeats(rows, alike)
+        # The first of two rivals is no more right than the second, so ids are found beforehand.
+        scout = _Reader(self._tables, self._settings)
+        for group in alike:
+            distinct = [place for place in group if repeats.get(place, []) is not None]
+            for place in distinct if len(distinct) > 1 else ():
+                scout._record(rows[place], place)
+        self._with_id = scout._with_id
         for place, row in enumerate(rows):
             if (again := repeats.get(place, [])) is not None:
                 record = self._record(row, place)
@@ -92,10 +106,10 @@ class _Reader:
         record = Record(source=row.source, footprint=None, headers=row.headers)
         cells = Cells(FOOTPRINT.name, row, self._related, record.findings, {})
         legacy = merge_legacy(cells)
-        draft = Draft(cells, self._settings)
         key, origin = as_uuid(str(cells.get(_KEY))), cells.get("origincorrelationid")
         record.identity = RowIdentity(key, cells.get("name"), origin)
         record.received = is_received_mark(origin)
+        draft = Draft(cells, self._suppliers_settings if record.received else self._settings)
         record.company = read_company(draft)
         if company := draft.values.get("company_name"):
             record.owner = company, draft.values["company_ids"]
@@ -148,12 +162,19 @@ class _Reader:
             own = draft.values["id"] = _derived(draft)
         if _KEY in cells.unreadable:
             return
-        if (earlier := self._first_with_id.setdefault(key or own, place)) != place:
-            first = self._tables[FOOTPRINT.name][earlier]
+        places = self._with_id.setdefault(key or own, [])
+        if len(places) < 2 and place not in places:
+            places.append(place)
+        if len(places) > 1:
+            rival = self._tables[FOOTPRINT.name][places[1] if place == places[0] else places[0]]
+            record.inactive = False
             what, column = (
                 ("key", _KEY) if record.keyed else ("name or origin id, and no key", "name")
             )
-            message = f"{first.source} has the same {what}, but other values. Change or remove one."
+            message = (
+                f"{rival.source} has the same {what}, but other values, so neither was taken. "
+                "Change or remove one."
+            )
             cells.add(codes.DUPLICATE, column, message)
 
     def _tell_doubt(self, draft: Draft) -> None:
@@ -163,17 +184,27 @@ class _Reader:
             draft.cells.add(codes.CONTENT_UNIT, stated[0].replace("_", ""), CONTENT_DOUBT)
 
 
-def _repeats(rows: Sequence[Row]) -> dict[int, list[str] | None]:
-    """By the row's place: the sources of later rows that repeat it, or None for such a row."""
-    first: dict[object, int] = {}
-    repeats: dict[int, list[str] | None] = {}
+def _alike(rows: Sequence[Row]) -> list[list[int]]:
+    """The places of rows that may be one footprint, by the most telling cell of each."""
+    groups: dict[str, list[int]] = {}
     for place, row in enumerate(rows):
-        label = row.values.get(_KEY) or row.values.get("name")
-        earlier = first.setdefault(label, place) if label else place
-        if earlier != place and not errors(row.findings) and same_values(rows[earlier], row):
-            again = repeats.get(earlier) or []
-            again.append(row.source)
-            repeats[earlier], repeats[place] = again, None
+        label = next((row.values[name] for name in _TELLING if name in row.values), "")
+        groups.setdefault(folded(label), []).append(place)
+    return [group for group in groups.values() if len(group) > 1]
+
+
+def _repeats(rows: Sequence[Row], alike: list[list[int]]) -> dict[int, list[str] | None]:
+    """By the row's place: the sources of later rows that repeat it, or None for such a row."""
+    repeats: dict[int, list[str] | None] = {}
+    for group in alike:
+        first: dict[int, int] = {}
+        for place in group:
+            row = rows[place]
+            earlier = first.setdefault(values_hash(row), place)
+            if earlier != place and not errors(row.findings) and same_values(rows[earlier], row):
+                again = repeats.get(earlier) or []
+                again.append(row.source)
+                repeats[earlier], repeats[place] = again, None
     return repeats
 
 

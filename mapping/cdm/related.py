@@ -29,6 +29,11 @@ def same_values(one: Row, other: Row) -> bool:
     return all(one.values.get(name) == other.values.get(name) for name in names)
 
 
+def values_hash(row: Row) -> int:
+    """Equal for rows with the `same_values`."""
+    return hash(frozenset(item for item in row.values.items() if item[0] not in _BOOKKEEPING))
+
+
 def is_active(row: Row) -> bool:
     return row.values.get("statecode") != 1
 

@@ -140,11 +140,11 @@ def test_a_row_with_no_key_keeps_its_id_while_its_figures_change():
     assert len(renamed) == 1
 
 
-def test_a_repeated_row_is_read_once_and_a_rival_for_its_key_is_an_error():
+def test_a_repeated_row_is_read_once_and_rivals_for_a_key_are_both_errors():
     rows = [footprint_row(), footprint_row(), footprint_row(pcfexcludingbiogenic=D(3))]
     first, rival = read_all({"ProductFootprint": rows})
-    assert found(first) == [("cdm-row-repeated", "")]
-    assert found(rival) == [("cdm-duplicate", "sustainabilityproductfootprintId")]
+    duplicate = ("cdm-duplicate", "sustainabilityproductfootprintId")
+    assert (found(first), found(rival)) == ([duplicate, ("cdm-row-repeated", "")], [duplicate])
 
 
 def test_only_a_marked_row_takes_its_id_from_the_extra_column():
