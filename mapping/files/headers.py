@@ -18,6 +18,7 @@ from mapping.files.names import (
     other_activity,
     simplified,
 )
+from mapping.files.row_states import role_of
 from mapping.files.sheet import Sheet
 from mapping.settings import MappingSettings
 
@@ -57,7 +58,7 @@ class Vocabulary:
                 self._own_loosely[simplified(header)] = None
         self._known: dict[str, bool] = {}
         for header, name in settings.columns.items():
-            if name and not self.knows(header):
+            if name and not role_of(name) and not self.knows(header):
                 near = self.nearest(FOOTPRINTS, name)
                 raise InputError(
                     f'[mapping.columns] "{header}": "{name}" is not a column.'
@@ -67,22 +68,21 @@ class Vocabulary:
     def target(self, table: Table, header: str) -> Target | None:
         if len(header) > 300:
             return None
-        if (own := self._own_name(header)) is not None:
-            first, _, rest = own.partition(".")
-            if rest and table in find_tables(first):
-                own = rest
-            if not own:
-                return None
-            if found := self._target(table, own):
-                return found
+        if self.is_set(table, header):
+            return self._own_target(table, header)
         return self._target(table, header.strip())
+
+    def is_set(self, table: Table, header: str) -> bool:
+        """Whether `[mapping.columns]` says what the header means in this table."""
+        own = self.own_name(header)
+        return own is not None and bool(not own or self._own_target(table, header) or role_of(own))
 
     def is_ignored(self, table: Table, header: str) -> bool:
         """Dataverse's bookkeeping, a repeat of another column, or what the user set to `""`."""
         name = simplified(header)
         repeated = re.sub("(?:yominame|name|entitytype|type)$", "", name)
         return (
-            self._own_name(header) == ""
+            self.own_name(header) == ""
             or "@odata." in header.lower()
             or "@Microsoft." in header
             or bool(_DATAVERSE_OWN.fullmatch(simplified(header.partition(".")[0])))
@@ -119,8 +119,15 @@ class Vocabulary:
             return fitting
         return named if named and self._score(named, headers) else fitting
 
-    def _own_name(self, header: str) -> str | None:
+    def own_name(self, header: str) -> str | None:
         return self._own.get(_plain(header), self._own_loosely.get(simplified(header)))
+
+    def _own_target(self, table: Table, header: str) -> Target | None:
+        own = self.own_name(header) or ""
+        first, _, rest = own.partition(".")
+        if rest and table in find_tables(first):
+            own = rest
+        return self._target(table, own) if own else None
 
     def _target(self, table: Table, header: str) -> Target | None:
         if "@" in header:

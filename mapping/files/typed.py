@@ -12,6 +12,8 @@ from mapping.files.headers import Target, Vocabulary
 from mapping.files.joining import Described, Joiner
 from mapping.files.links import LISTS, RULE_MAPPING, Link
 from mapping.files.names import FOOTPRINTS, other_activity
+from mapping.files.property_headers import property_headers
+from mapping.files.row_states import StateReader, role_of
 from mapping.files.sheet import Line, Percent, Sheet
 from mapping.files.style import Style
 from mapping.findings import Finding, errors
@@ -51,25 +53,49 @@ class RowReader:
             headers = {t.column.name: h.strip() for h, t in reversed(targets.items()) if not t.link}
             self.joiner.add_table(table.name)
             read = _cell_reader(sheet, targets, style)
+            others = {h: self._meaning(table, sheet, h) for h in sheet.headers if h not in targets}
+            states = StateReader(table, sheet, others, style)
             for line in sheet.lines:
                 row, related = _row(line, targets, headers, read)
-                self.joiner.add(table, row, related)
+                self.joiner.add(table, row, related, states.read(line, row))
                 if row.findings and table.name in _POINTING:
                     self._findings += _unattached(table, row)
         self._findings += style.findings(source)
         return bool(known) or any(sheet.declared for sheet in sheets)
 
     def _targets(self, table: Table, sheet: Sheet) -> dict[str, Target]:
-        targets = {}
-        for header in sheet.headers:
-            names = (sheet.logical.get(header, header), header)
-            if target := next(
-                filter(None, (self.vocabulary.target(table, n) for n in names)), None
-            ):
-                targets[header] = target
-            elif not any(self.vocabulary.is_ignored(table, name) for name in names):
+        names = {header: self._name(table, sheet, header) for header in sheet.headers}
+        targets = {h: found for h in names if (found := self.vocabulary.target(table, names[h]))}
+        if table is FOOTPRINTS:
+            is_set = self.vocabulary.is_set
+            columns = {
+                name: targets[header].column if header in targets else None
+                for header, name in names.items()
+                if (not targets[header].link if header in targets else not is_set(table, name))
+            }
+            properties = property_headers(columns)
+            targets |= {h: Target(properties[n]) for h, n in names.items() if n in properties}
+        for header in (header for header in names if header not in targets):
+            is_ignored = any(self.vocabulary.is_ignored(table, n) for n in (names[header], header))
+            if not is_ignored and not role_of(self._meaning(table, sheet, header)):
                 self._report_unknown(table, sheet, header)
-        return targets
+        return {header: targets[header] for header in names if header in targets}
+
+    def _name(self, table: Table, sheet: Sheet, header: str) -> str:
+        """The user's setting outranks a workbook's hidden map, which outranks the header."""
+        logical = sheet.logical.get(header, header)
+        if self.vocabulary.is_set(table, header):
+            return header
+        hidden = self.vocabulary.target(table, logical) or not self.vocabulary.target(table, header)
+        return logical if hidden else header
+
+    def _meaning(self, table: Table, sheet: Sheet, header: str) -> str:
+        """What a header that fills no column stands for. It may tell the row's state."""
+        logical = sheet.logical.get(header, header)
+        for name in (header, logical):
+            if self.vocabulary.is_set(table, name):
+                return self.vocabulary.own_name(name) or ""
+        return logical if role_of(logical) else header
 
     def _report_unknown(self, table: Table, sheet: Sheet, header: str) -> None:
         if (table.name, header) in self._reported:
