@@ -1,9 +1,14 @@
 """Footprints from files of any kind."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
+import msgspec
+
 from mapping.cdm import read_cdm
+from mapping.changes import fingerprint
 from mapping.errors import InputError
 from mapping.files import codes
 from mapping.files.inputs import Contents, read_contents
@@ -14,6 +19,13 @@ from mapping.record import Record
 from mapping.settings import MappingSettings
 
 _FOOTPRINT_TABLES = ("ProductFootprint", "DeprecatedProductCarbonFootprint")
+
+
+class _Identified(msgspec.Struct):
+    id: str
+
+
+_ID = msgspec.json.Decoder(_Identified)
 
 
 class Reading:
@@ -30,6 +42,41 @@ class Reading:
         records = self._records()
         is_at_risk = self._settings.defaults and self._settings.company_name
         return map(self._warn_of_our_defaults, records) if is_at_risk else records
+
+    def without_rivals(self) -> Iterator[Record]:
+        """The records, with every document refused that another contradicts under the same id.
+
+        `convert` passes such documents on, but nothing says which of them to publish.
+        """
+        rivals = self._rivals()
+        for place, record in enumerate(self):
+            if place in rivals:
+                message = f"{rivals[place]} has this id too, and other values. Keep only one."
+                kept = [each for each in record.findings if each.code != codes.REPEATED_ID.name]
+                rival = codes.REPEATED_ID.at(record.source, "id", message)
+                record.findings = [*kept, replace(rival, severity=Severity.ERROR)]
+                record.footprint = None
+            yield record
+
+    def _rivals(self) -> dict[int, str]:
+        """By a document's place, the source of one that contradicts it."""
+        documents = self._contents.documents
+        places: dict[str, list[int]] = {}
+        for place, (_, document) in enumerate(documents):
+            with suppress(msgspec.DecodeError, ValueError, RecursionError):
+                places.setdefault(_ID.decode(document).id.lower(), []).append(place)
+        editions: dict[object, dict[int, str]] = {}
+        for place in (place for alike in places.values() if len(alike) > 1 for place in alike):
+            if it := read_pact(documents[place][1], "", self._settings).footprint:
+                # A v2 and a v3 document of one footprint never say quite the same.
+                edition = (it.id, it.origin, it.version or 0, it.status, it.company_name)
+                editions.setdefault(edition, {})[place] = fingerprint(it)
+        return {
+            place: documents[next(p for p in prints if prints[p] != prints[place])][0]
+            for prints in editions.values()
+            if len(set(prints.values())) > 1
+            for place in prints
+        }
 
     def _warn_of_our_defaults(self, record: Record) -> Record:
         """Another company may be one of our group, so only the user knows if it is a supplier."""

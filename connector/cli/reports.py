@@ -1,6 +1,6 @@
 """Prints what an import, a pull or a delivery did."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import TYPE_CHECKING
 
@@ -65,6 +65,15 @@ def show_counts(reports: Sequence["Report"], heading: str = "Partner") -> None:
             terminal.out(f"{report.name}: changed figure. {change}", "bold")
         if len(changes) > _CHANGES_SHOWN:
             terminal.out(f"{report.name}: {len(changes) - _CHANGES_SHOWN:,} more; see --json")
+        if report.gains is not None:
+            _show_gains(report.gains, bool(report.counts["new"] or report.counts["changed"]))
+
+
+def _show_gains(gains: Mapping[str, int], published: bool) -> None:
+    for partner, count in sorted(gains.items()):
+        terminal.out(f"{partner} gains sight of {counted(count, 'new footprint')}.", "bold")
+    if published and not gains:
+        terminal.out("No partner gains sight of a new footprint.")
 
 
 def show_deliveries(deliveries: Sequence["Delivery"]) -> None:

@@ -10,10 +10,9 @@ from typing import IO
 from connector.console.scratch import Scratch
 from connector.errors import UsageError
 from connector.home import Home
-from connector.store.partners import Partner
 from connector.sync import Report
-from connector.sync.import_batch import Change
-from connector.sync.importing import Importer
+from connector.sync.own.decide import Change
+from connector.sync.own.importing import Importer
 from mapping.changes import Difference, HeadlineChange, differences, fingerprint, headline_change
 from mapping.errors import InputError
 from mapping.findings import Finding
@@ -51,7 +50,7 @@ class Upload:
         except InputError as error:
             raise InputError(self._short(str(error))) from None
         importer.report.extend(self._renamed(reading.findings))
-        importer.take(self._records(reading), reading.withdrawn)
+        importer.take(self._records(reading.without_rivals()), reading.withdrawn)
 
     def _records(self, records: Iterable[Record]) -> Iterator[Record]:
         for record in records:
@@ -81,8 +80,6 @@ class Effect:
     report: Report
     changes: dict[str, list[Shown]] = field(default_factory=dict)
     """By outcome."""
-    audience: list[Partner] = field(default_factory=list)
-    """The partners who have a share, and so may see some of it at once."""
     stored: bool = False
     outdated: bool = False
     """It stands in for an earlier preview, which the store no longer bears out."""
@@ -103,7 +100,8 @@ class Effect:
 
     @property
     def signature(self) -> object:
-        return self._hash.digest(), self.report.counts, self.report.finding_counts
+        report = self.report
+        return self._hash.digest(), report.counts, report.finding_counts, report.gains
 
     @property
     def total(self) -> int:
@@ -113,8 +111,6 @@ class Effect:
 def preview(home: Home, upload: Upload, *, every_finding: bool = False) -> Effect:
     effect = Effect(upload, Report("own", every_finding))
     upload.feed(_importer(home, effect, dry_run=True))
-    with home.store.reading() as db:
-        effect.audience = [p for p in db.partners.all() if p.sees_all or db.shares.of(p)]
     return effect
 
 

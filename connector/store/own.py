@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import func, select
+from sqlalchemy import and_, case, func, select
 
 from connector.store.encoding import (
     decode_findings,
@@ -15,7 +15,7 @@ from connector.store.encoding import (
 )
 from connector.store.repository import AnyRow, Query, Repository
 from connector.store.schema import own, own_bodies, own_contents, own_terms
-from connector.store.summaries import Summary, is_link, summary_of, summary_values, term_rows
+from connector.store.summaries import Summary, is_link, summary_of, summary_values, term, term_rows
 from mapping.findings import Finding
 from mapping.footprint import Footprint, Version
 
@@ -82,6 +82,29 @@ class OwnFootprints(Repository):
         rows = self._where_in(query.where(is_link(own_terms)), own_terms.c.value, ids)
         return [(row.value, row.id) for row in rows]
 
+    def active_twins(self, after: int, urns: Iterable[str]) -> list[tuple[str, str]]:
+        """Pairs of an active footprint added after that `seq`, and an earlier active one that has
+        the same place and period and one of these product ids in common.
+        """
+        twin, mine, theirs = own.alias(), own_terms.alias(), own_terms.alias()
+        alike = ("status", "geography", "reference_start", "reference_end")
+        # Looked up by `seq` alone, so that no database walks the index of a date or a status.
+        twin_id = select(
+            case((and_(*(twin.c[n].is_not_distinct_from(own.c[n]) for n in alike)), twin.c.id))
+        ).where(twin.c.seq == theirs.c.seq)
+        found = twin_id.correlate(own, theirs).scalar_subquery()
+        query = (
+            select(own.c.id, func.min(found))
+            .join_from(mine, own, own.c.seq == mine.c.seq)
+            .join(theirs, (theirs.c.kind == mine.c.kind) & (theirs.c.value == mine.c.value))
+            .where(mine.c.kind == "product", mine.c.seq > after, theirs.c.seq < mine.c.seq)
+            .where(own.c.status == "Active")
+            .group_by(own.c.seq, own.c.id)
+        )
+        terms = {term(urn) for urn in urns}
+        pairs = {row[0]: row[1] for row in self._where_in(query, mine.c.value, terms) if row[1]}
+        return list(pairs.items())
+
     def footprints(self) -> Iterator[OwnFootprint]:
         return map(_entry, self._stream(_WHOLE, own.c.seq))
 
@@ -93,6 +116,11 @@ class OwnFootprints(Repository):
         """By status."""
         query = select(own.c.status, func.count()).group_by(own.c.status)
         return dict(self._execute(query).all())
+
+
+def product_terms(product_ids: str) -> set[str]:
+    """The ids in the column of that name, in the form in which they are compared."""
+    return set(map(term, product_ids.split("\n")))
 
 
 def versions_in(row: AnyRow) -> list[Version]:

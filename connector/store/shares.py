@@ -11,7 +11,7 @@ from typing import Literal
 
 from sqlalchemy import ColumnElement, func, literal, select, true
 
-from connector.store.own import versions_in
+from connector.store.own import product_terms, versions_in
 from connector.store.partners import Partner
 from connector.store.repository import Query, Repository, columns_for
 from connector.store.schema import grants, own, own_terms, shares
@@ -63,13 +63,22 @@ class Shares(Repository):
         insert = shares.insert().values(**key, value=value, shared_at=now)
         share_id = self._execute(insert.returning(shares.c.id)).scalar_one()
         if kind == "product":
-            terms = select(own_terms.c.seq).filter_by(kind="product", value=key["term"])
+            covered = select(own_terms.c.seq).filter_by(kind="product", value=key["term"])
         else:
-            terms = _with_successors(value.lower())
-        covered = own.c.seq.in_(terms)
-        unseen = self.hidden(partner, covered)
-        self._grant(select(literal(partner.id), own.c.seq, literal(share_id)).where(covered))
-        return unseen
+            covered = select(own.c.seq).filter_by(id=key["term"])
+        among = own.c.seq.in_(covered)
+        self._grant(select(literal(partner.id), own.c.seq, literal(share_id)).where(among))
+        self._follow(shares.c.id == share_id)
+        other = grants.alias()
+        seen = select(other).filter_by(partner_id=partner.id, seq=own.c.seq)
+        gained = (
+            select(own.c.id)
+            .join_from(grants, own)
+            .where(
+                grants.c.share_id == share_id, ~seen.where(other.c.share_id != share_id).exists()
+            )
+        )
+        return [] if partner.sees_all else list(self._execute(gained.order_by(own.c.seq)).scalars())
 
     def remove(self, removed: Sequence[Share]) -> None:
         for share in removed:
@@ -78,7 +87,6 @@ class Shares(Repository):
 
     def extend(self, after: int) -> None:
         """Lets the shares cover the footprints that were added after that `seq`."""
-        new = own.c.seq > after
         products = select(shares.c.partner_id, own_terms.c.seq, shares.c.id).where(
             shares.c.kind == "product",
             own_terms.c.kind == "product",
@@ -86,24 +94,37 @@ class Shares(Repository):
             own_terms.c.seq > after,
         )
         self._grant(products)
-        earlier, inherited = own.alias(), grants.alias()
+        self._follow(own.c.seq > after)
+
+    def _follow(self, condition: ColumnElement[bool]) -> None:
+        """Lets a footprint's share cover its successors, as long as they keep a product id of it.
+
+        Each is held against the shared footprint, and not against the one before it, or a chain of
+        small steps could lead to another product.
+        """
+        shared, earlier, inherited = own.alias(), own.alias(), grants.alias()
         successors = (
-            select(inherited.c.partner_id, own.c.seq, inherited.c.share_id)
+            select(shares.c.partner_id, own.c.seq, shares.c.id.label("share_id"))
+            .add_columns(shared.c.product_ids.label("shared"), own.c.product_ids)
             .distinct()
-            .where(shares.c.kind == "footprint", inherited.c.share_id == shares.c.id)
-            .where(earlier.c.seq == inherited.c.seq, own_terms.c.value == earlier.c.id)
-            .where(is_link(own_terms), own.c.seq == own_terms.c.seq, new)
+            .where(shares.c.kind == "footprint", shared.c.id == shares.c.term)
+            .where(inherited.c.share_id == shares.c.id, earlier.c.seq == inherited.c.seq)
+            .where(is_link(own_terms), own_terms.c.value == earlier.c.id)
+            .where(own.c.seq == own_terms.c.seq, condition)
             .where(~select(grants).filter_by(seq=own.c.seq, share_id=shares.c.id).exists())
         )
-        while self._grant(successors):  # Once for each link, where a whole chain is new.
-            pass
+        while rows := [  # Once for each link of a chain.
+            {name: row._mapping[name] for name in grants.c.keys()}  # noqa: SIM118
+            for row in self._execute(successors)
+            if product_terms(row.shared) & product_terms(row.product_ids)
+        ]:
+            self._insert(grants, rows)
 
-    def _grant(self, query: Query) -> int:
-        insert = grants.insert().from_select(["partner_id", "seq", "share_id"], query)
-        return self._execute(insert, execution_options={"preserve_rowcount": True}).rowcount
+    def _grant(self, query: Query) -> None:
+        self._execute(grants.insert().from_select(["partner_id", "seq", "share_id"], query))
 
-    def hidden(self, partner: Partner, among: ColumnElement[bool] | None = None) -> list[str]:
-        query = select(own.c.id).where(~_may_see(partner), true() if among is None else among)
+    def hidden(self, partner: Partner) -> list[str]:
+        query = select(own.c.id).where(~_may_see(partner))
         return list(self._execute(query.order_by(own.c.seq)).scalars())
 
     def visible(self, partner: Partner, ids: Iterable[str] | None = None) -> list[Visible]:
@@ -131,15 +152,3 @@ class Shares(Repository):
 
 def _may_see(partner: Partner) -> ColumnElement[bool]:
     return true() if partner.sees_all else granted(partner.id, own.c.seq)
-
-
-def _with_successors(footprint_id: str) -> Query:
-    first, later = own.alias(), own.alias()
-    chain = select(first.c.seq, first.c.id).where(first.c.id == footprint_id)
-    links = chain.cte("chain", recursive=True, nesting=True)
-    links = links.union(
-        select(later.c.seq, later.c.id).where(
-            is_link(own_terms), own_terms.c.value == links.c.id, later.c.seq == own_terms.c.seq
-        )
-    )
-    return select(links.c.seq)

@@ -69,5 +69,12 @@ class Store:
         with self.database.writing() as connection:
             yield Transaction(connection)
 
+    @contextmanager
+    def trying(self) -> Iterator[Transaction]:
+        """Like `writing`, but everything is undone at the end of the block."""
+        with self.database.writing() as connection:
+            yield Transaction(connection)
+            connection.rollback()
+
     def close(self) -> None:
         self.database.engine.dispose()

@@ -1,8 +1,7 @@
 """Deciding what a partner may see."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
 
 from connector.errors import UsageError
 from connector.home import Home
@@ -34,7 +33,9 @@ def share(
     products: Sequence[str] = (),
     footprints: Sequence[str] = (),
 ) -> Sharing:
-    """A product's share covers its later footprints, and a footprint's covers its successors."""
+    """A product's share covers its later footprints, and a footprint's covers those of its
+    successors that have a product id in common with it.
+    """
     now = home.clock()
     with home.store.writing() as db:
         partner = find_partner(db, name)
@@ -96,15 +97,6 @@ def unshare(
             raise UsageError("\n".join([f"{partner.name} has no share of {listed}.", *warnings]))
         after = db.shares.count(partner)
         return Sharing(before - after, after, warnings)
-
-
-def announce(db: Transaction, ids: Collection[str], now: datetime) -> None:
-    """Queues a Published event for each partner who has a URL and may see some of these."""
-    for partner in db.partners.all():
-        if partner.url:
-            seen = (visible.id for visible in db.shares.visible(partner, ids))
-            db.outbox.add_batched(partner.id, "published", now, seen)
-    db.requests.flag_held()
 
 
 def _named(

@@ -1,41 +1,33 @@
-"""The lifecycle of own footprints: what each record of an import does to the store.
+"""Step two of an import: the lifecycle. It says what each record does, and touches no store.
 
 A published footprint never changes. A source that comes back changed gets a successor, and the
 footprint before it is deprecated.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
-from connector.store import Transaction
 from connector.store.own import OwnFootprint
-from connector.store.sources import Source, name_key
+from connector.store.sources import Source
 from connector.sync import codes
-from connector.sync.own import publishing
+from connector.sync.own import codes as own_codes
+from connector.sync.own import copies
+from connector.sync.own.deprecation import deprecate
+from connector.sync.own.identify import identify
+from connector.sync.own.prepare import Candidate, Edition, edition_of
+from connector.sync.own.stored import Stored
 from connector.sync.reports import Outcome, Report
-from connector.sync.sharing import announce
 from mapping.changes import FINGERPRINT_VERSION, fingerprint, headline_change
+from mapping.codes import NOT_IN_VERSION
+from mapping.files.checking import VERSIONS, render
 from mapping.files.names import under_headers
 from mapping.findings import Code
 from mapping.footprint import Footprint
-from mapping.pact import check_methodology
 from mapping.record import Record
 from mapping.settings import MappingSettings
 
 _WITHDRAWN = "Withdrawn by the data owner."
-
-
-@dataclass(frozen=True, slots=True)
-class Candidate:
-    record: Record
-    footprint: Footprint
-    fingerprint: str
-
-    @property
-    def revision(self) -> int:
-        """Only a v2 document's `version` orders its states. In CDM it is just a column."""
-        return (self.footprint.version or 0) if self.footprint.origin == "pact2" else 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,176 +48,235 @@ class ImportRun:
     """By source key: the state that a record of this run gave it, and that record's revision."""
 
 
-class ImportBatch:
-    """Decides in memory, and writes nothing until `save`."""
+class Plan:
+    """What one batch does to the store: `added`, `rewritten` and `touched` are to be saved."""
 
-    def __init__(self, db: Transaction, run: ImportRun, now: datetime) -> None:
-        self._db, self._run, self._now, self._report = db, run, now, run.report
-        self._first_seq = db.own.last_seq()
-        self._sources: dict[str, Source] = {}
-        self._entries: dict[str, OwnFootprint] = {}
-        self._added: dict[str, OwnFootprint] = {}
-        self._rewritten: dict[str, OwnFootprint] = {}
-        self._touched: dict[str, Source] = {}
-        self._renamed: dict[str, str] = {}
-        """The predecessor of each successor that has other product ids."""
+    def __init__(self, stored: Stored, run: ImportRun, now: datetime) -> None:
+        self.stored, self.now, self._run, self._report = stored, now, run, run.report
+        self.added: dict[str, OwnFootprint] = {}
+        self.rewritten: dict[str, OwnFootprint] = {}
+        self.touched: dict[str, Source] = {}
 
-    def take(self, candidates: list[Candidate]) -> None:
-        stored = self._db.sources.of_footprints(c.footprint.id for c in candidates)
-        keyless = (c.record for c in candidates if not c.record.keyed)
-        named = self._db.sources.by_names(filter(None, (name_key(r.name) for r in keyless)))
-        by_id = {source.key for source in stored.values()}
+    def take(self, candidates: Sequence[Candidate]) -> None:
+        spoken_for = {
+            source.key
+            for candidate in candidates
+            if (source := self.stored.source_of(candidate.footprint.id))
+            and (candidate.record.keyed or candidate.is_state_of(source))
+        }
+
+        def is_free(source: Source) -> bool:
+            return source.key not in spoken_for and source.key not in self._run.claims
+
         for candidate in candidates:
-            key, record = candidate.footprint.id, candidate.record
-            sources = [found] if (found := self._sources.get(key) or stored.get(key)) else []
-            if not sources and not record.keyed:
-                namesakes = named.get(name_key(record.name) or "", [])
-                free = (source for source in namesakes if source.key not in self._run.claims)
-                sources = [source for source in free if source.key not in by_id]
+            sources = identify(candidate, self.stored, is_free)
             if len(sources) > 1:
-                message = f"{len(sources)} stored rows have this name. Add the primary key column."
-                outcome = self._refuse(candidate, codes.NAME_UNCLEAR, "name", message)
+                outcome = self._refuse_unclear(candidate, sources)
             elif sources:
-                outcome = self._known(
-                    candidate, self._sources.setdefault(sources[0].key, sources[0])
-                )
+                outcome = self._known(candidate, sources[0])
             else:
                 outcome = self._publish(candidate, None)
             self._report.counts[outcome] += 1
         self._deprecate_predecessors()
 
-    def retire(self, keys: list[str]) -> None:
-        for key, source in self._db.sources.of_footprints(keys).items():
-            if key == source.key and source.status == "Active":
-                self._retire(source)
+    def retire_deleted(self) -> None:
+        for source in self.stored.sources.values():
+            self._retire(source)
 
-    def retire_inactive(self, keys: list[str]) -> None:
+    def retire_inactive(self, rows: Mapping[str, Record | None]) -> None:
         """Unless this run took another record with the key, or a later run has."""
-        for key, source in self._db.sources.of_footprints(keys).items():
+        for key, source in self.stored.sources.items():
             overruled = key in self._run.claims or source.run > self._run.number
-            if key == source.key and source.status == "Active" and not overruled:
+            row = rows[key]
+            # In an export, the key is that of the first footprint and not of the row.
+            superseded = row and source.id != key and copies.is_exported_row(row, source)
+            if not (overruled or superseded):
                 self._retire(source)
 
     def _retire(self, source: Source) -> None:
         self._touch(source, status="Deprecated", run=self._run.number)
         self._report.counts[self._withdraw(source, "", _WITHDRAWN)] += 1
 
-    def save(self) -> None:
-        own = self._db.own
-        own.add(list(self._added.values()))
-        own.rewrite(list(self._rewritten.values()))
-        self._db.sources.save(list(self._touched.values()))
-        if self._added:
-            self._db.shares.extend(self._first_seq)
-            self._warn_of_lost_shares()
-        if self._added or self._rewritten:
-            announce(self._db, [*self._rewritten, *self._added], self._now)
-
-    def _warn_of_lost_shares(self) -> None:
-        """A product's share cannot follow a successor that no longer has the product's id."""
-        for partner in self._db.partners.all() if self._renamed else ():
-            ids = [*self._renamed, *self._renamed.values()]
-            seen = {visible.id for visible in self._db.shares.visible(partner, ids)}
-            for later, earlier in self._renamed.items():
-                if earlier in seen and later not in seen:
-                    message = (
-                        f"The product ids have changed, so {partner.name} sees only the deprecated "
-                        f"footprint. To go on sharing: `share {partner.name} --footprint {later}`."
-                    )
-                    source = self._added[later].source
-                    self._report.add(codes.SHARE_LOST.at(source, "productIds", message))
-
     def _known(self, candidate: Candidate, source: Source) -> Outcome:
         footprint, record = candidate.footprint, candidate.record
         same = candidate.fingerprint == self._fingerprint_of(source)
-        if not same:
-            published = self._entry(footprint.id)
-            if published and publishing.says_the_same(footprint, published, self._run.settings):
-                same = footprint.id == source.id
-                if not same and _same_lifecycle(footprint, published.footprint):
-                    return "unchanged"  # A superseded footprint, from our own export.
+        if not candidate.is_state_of(source) and self._is_copy(candidate, source, same):
+            return "unchanged"
+        same = same or self._says_the_same(candidate, source.id)
+        if not same and self._is_namesakes_translation(candidate, source):
+            return "unchanged"
         differs = not same or footprint.status != source.status
         state = f"{footprint.status} {source.fingerprint if same else candidate.fingerprint}"
         claimed, revision = self._run.claims.get(source.key, (state, 0))
         versioned = footprint.origin == "pact2" and footprint.id == source.key
         if versioned and differs and candidate.revision < source.revision:
             message = f"It is version {candidate.revision}, and {source.revision} is stored."
-            self._report.add(codes.OLDER_VERSION.at(record.source, "version", message))
+            self._add(candidate, codes.OLDER_VERSION, "version", message)
             return "unchanged"
         if claimed != state and candidate.revision <= revision:
             message = "An earlier record of this import has the same id or name, and other values."
-            return self._refuse(candidate, codes.GIVEN_TWICE, "id", message)
+            self._add(candidate, codes.GIVEN_TWICE, "id", message)
+            return "refused"
         self._run.claims[source.key] = (state, candidate.revision)
         if differs and source.run > self._run.number:
             message = "Another import stored a newer state while this one ran."
-            self._report.add(codes.OVERTAKEN.at(record.source, "", message))
+            self._add(candidate, codes.OVERTAKEN, "", message)
             return "unchanged"
-        if not same or (footprint.status, source.status) == ("Active", "Deprecated"):
+        statuses = source.status, footprint.status
+        if not same or statuses == ("Deprecated", "Active"):
             outcome = self._publish(candidate, source)
-            if outcome == "refused" and (footprint.status, source.status) == (
-                "Deprecated",
-                "Active",
-            ):
+            if outcome == "refused" and statuses == ("Active", "Deprecated"):
                 self._retire(source)
             return outcome
-        if differs:
-            self._touch(source, status=footprint.status, run=self._run.number)
-        if (name := name_key(record.name)) and name != source.name:
-            self._touch(source, name=name)
+        name, origin = _labels(candidate, source)
+        if copies.has_written_name(record):
+            name = source.name
+        if (name, origin) != (source.name, source.origin):
+            self._touch(source, name=name, origin=origin)
         if versioned and candidate.revision > source.revision:
             self._touch(source, revision=candidate.revision)
         if differs:
+            self._touch(source, status=footprint.status, run=self._run.number)
             return self._withdraw(source, record.source, footprint.status_comment)
         return "unchanged" if source.complete else self._complete(candidate, source)
 
+    def _is_copy(self, candidate: Candidate, source: Source, same: bool) -> bool:
+        """Whether it is one of the source's footprints come back, which tells us nothing new."""
+        footprint = candidate.footprint
+        entry = self.stored.entries.get(footprint.id) if candidate.record.keyed else None
+        if entry is None or not copies.has_lifecycle_of(footprint, entry.footprint):
+            return False
+        exported = copies.is_export(candidate, entry, source)
+        superseded = footprint.id != source.id and footprint.status == "Deprecated"
+        if superseded and footprint.status_comment and (exported or not same):
+            return True  # The comment names its successor, however little else the format keeps.
+        if not (exported or (superseded and not same)):
+            return False
+        if not copies.says_the_same(candidate, entry, self._run.settings, exported=exported):
+            return False
+        if footprint.status != entry.footprint.status:
+            message = (
+                f"It is from an export made before {footprint.id} was deprecated, so it was passed "
+                "over. To publish these values again, put them in the row or document that the "
+                f"footprint came from, or in a new export's {source.id}, and make that Active."
+            )
+            self._add(candidate, own_codes.OLD_COPY, "", message)
+        return True
+
+    def _is_namesakes_translation(self, candidate: Candidate, source: Source) -> bool:
+        """`convert` knows no store, so it gives two files' namesakes the same id."""
+        footprint = candidate.footprint
+        if not candidate.record.keyed or source.has_product_of(footprint):
+            return False
+        return any(
+            (other.name, other.status) == (source.name, footprint.status)
+            and self._says_the_same(candidate, other.id)
+            for other in self.stored.of_product(footprint)
+            if other.name
+        )
+
+    def _says_the_same(self, candidate: Candidate, footprint_id: str) -> bool:
+        entry = self.stored.entries.get(footprint_id)
+        return bool(entry and copies.says_the_same(candidate, entry, self._run.settings))
+
+    def _edition(self, candidate: Candidate, source: Source | None) -> Edition:
+        replaces = source.id if source else None
+        taken = not source and self.stored.source_of(candidate.footprint.id) is not None
+        if candidate.edition and candidate.edition.replaces == replaces and not taken:
+            return candidate.edition
+        return edition_of(candidate, replaces, self._run.settings, self.now, id_is_taken=taken)
+
     def _publish(self, candidate: Candidate, source: Source | None) -> Outcome:
-        record = candidate.record
-        if source:
-            footprint = publishing.successor_of(source.id, candidate.footprint, self._now)
-        else:
-            footprint = publishing.first_of(candidate.footprint, self._now)
-        bodies, found = publishing.render(footprint, self._run.settings, record.source)
-        found = [*check_methodology(footprint, record.source), *found]
-        findings = [*record.findings, *under_headers(found, record.headers)]
-        self._report.extend(findings)
-        if not bodies:
+        record, edition = candidate.record, self._edition(candidate, source)
+        footprint = edition.footprint
+        self._report.extend(edition.findings)
+        if not edition.bodies:
             return "refused"
-        key, seq = source.key if source else footprint.id, self._first_seq + len(self._added) + 1
-        self._entries[footprint.id] = self._added[footprint.id] = OwnFootprint(
+        key, seq = (
+            source.key if source else footprint.id,
+            self.stored.last_seq + len(self.added) + 1,
+        )
+        self.stored.entries[footprint.id] = self.added[footprint.id] = OwnFootprint(
             seq=seq,
             footprint=footprint,
-            bodies=bodies,
+            bodies=edition.bodies,
             source_key=key,
             source=record.source,
             document=record.document,
-            findings=findings,
-            stored_at=self._now,
+            findings=edition.findings,
+            stored_at=self.now,
         )
-        before = self._entry(source.id) if source else None
-        if before:
+        before = self.stored.entries[source.id] if source else None
+        if source and before:
             self._deprecate(before, f"Superseded by {footprint.id}.")
-            if before.footprint.product_ids != footprint.product_ids:
-                self._renamed[footprint.id] = before.footprint.id
+            self._warn_of_other_subject(candidate, source)
             if change := headline_change(before.footprint, footprint):
                 self._report.headline_changes.append(change)
-        self._sources[key] = self._touched[key] = Source(
+        else:
+            self._warn_of_namesake(candidate, footprint.id)
+        name, origin = _labels(candidate, source)
+        self.touched[key] = Source(
             key=key,
-            name=name_key(record.name),
+            name=name,
+            origin=origin,
             fingerprint=candidate.fingerprint,
             status=footprint.status,
             revision=candidate.revision,
             run=self._run.number,
             seq=seq,
             id=footprint.id,
-            complete=len(bodies) == len(publishing.VERSIONS),
+            complete=len(edition.bodies) == len(VERSIONS),
+            company_name=footprint.company_name,
+            product_ids="\n".join(footprint.product_ids),
+            geography=footprint.geography,
+            reference_start=footprint.reference_start,
+            reference_end=footprint.reference_end,
         )
+        self.stored.add(self.touched[key])
         self._run.claims[key] = (f"{footprint.status} {candidate.fingerprint}", candidate.revision)
         outcome: Outcome = "changed" if before else "new"
         return self._tell(outcome, record.source, before.footprint if before else None, footprint)
 
+    def _warn_of_namesake(self, candidate: Candidate, new_id: str) -> None:
+        record = candidate.record
+        other = self.stored.namesakes.get(candidate.name or "")
+        if other and not (record.keyed or candidate.origin):
+            name = record.name or candidate.footprint.product_name
+            message = (
+                f'The row of footprint {other} is also called "{name}". A row with no id replaces '
+                f"another only if a product id agrees too, so this is the new footprint {new_id}. "
+                "If it was meant to replace the other, import the other's row as Inactive."
+            )
+            self._add(candidate, own_codes.NAMESAKE, "name", message)
+
+    def _warn_of_other_subject(self, candidate: Candidate, source: Source) -> None:
+        footprint, record = candidate.footprint, candidate.record
+        if not source.has_product_of(footprint):
+            message = (
+                f"It replaces {source.id}, though they have no product id in common. If they are "
+                "two products, give each an id of its own and import both again."
+            )
+            self._add(candidate, own_codes.OTHER_SUBJECT, "productIds", message)
+        elif source.geography != footprint.geography and not (record.keyed or candidate.origin):
+            message = (
+                f"It replaces {source.id}, which has the same name and product but is for "
+                f"{source.geography or 'the whole world'}. If they are two plants, give each a "
+                "name or origin id of its own and import both again."
+            )
+            self._add(candidate, own_codes.OTHER_SUBJECT, "name", message)
+
+    def _refuse_unclear(self, candidate: Candidate, sources: list[Source]) -> Outcome:
+        what = "origin id" if candidate.origin else "name and product"
+        message = (
+            f"{len(sources)} stored rows have this {what}, such as {sources[0].key} and "
+            f"{sources[1].key}. Add the primary key column, and write there which one it is."
+        )
+        self._add(candidate, codes.NAME_UNCLEAR, "name", message)
+        return "refused"
+
     def _withdraw(self, source: Source, place: str, comment: str | None) -> Outcome:
-        entry = self._entry(source.id)
-        if entry is None or entry.footprint.status == "Deprecated":
+        entry = self.stored.entries[source.id]
+        if entry.footprint.status == "Deprecated":
             return "unchanged"
         before = entry.footprint
         self._deprecate(entry, comment)
@@ -233,35 +284,32 @@ class ImportBatch:
 
     def _complete(self, candidate: Candidate, source: Source) -> Outcome:
         """A setting may now supply what kept the footprint from one version."""
-        entry = self._entry(source.id)
-        assert entry
+        entry = self.stored.entries[source.id]
         doubt = (
             entry.footprint.carbon_content_in_doubt and candidate.footprint.carbon_content_in_doubt
         )
         footprint = replace(entry.footprint, carbon_content_in_doubt=doubt)
-        missing = tuple(version for version in publishing.VERSIONS if version not in entry.bodies)
+        missing = tuple(version for version in VERSIONS if version not in entry.bodies)
         place = candidate.record.source
-        bodies, found = publishing.render(
-            footprint, self._run.settings, place, missing, served_already=True
-        )
+        bodies, found = render(footprint, self._run.settings, place, missing, served_already=True)
         found = under_headers(found, candidate.record.headers)
         self._report.extend(found)
         if not bodies:
             return "unchanged"
         entry.footprint, entry.bodies = footprint, {**entry.bodies, **bodies}
-        entry.findings = [f for f in entry.findings if f.code != codes.NOT_IN_VERSION.name] + found
+        entry.findings = [f for f in entry.findings if f.code != NOT_IN_VERSION.name] + found
         self._rewrite(entry)
         return self._tell("changed", place, footprint, footprint)
 
     def _deprecate_predecessors(self) -> None:
         """Those that a document itself names, whichever of the two came first."""
-        links = self._db.own.successors(self._added) + [
+        links = [link for link in self.stored.links if link[0] in self.added] + [
             (earlier.lower(), later)
-            for later, entry in self._added.items()
+            for later, entry in self.added.items()
             for earlier in entry.footprint.preceding_ids or ()
         ]
         for earlier, later in links:
-            entry = self._entry(earlier) if earlier != later else None
+            entry = self.stored.entries.get(earlier) if earlier != later else None
             if entry and entry.footprint.status == "Active":
                 self._deprecate(entry, f"Superseded by {later}.")
                 message = f"{earlier} was deprecated, because {later} names it as preceding."
@@ -269,24 +317,17 @@ class ImportBatch:
 
     def _deprecate(self, entry: OwnFootprint, comment: str | None) -> None:
         if entry.footprint.status == "Active":
-            publishing.deprecate(entry, self._now, comment)
+            deprecate(entry, self.now, comment)
             self._rewrite(entry)
 
     def _rewrite(self, entry: OwnFootprint) -> None:
-        if entry.footprint.id not in self._added:
-            self._rewritten[entry.footprint.id] = entry
-
-    def _entry(self, footprint_id: str) -> OwnFootprint | None:
-        if footprint_id not in self._entries and (entry := self._db.own.get(footprint_id)):
-            self._entries[footprint_id] = entry
-        return self._entries.get(footprint_id)
+        if entry.footprint.id not in self.added:
+            self.rewritten[entry.footprint.id] = entry
 
     def _fingerprint_of(self, source: Source) -> str:
         """One from another release is computed again, so that an upgrade republishes nothing."""
         if not source.fingerprint.startswith(FINGERPRINT_VERSION):
-            entry = self._entry(source.id)
-            assert entry
-            footprint = entry.footprint
+            footprint = self.stored.entries[source.id].footprint
             if footprint.id != source.key:
                 theirs = (footprint.preceding_ids or ())[1:]
                 footprint = replace(footprint, preceding_ids=theirs or None)
@@ -296,11 +337,11 @@ class ImportBatch:
     def _touch(self, source: Source, **values: object) -> None:
         for name, value in values.items():
             setattr(source, name, value)
-        self._touched[source.key] = source
+        self.touched[source.key] = source
+        self.stored.add(source)
 
-    def _refuse(self, candidate: Candidate, code: Code, field: str, message: str) -> Outcome:
+    def _add(self, candidate: Candidate, code: Code, field: str, message: str) -> None:
         self._report.add(code.at(candidate.record.source, field, message))
-        return "refused"
 
     def _tell(
         self, outcome: Outcome, place: str, before: Footprint | None, after: Footprint
@@ -310,10 +351,10 @@ class ImportBatch:
         return outcome
 
 
-def _same_lifecycle(footprint: Footprint, published: Footprint) -> bool:
-    """Tells an export of a superseded footprint from a row that was changed back and retired."""
-    return footprint.status == published.status and (
-        footprint.origin == "pact3"
-        or (footprint.version, footprint.status_comment)
-        == (published.version, published.status_comment)
-    )
+def _labels(candidate: Candidate, source: Source | None) -> tuple[str | None, str | None]:
+    """The name and origin id to know the row by. A format that lacks them takes neither away."""
+    if source is None:
+        return candidate.name, candidate.origin
+    keeps_name = source.name and copies.has_written_name(candidate.record)
+    name = source.name if keeps_name else candidate.name or source.name
+    return name, candidate.origin or source.origin

@@ -1,18 +1,25 @@
 """Import: which records are ours, and storing them a batch at a time."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager
 from functools import cached_property
 from pathlib import Path
 
 from connector.home import Home
+from connector.store import Transaction
 from connector.store.repository import chunks
 from connector.sync import codes
 from connector.sync.answering import settle_requests
-from connector.sync.own.decide import Candidate, Change, ImportBatch, ImportRun
+from connector.sync.own.copies import has_written_name
+from connector.sync.own.decide import Change, ImportRun, Plan
+from connector.sync.own.prepare import Candidate, candidate_of, render_ahead
+from connector.sync.own.save import save
+from connector.sync.own.stored import load, load_rows
 from connector.sync.reports import Report
 from mapping.cdm.extras import received_key
 from mapping.cdm.related import folded
-from mapping.changes import fingerprint
+from mapping.files.checking import check_record
 from mapping.findings import Finding
 from mapping.reading import read_inputs
 from mapping.record import Record
@@ -40,8 +47,9 @@ class Importer:
             number = db.runs.upcoming() if dry_run else db.runs.begin()
         self._run = ImportRun(home.settings.mapping, number, report, on_change)
         self.report = report
-        self._inactive: set[str] = set()
-        """The keys of refused rows that are inactive."""
+        report.gains = report.gains or Counter()
+        self._inactive: dict[str, Record | None] = {}
+        """The keys of refused rows that are inactive, each with its row if we wrote that."""
         self._skipped: dict[str, str] = {}
         """By key, the places of other companies' rows."""
         self._our_name = folded(home.settings.company.name)
@@ -53,22 +61,44 @@ class Importer:
         `inactive` has more keys of such rows, from a source whose keys are surely ours.
         """
         for candidates in chunks(self._candidates(records)):
-            self._in_a_batch(lambda batch: batch.take(candidates))  # noqa: B023
-        self._inactive.update(map(str.lower, inactive))
+            self._take(candidates)
+        self._inactive.update(dict.fromkeys(map(str.lower, inactive)))
         for keys in chunks(sorted(self._inactive)):
-            self._in_a_batch(lambda batch: batch.retire_inactive(keys))  # noqa: B023
+            with self._transaction() as db:
+                plan = Plan(load_rows(db, keys), self._run, self._home.clock())
+                plan.retire_inactive({key: self._inactive[key] for key in keys})
+                save(db, plan, self.report)
         self._warn_of_skipped()
-        self._settle()
+        if not self._dry_run:
+            settle_requests(self._home)
 
     def retire(self, keys: Iterable[str]) -> None:
         """Deprecates the footprints of rows that were deleted. Unknown keys are passed over."""
         for chunk in chunks(key.lower() for key in keys):
-            self._in_a_batch(lambda batch: batch.retire(chunk))  # noqa: B023
+            with self._transaction() as db:
+                plan = Plan(load_rows(db, chunk), self._run, self._home.clock())
+                plan.retire_deleted()
+                save(db, plan, self.report)
+
+    def _take(self, candidates: list[Candidate]) -> None:
+        now = self._home.clock()
+        with self._home.store.reading() as db:
+            known = db.sources.of_footprints(c.footprint.id for c in candidates)
+        for candidate in candidates:
+            render_ahead(candidate, known.get(candidate.footprint.id), self._run.settings, now)
+        with self._transaction() as db:
+            plan = Plan(load(db, candidates), self._run, now)
+            plan.take(candidates)
+            save(db, plan, self.report)
+
+    def _transaction(self) -> AbstractContextManager[Transaction]:
+        """A dry run takes the same steps, so that it warns and counts just as the import will."""
+        return self._home.store.trying() if self._dry_run else self._home.store.writing()
 
     def _warn_of_skipped(self) -> None:
         """A file's row of another company may be a supplier's, so it cannot withdraw ours."""
         for chunk in chunks(
-            sorted(self._skipped.keys() - self._inactive - self._run.claims.keys())
+            sorted(self._skipped.keys() - self._inactive.keys() - self._run.claims.keys())
         ):
             with self._home.store.reading() as db:
                 stored = db.sources.of_footprints(chunk)
@@ -80,18 +110,6 @@ class Importer:
                     )
                     self.report.add(codes.STILL_PUBLISHED.at(self._skipped[key], "", message))
 
-    def _in_a_batch(self, work: Callable[[ImportBatch], None]) -> None:
-        store = self._home.store
-        with store.reading() if self._dry_run else store.writing() as db:
-            batch = ImportBatch(db, self._run, self._home.clock())
-            work(batch)
-            if not self._dry_run:
-                batch.save()
-
-    def _settle(self) -> None:
-        if not self._dry_run:
-            settle_requests(self._home)
-
     def _candidates(self, records: Iterable[Record]) -> Iterator[Candidate]:
         for record in records:
             key = record.identity.key if record.identity else None
@@ -101,12 +119,12 @@ class Importer:
                 if key and reason.code == codes.NOT_OURS.name:
                     self._skipped[key] = record.source
             elif record.footprint is None:
-                self.report.extend(record.findings)
+                self.report.add(*record.findings, *check_record(record, self._run.settings))
                 self.report.counts["refused"] += 1
                 if key and record.inactive:
-                    self._inactive.add(key)
+                    self._inactive[key] = record if has_written_name(record) else None
             else:
-                yield Candidate(record, record.footprint, fingerprint(record.footprint))
+                yield candidate_of(record, record.footprint)
 
     def _reason_to_skip(self, record: Record) -> Finding | None:
         footprint = record.footprint
@@ -157,5 +175,5 @@ def import_files(
     importer = Importer(home, report, any_company=any_company, dry_run=dry_run, on_change=on_change)
     reading = read_inputs(paths, settings or home.settings.mapping)
     report.extend(reading.findings)
-    importer.take(reading)
+    importer.take(reading.without_rivals(), reading.withdrawn)
     return report

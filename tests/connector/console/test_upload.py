@@ -39,7 +39,7 @@ def test_the_preview_shows_changed_figures_and_who_will_see_them(us, operator):
     page = operator.upload(as_file(costing("40"), document(2, status="Deprecated")))
     assert "Changed 2.5 → 2 kgCO₂e per kilogram -20.0%" in page.text
     assert "Fossil emissions 2.5 2" in page.text and "1 Changed 1 Deprecated" in page.text
-    assert "All of it will be visible at once to: buyer." in page.text
+    assert "buyer will see 1 new footprint." in page.text
 
 
 def test_a_workbook_that_was_downloaded_uploads_again(network, us, operator, tmp_path):

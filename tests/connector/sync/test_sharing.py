@@ -40,9 +40,12 @@ def test_a_footprints_share_follows_its_successors_and_ends_from_any_of_them(us)
 
 
 def test_sharing_a_footprint_covers_its_successors_but_not_its_predecessors(us):
-    us.publish(*(document(n, precedingPfIds=[numbered(n - 1)]) for n in (3, 4)))
+    def successor(number):
+        return document(number, productIds=[product(2)], precedingPfIds=[numbered(number - 1)])
+
+    us.publish(successor(3), successor(4))
     share(us.home, "buyer", footprints=[numbered(3)])
-    us.publish(*(document(n, precedingPfIds=[numbered(n - 1)]) for n in (6, 5)))
+    us.publish(successor(6), successor(5))
     assert seen(us) == [numbered(n) for n in (3, 4, 6, 5)]
 
 

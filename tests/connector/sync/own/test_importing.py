@@ -37,11 +37,6 @@ ROW = {
 KEY = "sustainabilityproductfootprintId"
 
 
-@pytest.fixture
-def us(network):
-    return network.company("resins")
-
-
 def import_rows(us, *changes, **options):
     rows = [
         {k: v for k, v in (ROW | change).items() if v is not None} for change in changes or [{}]
@@ -153,7 +148,7 @@ def test_a_row_absent_from_a_file_stays_active_and_a_deleted_one_does_not(us):
     assert [f.status for f in us.own()] == ["Deprecated", "Active"]
 
 
-def test_a_row_with_no_key_is_the_stored_row_of_its_name(us):
+def test_a_row_with_no_key_is_the_stored_row_of_its_name_and_product(us):
     import_rows(us)
     assert outcomes(import_rows(us, {KEY: None})) == {"unchanged": 1}
     assert outcomes(import_rows(us, {KEY: None, "pcfexcludingbiogenic": "3"})) == {"changed": 1}
@@ -288,7 +283,7 @@ def test_importing_our_own_export_in_any_format_republishes_nothing(us, to, name
 def test_a_fingerprint_of_another_release_republishes_nothing(us, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(
-            "connector.sync.own.importing.fingerprint", lambda f: f"0:{f.pcf_excluding_biogenic}"
+            "connector.sync.own.prepare.fingerprint", lambda f: f"0:{f.pcf_excluding_biogenic}"
         )
         patch.setattr("connector.sync.own.decide.FINGERPRINT_VERSION", "0:")
         import_rows(us), import_rows(us, {"pcfexcludingbiogenic": "3"})
@@ -348,7 +343,6 @@ def test_a_new_row_does_not_take_the_place_of_a_namesake_that_comes_after_it(us)
 def test_a_successor_that_a_products_share_misses_is_reported(us):
     import_rows(us)
     share(us.home, us.knows("buyer").name, products=[product(1)])
-    share(us.home, us.knows("other").name, footprints=[numbered(1)])
     report = import_rows(us, {"pact_productids": product(2)})
     (lost,) = [finding for finding in report.findings if finding.code == "share-lost"]
     assert f"`share buyer --footprint {us.own()[1].id}`" in lost.message

@@ -1,0 +1,6 @@
+import pytest
+
+
+@pytest.fixture
+def us(network):
+    return network.company("resins")
