@@ -33,6 +33,8 @@ def fingerprint(footprint: Footprint) -> str:
         for field in _CONTENT
         if (value := getattr(footprint, field.name)) is not None and value != ""
     }
+    if footprint.no_standards:
+        values.setdefault("standards", sorted(footprint.no_standards))
     if footprint.unknown:
         values["unknown"] = _canonical(footprint.unknown)
     text = jsontext.dumps(values, sort=True)

@@ -119,6 +119,8 @@ class Footprint:
     """Properties that `origin` does not define, by their parent's path: "", "pcf" or "pcf.dqi"."""
     v2_lists: JsonObject | None = field(default=None, compare=False, repr=False)
     """v2 names IPCC reports and standards twice. These are the four properties as it gave them."""
+    no_standards: tuple[str, ...] | None = field(default=None, compare=False, repr=False)
+    """What a v3 document listed, such as "N/A", to say that it names no standard."""
     utc_offsets: dict[datetime, int] | None = field(default=None, compare=False, repr=False)
     """In minutes, for each of its times that the source gave in another zone. See `local`."""
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
 from typing import Literal
@@ -26,6 +26,9 @@ from mapping.files.workbook_output import MAX_TEXT
 from mapping.findings import Finding, Severity
 from mapping.footprint import Footprint, Version
 from mapping.pact import write_pact
+from mapping.pact.ids import IdCheck
+from mapping.pact.methodology import check_written
+from mapping.pact.writer import check_as_pact
 from mapping.record import RowIdentity
 from mapping.settings import MappingSettings
 
@@ -122,11 +125,16 @@ class _Tally:
 def _documents(
     items: Iterable[Outgoing], version: Version, settings: MappingSettings, tally: _Tally
 ) -> Iterator[bytes]:
+    check_id = IdCheck()
     for item in items:
-        document, findings = item.document, list[Finding]()
+        footprint, source, document = item.footprint, item.source, item.document
         if document is None:
-            value, findings = write_pact(item.footprint, version, settings, item.source)
+            value, findings = write_pact(footprint, version, settings, source, methodology="all")
             document = None if value is None else jsontext.dumps(value)
+        else:
+            findings = check_as_pact(footprint, version, settings, source)
+        if document is not None and version == 2:
+            findings += check_id(footprint, source)
         tally.add(under_headers(findings, item.headers), document is not None)
         if document is not None:
             yield document
@@ -144,6 +152,9 @@ def _gather(
             findings += too_long
             # The writer gives a shared row only once, and a later footprint may need it.
             rows = {n: r for n, r in rows.items() if n not in (FOOTPRINTS.name, RULE_MAPPING)}
+        if rows.get(FOOTPRINTS.name):
+            written = replace(item.footprint, origin="cdm")
+            findings += check_written(written, item.footprint, item.source, "all")
         gathered.add(rows)
         tally.add(under_headers(findings, item.headers), bool(rows.get(FOOTPRINTS.name)))
     return gathered

@@ -12,6 +12,7 @@ from mapping.findings import Finding, Severity, errors
 from mapping.footprint import Footprint, JsonObject, Version
 from mapping.pact import check_methodology, write_pact
 from mapping.pact.codes import CANNOT_WRITE
+from mapping.pact.ids import IdCheck
 from mapping.record import Record
 from mapping.settings import MappingSettings
 
@@ -27,7 +28,10 @@ def render(
     served_already: bool = False,
 ) -> tuple[dict[Version, bytes], list[Finding]]:
     """Its JSON in each version that can express it, and what writing that found."""
-    written = {version: write_pact(footprint, version, settings, source) for version in versions}
+    written = {
+        version: write_pact(footprint, version, settings, source, methodology="new")
+        for version in versions
+    }
     bodies = {version: jsontext.dumps(body) for version, (body, _) in written.items() if body}
     findings = [finding for body, found in written.values() if body for finding in found]
     return bodies, list(dict.fromkeys(findings + _obstacles(written, served_already)))
@@ -75,8 +79,14 @@ def _obstacles(
 def check_records(records: Iterable[Record], settings: MappingSettings) -> Iterator[list[Finding]]:
     """Each record's findings, with an error wherever an import into a new home would refuse it."""
     first: dict[tuple[str, str, int], tuple[str, str]] = {}
+    check_id = IdCheck()
     for record in records:
-        findings = [*record.findings, *map(_as_unfit, check_record(record, settings))]
+        findings = list(record.findings)
+        if record.footprint:
+            bodies, found = check_footprint(record.footprint, record, settings)
+            findings += map(_as_unfit, found)
+            if 2 in bodies:
+                findings += under_headers(check_id(record.footprint, record.source), record.headers)
         # The CDM reader compares its own rows.
         if (footprint := record.footprint) and not record.identity and not errors(findings):
             key = (footprint.id, footprint.origin, footprint.version or 0)

@@ -59,7 +59,8 @@ REPEAT_DROPPED = Code("pact-repeat-dropped", _WARNING, "A set has an item twice.
 SIGN_REPAIRED = Code(
     "pact-sign-repaired",
     _WARNING,
-    "A v2 withdrawal is positive, as release 2.0.0 had it, and is negated.",
+    "A v2 withdrawal or v3's technological removals are positive, as early releases had them, and "
+    "are negated.",
 )
 PLACE_NARROWED = Code(
     "pact-place-narrowed",
@@ -69,6 +70,22 @@ PLACE_NARROWED = Code(
 )
 PROVIDER_ABSENT = Code(
     "pact-provider-absent", _WARNING, "A v2 assurance names no provider, which only v2 demands."
+)
+FLAG_ABSENT = Code(
+    "pact-flag-absent",
+    _WARNING,
+    "A v2 assurance does not say true or false. It counts as true if it describes an audit.",
+)
+NOT_STATED = Code(
+    "pact-not-stated",
+    _WARNING,
+    "v3's IPCC reports or standards are given as `N/A`, and are read as missing.",
+)
+ZERO_HEADLINE = Code(
+    "zero-headline", _WARNING, "The headline figure is 0, which often stands for one not known."
+)
+UNIT_IN_COMMENT = Code(
+    "unit-in-comment", _WARNING, "The comment names a unit other than kgCO2e. It is not used."
 )
 RATINGS_INCOMPLETE = Code(
     "pact-ratings-incomplete",
@@ -94,7 +111,13 @@ OTHER_VERSION = Code(
 NEAR_NAME = Code(
     "pact-near-name",
     _WARNING,
-    "An unknown property has nearly the name of a known one. It is kept, but not used.",
+    "An unknown property has nearly the name of a known one, or its name in a draft or the other "
+    "version. It is kept, but not used.",
+)
+UNKNOWN_MAY_MATTER = Code(
+    "pact-unknown-may-matter",
+    _WARNING,
+    "An unknown property speaks of a unit, a basis or a deletion. It is kept, but not used.",
 )
 FREIGHT_IN_DOUBT = Code(
     "pact-freight-in-doubt",
@@ -161,6 +184,9 @@ SHARE_LIKE_FRACTION = Code(
     "share-like-fraction",
     _NOTE,
     "The primary data share is between 0 and 1 per cent, and may be meant as a fraction.",
+)
+ID_NOT_V4 = Code(
+    "id-not-uuid-v4", _NOTE, "An id is not the version 4 UUID that v2 asks for. Said once a run."
 )
 
 # Writing

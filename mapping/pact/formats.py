@@ -15,8 +15,13 @@ _ONLY_IN: dict[Version, frozenset[str]] = {
 }
 _CATENA_X = frozenset(
     (
-        "extWBCSD_pfStatus",
-        "extWBCSD_productCodeCpc",
+        "dataQualityRating",
+        "carbonContentTotal",
+        "partialFullPcf",
+        "pcfLegalStatement",
+        "retroOrProspectivePcfType",
+        "attestationOfConformance",
+        "companyAndProductInformation",
         "productLifeCycleStagesAndEmissions",
         "scopeOfPcfForm",
     )
@@ -37,7 +42,7 @@ def major_version(document: Any, expected: Version | None, findings: Findings) -
     pcf = document.get("pcf")
     names = pcf.keys() if type(pcf) is dict else ()
     fitting = [version for version, own in _ONLY_IN.items() if not own.isdisjoint(names)]
-    if other := _other_format(document, stated, fitting):
+    if other := _other_format(document, stated):
         findings.add(codes.OTHER_FORMAT, "", f"this is {other}. {_ASK}")
         return None
     if stated is not None and fitting and stated not in fitting:
@@ -69,10 +74,24 @@ def major_version(document: Any, expected: Version | None, findings: Findings) -
     return version
 
 
-def _other_format(document: JsonObject, stated: int | None, fitting: list[Version]) -> str | None:
-    if "catenax" in str(document.get("specVersion")).lower() or (
-        not fitting and not _CATENA_X.isdisjoint(document)
-    ):
+def is_catena_x(document: JsonObject) -> bool:
+    """By its shape, since versions 4 to 6 give a PACT release as their `specVersion`.
+
+    Catena-X borrows most of PACT's names, but spells v2's headline otherwise and gives v3's as a
+    number. A document with PACT's own headline is PACT, whatever it adds.
+    """
+    if "catenax" in str(document.get("specVersion")).lower():
+        return True
+    pcf = document["pcf"] if type(document.get("pcf")) is dict else {}
+    if "pCfExcludingBiogenic" in pcf or type(pcf.get("pcfExcludingBiogenicUptake")) is str:
+        return False
+    return any(
+        name in _CATENA_X or name.startswith(("extWBCSD_", "extTFS_")) for name in (*document, *pcf)
+    )
+
+
+def _other_format(document: JsonObject, stated: int | None) -> str | None:
+    if is_catena_x(document):
         return "a Catena-X footprint (io.catenax.pcf), not a PACT one"
     if stated not in (None, 2, 3):
         return f"PACT v{stated} (specVersion {shown(document['specVersion'])})"

@@ -4,19 +4,31 @@ A footprint from CDM is held to v2's rules, since its columns follow v2.
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import UTC, datetime
 from decimal import Decimal
 from functools import reduce
+from typing import Literal
 
 import pycountry
 
 from mapping.decimals import EXACT, plain
 from mapping.findings import Code, Finding, Findings
-from mapping.footprint import Footprint, three_years_after
-from mapping.pact import codes
+from mapping.footprint import FIELDS, Footprint, Origin, three_years_after
+from mapping.pact import codes, ileap
+from mapping.pact.names import unit_in_comment
 from mapping.pact.properties import SPELLINGS
 from mapping.times import format_time
 
+Scope = Literal["all", "new"]
+"""Which findings about an output are wanted. `new` leaves out those that its input has too."""
+
+_FORMAT_NAMES: dict[Origin, str] = {"cdm": "CDM", "pact2": "v2", "pact3": "v3"}
+_NO_PLACE: dict[Origin, set[str]] = {
+    "cdm": {SPELLINGS["cdm"][it.name] for it in FIELDS if not it.cdm},
+    "pact2": {SPELLINGS["pact2"][it.name] for it in FIELDS if not it.v2},
+    "pact3": {SPELLINGS["pact3"][it.name] for it in FIELDS if not it.v3} | {"pcf.dqi"},
+}
 _START_OF_2025 = datetime(2025, 1, 1, tzinfo=UTC)
 _END_OF_2027 = datetime(2027, 12, 31, tzinfo=UTC)
 _V3_RATINGS = ("technological_dqr", "temporal_dqr", "geographical_dqr")
@@ -37,16 +49,54 @@ _ZERO = Decimal(0)
 
 
 class _Report:
-    def __init__(self, footprint: Footprint, source: str) -> None:
+    def __init__(self, origin: Origin, source: str) -> None:
         self.findings = Findings(source)
-        self.spellings = SPELLINGS[footprint.origin]
+        self.origin, self.spellings = origin, SPELLINGS[origin]
 
     def __call__(self, code: Code, field: str, message: str) -> None:
         self.findings.add(code, self.spellings.get(field, field), message)
 
 
+def check_headline(footprint: Footprint, findings: Findings) -> None:
+    """For every reader, since a wrong headline does harm whatever the footprint is read for."""
+    if not footprint.pcf_excluding_biogenic:
+        findings.add(
+            codes.ZERO_HEADLINE,
+            SPELLINGS[footprint.origin]["pcf_excluding_biogenic"],
+            "it is 0, which says that the product causes no emissions. Check that it does not "
+            "stand for a figure that is missing.",
+        )
+    if words := unit_in_comment(footprint.comment):
+        findings.add(
+            codes.UNIT_IN_COMMENT,
+            SPELLINGS[footprint.origin]["comment"],
+            f'it says "{words}", but every figure is read as kgCO2e. Check the figures.',
+        )
+    ileap.report_basis(footprint, findings)
+
+
 def check_methodology(footprint: Footprint, source: str) -> list[Finding]:
-    report = _Report(footprint, source)
+    return _check(footprint, _Report(footprint.origin, source))
+
+
+def check_written(written: Footprint, read: Footprint, source: str, scope: Scope) -> list[Finding]:
+    """What `check_methodology` would say of the output, under the input's names for the fields."""
+    found = _check(written, _Report(read.origin, source))
+    if found and scope == "new":
+        told = {(it.code, it.field) for it in check_methodology(read, source)}
+        found = [it for it in found if (it.code, it.field) not in told and not _is_unsaid(it, read)]
+    if written.origin == read.origin:
+        return found
+    where = _FORMAT_NAMES[written.origin]
+    return [replace(it, message=f"as written in {where}, {it.message}") for it in found]
+
+
+def _is_unsaid(finding: Finding, read: Footprint) -> bool:
+    """Whether it asks for what the input's format has no place for, as it would on every record."""
+    return finding.code == codes.METHODOLOGY_WANTS.name and finding.field in _NO_PLACE[read.origin]
+
+
+def _check(footprint: Footprint, report: _Report) -> list[Finding]:
     _check_periods(footprint, report)
     _check_wanted(footprint, report)
     (_check_v3_totals if footprint.origin == "pact3" else _check_v2_totals)(footprint, report)
@@ -73,7 +123,7 @@ def _check_periods(it: Footprint, report: _Report) -> None:
             "updated",
             f"{format_time(it.updated)} is before the footprint was created. Correct one.",
         )
-    latest = three_years_after(it.reference_end)
+    latest = three_years_after(it.local(it.reference_end))
     for field, moment in (("validity_start", it.validity_start), ("validity_end", it.validity_end)):
         if moment and not it.reference_end <= moment <= latest:
             report(
@@ -93,19 +143,21 @@ def _check_periods(it: Footprint, report: _Report) -> None:
 
 def _check_wanted(it: Footprint, report: _Report) -> None:
     wanted: tuple[str, ...] = ()
+    # A calendar year ends at the data owner's midnight.
+    end = it.local(it.reference_end).replace(tzinfo=UTC)
     if it.origin == "pact3":
         wanted, when = _V3_ALWAYS, "in v3"
-        if it.reference_end > _END_OF_2027 and _absent(it, _V3_RATINGS):
+        if end > _END_OF_2027 and _absent(it, _V3_RATINGS):
             report(
                 codes.METHODOLOGY_WANTS,
                 "pcf.dqi",
                 "the methodology wants all three ratings from the end of 2027. Add them.",
             )
-    elif it.reference_end > _START_OF_2025:
+    elif end > _START_OF_2025:
         wanted, when = _V2_FROM_2025, "for a reference period that reaches into 2025 or later"
         if absent := _absent(it, _V2_RATINGS):
             names = ", ".join(report.spellings[name].rpartition(".")[2] for name in absent)
-            field = absent[0] if it.origin == "cdm" else "pcf.dqi"
+            field = absent[0] if report.origin == "cdm" else "pcf.dqi"
             report(
                 codes.METHODOLOGY_WANTS,
                 field,

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from difflib import get_close_matches
 from functools import lru_cache
 from typing import Any, Literal, get_args, get_origin
 
@@ -10,7 +9,7 @@ from pydantic import BaseModel
 
 from mapping.findings import Findings
 from mapping.footprint import JsonObject
-from mapping.pact import codes, values
+from mapping.pact import codes, names, values
 from mapping.pact.values import Reader, shown
 
 _MOST_SUGGESTIONS = 20
@@ -61,7 +60,9 @@ class Shape:
             if known is None:
                 unknown[name] = value
                 near = _near_name(self, name[:80]) if len(unknown) <= _MOST_SUGGESTIONS else None
-                _report_unknown(prefix + name[:80], None if near in source else near, findings)
+                _report_unknown(
+                    prefix, name[:80], value, None if near in source else near, findings
+                )
             elif value or not _is_empty(value, known):
                 into[known.attribute] = known.read(value, prefix + name, findings)
             elif not known.required:
@@ -80,10 +81,15 @@ class Shape:
                 )
 
 
-def _report_unknown(path: str, near: str | None, findings: Findings) -> None:
-    unknown = "this version of PACT has no such property"
+def _report_unknown(
+    prefix: str, name: str, value: Any, near: str | None, findings: Findings
+) -> None:
+    path, unknown = prefix + name, "this version of PACT has no such property"
     if near:
         findings.add(codes.NEAR_NAME, path, f'{unknown}, so it is not used. Is "{near}" meant?')
+    elif bearing := names.bearing(name, value):
+        message = f"{unknown}, so {shown(value)} is not used. Check whether it states {bearing}."
+        findings.add(codes.UNKNOWN_MAY_MATTER, path, message)
     else:
         findings.add(codes.UNKNOWN_PROPERTY, path, f"{unknown}. It is kept as it is.")
 
@@ -104,6 +110,4 @@ def _is_empty(value: Any, known: Property) -> bool:
 
 @lru_cache(maxsize=1024)
 def _near_name(shape: Shape, name: str) -> str | None:
-    known = {values.folded(known): known for known in shape.properties}
-    matches = get_close_matches(values.folded(name), known, n=1, cutoff=0.8)
-    return known[matches[0]] if matches else None
+    return names.meant_name(name, shape.properties)

@@ -78,17 +78,22 @@ def _growing(listed: tuple[str, ...], aliases: dict[str, str] | None = None) -> 
 _any_figure = values.decimal(quoted=True)
 
 
-def _withdrawal(value: Any, path: str, findings: Findings) -> Decimal | None:
-    number: Decimal | None = _any_figure(value, path, findings)
-    if number is None or number <= 0:
-        return number
-    findings.add(
-        codes.SIGN_REPAIRED,
-        path,
-        f"{values.shown(value)} is negated: a withdrawal is zero or less, though release 2.0.0 "
-        "said otherwise. Write it with a minus sign.",
-    )
-    return number.copy_negate()
+def _once_positive(what: str, releases: str) -> Reader:
+    """A figure of zero or less, which early releases wanted with the other sign."""
+
+    def read(value: Any, path: str, findings: Findings) -> Decimal | None:
+        number: Decimal | None = _any_figure(value, path, findings)
+        if number is None or number <= 0:
+            return number
+        findings.add(
+            codes.SIGN_REPAIRED,
+            path,
+            f"{values.shown(value)} is negated: {what} is zero or less, though {releases} said "
+            "otherwise. Write it with a minus sign.",
+        )
+        return number.copy_negate()
+
+    return read
 
 
 _BY_KIND: dict[Kind, Reader | None] = {
@@ -124,7 +129,7 @@ _BY_VERSION: dict[Version, dict[str, Reader]] = {
     2: {
         "declared_unit": values.choice(options(v2.CarbonFootprint, "declaredUnit"), _UNITS),
         "pcf_excluding_biogenic": values.decimal(quoted=True, sign=">=0"),
-        "biogenic_uptake": _withdrawal,
+        "biogenic_uptake": _once_positive("a withdrawal", "release 2.0.0"),
         "standards": values.several(_growing(STANDARDS_V2, _STANDARDS)),
         "audit": structures.read_assurance,
     },
@@ -135,6 +140,7 @@ _BY_VERSION: dict[Version, dict[str, Reader]] = {
         "standards": values.several(
             values.choice((*STANDARDS_V2, "PAS2050"), _STANDARDS, closed=False)
         ),
+        "technological_removals": _once_positive("a removal", "releases 3.0.0 and 3.0.1"),
         "audit": structures.read_verification,
     },
 }

@@ -10,7 +10,9 @@ from mapping.footprint import FIELDS, Footprint, JsonObject, Kind, Version
 from mapping.identifiers import cpc_code
 from mapping.pact import codes, ileap, places
 from mapping.pact.formats import major_version
+from mapping.pact.methodology import check_headline
 from mapping.pact.properties import SHAPES
+from mapping.pact.values import folded, shown
 from mapping.pact.vocabulary import (
     ORIGINS,
     RATING_SCALES,
@@ -28,6 +30,11 @@ MAX_VALUES = 200_000
 _ONE = Decimal(1)
 _OLDER_AND_NEWER = {"earliest_report": "ipcc_reports", "standard_labels": "standards"}
 _LABELLED = {label: standard for standard, label in STANDARD_LABELS.items()}
+_PLACEHOLDERS = frozenset(("na", "notapplicable", "notavailable", "none", "unknown"))
+_MAY_HOLD_ONE = {
+    "ipccCharacterizationFactors": "ipcc_reports",
+    "crossSectoralStandards": "standards",
+}
 _TIMES = {
     version: [
         path.split(".") for it in FIELDS if it.kind is Kind.TIME and (path := it.path(version))
@@ -64,6 +71,8 @@ def _footprint(
     found: dict[str, Any] = {}
     unknown = {"": shapes[""].read(document, "", findings, found)}
     if (pcf := found.get("pcf")) is not None:
+        if version == 3:
+            pcf = _without_placeholders(pcf, found, findings)
         unknown["pcf"] = shapes["pcf"].read(
             places.unwrapped(pcf, findings), "pcf.", findings, found
         )
@@ -90,8 +99,23 @@ def _footprint(
         utc_offsets=_utc_offsets(document, version) if findings else None,
         **found,
     )
-    ileap.report_basis(footprint, findings)
+    check_headline(footprint, findings)
     return footprint
+
+
+def _without_placeholders(pcf: JsonObject, found: dict[str, Any], findings: Findings) -> JsonObject:
+    """Suppliers with the least data send ["N/A"] for two lists that v3 requires."""
+    for name, field in _MAY_HOLD_ONE.items():
+        value = pcf.get(name)
+        items = value if type(value) is list else [value]
+        if items and all(type(item) is str and folded(item) in _PLACEHOLDERS for item in items):
+            pcf = {other: kept for other, kept in pcf.items() if other != name}
+            found[field] = None
+            if field == "standards":
+                found["no_standards"] = tuple(dict.fromkeys(items))
+            message = f"{shown(value)} is read as missing. Ask the data owner what was used."
+            findings.add(codes.NOT_STATED, f"pcf.{name}", message)
+    return pcf
 
 
 def _basis(found: dict[str, Any], version: Version) -> Decimal:

@@ -1,6 +1,7 @@
 """Rules, emission factor sources, audits and extensions, to and from JSON."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 from urllib.parse import quote
 
@@ -58,8 +59,9 @@ _ASSURED: dict[str, tuple[str, Reader | None]] = {
     "boundary": ("boundary", None),
 }
 _AUDITS: dict[Version, Shape] = {
-    # Release 2.3 says that providerName was made mandatory by mistake.
-    2: Shape(v2.Assurance, _ASSURED | _AUDITED, tolerated=("providerName",)),
+    # Release 2.3 says that providerName was made mandatory by mistake, and the example of
+    # release 2.0.1 lacks the flag.
+    2: Shape(v2.Assurance, _ASSURED | _AUDITED, tolerated=("providerName", "assurance")),
     3: Shape(v3.Verification, _AUDITED),
 }
 _AUDIT_CHOICES: dict[Version, dict[str, tuple[str, ...]]] = {
@@ -101,6 +103,15 @@ def read_assurance(value: Any, path: str, findings: Findings) -> Audit | None:
         findings.add(codes.EMPTY_DROPPED, path, "{} is read as absent. Leave the property out.")
         return None
     audit: Audit | None = _read_assurance(value, path, findings)
+    if audit and value.get("assurance") in (None, "", []):
+        assured = any(getattr(audit, name) for name, _ in _AUDITED.values()) or bool(audit.level)
+        audit = replace(audit, assured=assured)
+        findings.add(
+            codes.FLAG_ABSENT,
+            f"{path}.assurance",
+            f"v2 requires it. It is read as {values.shown(assured)}, since "
+            f"{'an' if assured else 'no'} audit is described. Write true or false.",
+        )
     if audit and audit.provider_name is None:
         findings.add(
             codes.PROVIDER_ABSENT,

@@ -10,9 +10,10 @@ from mapping.findings import Finding, Findings, errors
 from mapping.footprint import FIELDS, Footprint, JsonObject, Kind, Version
 from mapping.pact import codes, figures, lists, places, structures, values
 from mapping.pact.draft import Draft
+from mapping.pact.methodology import Scope, check_written
 from mapping.pact.properties import SHAPES, SPELLINGS
 from mapping.pact.values import Reader, shown
-from mapping.pact.vocabulary import BIOGENIC_METHODOLOGIES, SPEC_VERSIONS, UNITS_V2
+from mapping.pact.vocabulary import BIOGENIC_METHODOLOGIES, ORIGINS, SPEC_VERSIONS, UNITS_V2
 from mapping.settings import MappingSettings
 from mapping.times import format_time
 
@@ -49,11 +50,17 @@ _CHECKED_ELSEWHERE = frozenset((Kind.TIME, Kind.BOOLEAN, Kind.RATING))
 
 
 def write_pact(
-    footprint: Footprint, version: Version, settings: MappingSettings, source: str = ""
+    footprint: Footprint,
+    version: Version,
+    settings: MappingSettings,
+    source: str = "",
+    *,
+    methodology: Scope | None = None,
 ) -> tuple[JsonObject | None, list[Finding]]:
     """The document, ready for `jsontext.dumps`, and what was derived, rounded or left out.
 
     If the version cannot express the footprint there is no document, and an error says why.
+    `methodology` adds the warnings of the methodology's checks on the document.
     """
     draft = Draft(footprint, version, source, settings.prefix)
     _prepare(draft, settings)
@@ -68,7 +75,31 @@ def write_pact(
     if objects["pcf.dqi"]:
         objects["pcf"]["dqi"] = objects["pcf.dqi"]
     document["pcf"] = objects["pcf"]
+    if methodology:
+        told = {(it.code, it.field) for it in draft.findings}
+        found = _check_methodology(draft, methodology)
+        draft.findings += [it for it in found if (it.code, it.field) not in told]
     return document, draft.findings
+
+
+def check_as_pact(
+    footprint: Footprint, version: Version, settings: MappingSettings, source: str
+) -> list[Finding]:
+    """The methodology's checks on a footprint whose document in this version exists already."""
+    draft = Draft(footprint, version, source, settings.prefix)
+    _prepare(draft, settings)
+    return _check_methodology(draft, "all")
+
+
+def _check_methodology(draft: Draft, scope: Scope) -> list[Finding]:
+    version = draft.version
+    written = replace(
+        draft.footprint,
+        origin=ORIGINS[version],
+        basis=draft.basis,
+        **draft.changes | dict.fromkeys(_NO_SLOT[version]),
+    )
+    return check_written(written, draft.footprint, draft.findings.source, scope)
 
 
 def _prepare(draft: Draft, settings: MappingSettings) -> None:
@@ -96,6 +127,8 @@ def _prepare(draft: Draft, settings: MappingSettings) -> None:
     if version == 2:
         _fit_v2(draft)
     else:
+        if footprint.no_standards and not footprint.standards:
+            draft.changes["standards"] = footprint.no_standards
         figures.derive_mass(draft)
         figures.derive_total(draft)
     figures.rebase(draft)
@@ -192,6 +225,7 @@ def _checked(draft: Draft, slot: _Slot, value: Any) -> Any:
         for repair in found:
             draft.findings.append(replace(repair, source=draft.findings.source))
         return _as_json(draft, slot, read) if read is not None else None
+    draft.changes[slot.field] = None
     if slot.required or slot.field == "pcf_including_biogenic":
         draft.refuse(slot.field, faults[0].message)
     else:

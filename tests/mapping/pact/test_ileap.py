@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from connector.store.encoding import decode_footprint, encode_footprint
-from mapping import jsontext
+from mapping import jsontext, read_inputs
 from mapping.pact import read_pact, write_pact
 from mapping.pact.ileap import is_misread
 from mapping.settings import MappingSettings
@@ -135,3 +135,23 @@ def test_the_public_shipments_keep_their_totals(reference_dir, tmp_path):
 
     totals = " ".join(map(str, figures(tmp_path / "v3.json", "pcfExcludingBiogenicUptake")[2:]))
     assert totals == "1962.72 3131.06 385.76 0.007 0.116 0.116 0.793 33 33"
+
+
+def test_cdm_has_the_figures_of_one_unit(tmp_path):
+    table = converted(FREIGHT, "cdm", tmp_path / "cdm.json")
+
+    footprints = [record.footprint for record in read_inputs([table], SETTINGS)]
+
+    assert [(it.pcf_excluding_biogenic, it.basis) for it in footprints] == [
+        (Decimal("0.09"), 1),
+        (Decimal("0.004"), 1),
+    ]
+
+
+def test_the_trip_and_five_tonnes_through_the_depot_come_to_200(tmp_path):
+    purchases = FREIGHT.with_name("freight-purchases.csv")
+    options = ("--footprints", FREIGHT, "--start", "2026-01-01", "--end", "2027-01-01", "--json")
+
+    report = run("--home", tmp_path, "emissions", purchases, *options).json
+
+    assert [Decimal(line["kgCO2e"]) for line in report["lines"]] == [180, 20]
