@@ -1,6 +1,7 @@
 """ProductFootprint rows, with the rows that they look up, to footprints."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime, time
 from decimal import Decimal
 
@@ -32,9 +33,10 @@ from mapping.cdm.units import Units
 from mapping.codes import MALFORMED_URN
 from mapping.defaults import apply_defaults
 from mapping.findings import Findings, errors
-from mapping.footprint import Footprint
+from mapping.footprint import FIELDS, Footprint
 from mapping.identifiers import as_uuid, derived_id, malformed_urns
 from mapping.pact.figures import totals_differ_by_version
+from mapping.pact.methodology import check_headline
 from mapping.record import Record, RowIdentity
 from mapping.settings import MappingSettings
 
@@ -144,6 +146,9 @@ class _Reader:
             record.footprint = Footprint(origin="cdm", **draft.values)
             if has_v3_headline(draft) and totals_differ_by_version(record.footprint):
                 cells.add(codes.HEADLINE, V3_HEADLINE, _V3_TOTAL)
+            doubts = Findings(record.source)
+            check_headline(record.footprint, doubts)
+            record.findings += (replace(it, field=_header(draft, it.field)) for it in doubts)
         record.findings[:] = dict.fromkeys(record.findings)
         record.document = _document(cells.used)
         return record
@@ -302,3 +307,9 @@ def _document(used: dict[str, list[Row]]) -> bytes:
         distinct = (row for place, row in enumerate(rows) if row not in rows[:place])
         tables[table] = [row.original or row.values for row in distinct]
     return jsontext.dumps(tables)
+
+
+def _header(draft: Draft, column: str) -> str:
+    """The table's own header for a real column, or for the extra one that stood in for it."""
+    field = next((field.name for field in FIELDS if field.cdm == column), "")
+    return draft.cells.header(draft.extra_columns.get(field, column))
