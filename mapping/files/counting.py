@@ -40,7 +40,7 @@ def left_out(table: Table, rows: Sequence[Row], states: dict[int, RowState]) -> 
             state = states.get(place, _SAYS_NOTHING)
             if state.deleted or state.pending or state.inactive:
                 (deleted if state.deleted else pending if state.pending else inactive).append(place)
-                is_off = state.deleted or _is_switched_off(rows[place])
+                is_off = state.deleted or state.inactive or _is_switched_off(rows[place])
                 if table is FOOTPRINTS and is_off and (key := as_uuid(str(identity))):
                     result.withdrawn.append(key)
     result.places = {*older, *deleted, *pending, *inactive}
@@ -67,9 +67,11 @@ def left_out(table: Table, rows: Sequence[Row], states: dict[int, RowState]) -> 
     tell(outside_a_lake(older), "for a later version or a deletion")
     tell(inactive, "as inactive or cancelled")
     if table is FOOTPRINTS:
-        for place in (each for each in deleted if table.key.name not in rows[each].values):
+        for place in (
+            each for each in deleted + inactive if table.key.name not in rows[each].values
+        ):
             message = (
-                "It is marked as deleted, but has no key, so it withdraws nothing. If it was "
+                "It is marked as not in use, but has no key, so it withdraws nothing. If it was "
                 "published, take the mark off and set its status to Inactive."
             )
             result.findings.append(codes.ROW_SKIPPED.at(rows[place].source, "", message))
@@ -88,9 +90,10 @@ def _summary(table: Table, count: int, why: str) -> str:
 
 def _current(places: list[int], states: dict[int, RowState]) -> list[int]:
     """Of the rows with one key: those that no other row is known to come after."""
-    if len(places) == 1:
-        return places
     known = {place: states.get(place, _SAYS_NOTHING) for place in places}
+    known = {place: state for place, state in known.items() if not state.replaced}
+    if len(known) <= 1:
+        return list(known)
     versions = [state.version for state in known.values() if state.version is not None]
     highest = max(versions, default=None)
     known = {p: state for p, state in known.items() if state.version in (None, highest)}

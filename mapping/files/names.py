@@ -112,6 +112,8 @@ def column_names(table_name: str, prefix: str) -> dict[str, Column]:
             (alias, columns_of(table)[name]) for alias, name in _FOOTPRINT_ALIASES.items()
         ]
         spellings.append(("msdyn_companytype", table.by_name["companyType"]))
+    elif "valuechainpartnerid" in table.by_name:
+        spellings.append(("Value chain partner", table.by_name["valuechainpartnerid"]))
     names = {simplified(name): column for name, column in reversed(spellings) if simplified(name)}
     return _property_names(names) | names if table is FOOTPRINTS else names
 

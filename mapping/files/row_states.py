@@ -11,7 +11,7 @@ from mapping.cdm.rows import Row
 from mapping.files import codes
 from mapping.files.cells import CellTrouble, read_cell
 from mapping.files.dates import date_readings
-from mapping.files.names import simplified
+from mapping.files.names import FOOTPRINTS, simplified
 from mapping.files.sheet import Line, Sheet
 from mapping.files.style import Style
 from mapping.findings import Finding, Severity, errors
@@ -26,11 +26,16 @@ APPROVAL = Column(
 """Sustainability Manager has this column, and CDM does not."""
 DELETED = Column("IsDelete", "IsDelete", Type.BOOLEAN)
 
+_DELETED_ON = Column("DeletedOn", "Deleted on", Type.TIME)
+
 
 class Role(Enum):
     VERSION = auto()
     WRITTEN = auto()
     DELETION = auto()
+    DELETION_TIME = auto()
+    CHANGE = auto()
+    IN_USE = auto()
     APPROVAL = auto()
     RELATED_APPROVAL = auto()
     STATE = auto()
@@ -38,11 +43,13 @@ class Role(Enum):
 
 _LABEL = "(?:name|label|odatacommunitydisplayv1formattedvalue)?"
 _HEADERS = {
-    Role.VERSION: "versionnumber|odataetag",
+    Role.VERSION: "versionnumber|odataetag|commitversion",
     Role.WRITTEN: "sinkmodifiedon",
     Role.DELETION: "(?:msdyn)?(?:is(?:soft)?deleted?|(?:soft|fivetran)?deleted|deleted?flag)",
+    Role.DELETION_TIME: "(?:msdyn|sdc|abcdc)?(?:deleted(?:on|at|date)|deletion(?:date|time))",
+    Role.IN_USE: "(?:is)?active",
     Role.APPROVAL: f"(?:msdyn|data)?approval(?:status|state){_LABEL}",
-    Role.STATE: f"(?:statecode|status){_LABEL}",
+    Role.STATE: f"(?:statecode|status(?:code|reason)?){_LABEL}",
 }
 _RELATED_APPROVAL = re.compile(
     r"[^.:@]+[.:] ?(?:msdyn_)?approval ?status|approval status \(.+\) \(.+\)", re.IGNORECASE
@@ -62,7 +69,13 @@ _SWITCHED_OFF = (
 )
 _COUNTED = ("StationaryCombustion", "PurchasedGoodAndService", "Purchases", "ESG.FuelType")
 """Elsewhere an inactive row stays: it is still looked up, or it deprecates its footprint."""
+_OFF_NUMBERS = {"statecode": "1", "statuscode": "2"}
+_CHANGES = dict.fromkeys(("delete", "deleted", "2"), True) | dict.fromkeys(
+    ("insert", "update", "upsert", "updatepreimage", "updatepostimage", "0", "1", "4"), False
+)
+"""Whether it is a deletion, in the words of Delta's change feed and Fabric's row markers."""
 _VERSION = re.compile(r'(?:W/)?"?([0-9]{1,30})(?:\.0)?"?')
+_YEAR = re.compile(r"(?<![0-9])[0-9]{4}(?![0-9])")
 _GROUPING = re.compile(r"[,.'\s](?=[0-9]{3}(?![0-9]))")
 
 
@@ -73,17 +86,27 @@ class RowState:
     """When the lake took the change."""
     log: str | None = None
     """The lake's table, to which a row is appended for each change."""
+    replaced: bool = False
+    """A change feed's copy of the row as it was before an update."""
     deleted: bool = False
     pending: bool = False
     inactive: bool = False
 
 
 def role_of(header: str) -> Role | None:
+    if header.strip().lower() in ("_change_type", "__rowmarker__"):
+        return Role.CHANGE  # A person's "Change type" may mean anything.
     name = simplified(header[:300])
     for role, pattern in _HEADERS.items():
         if re.fullmatch(pattern, name):
             return role
     return Role.RELATED_APPROVAL if _RELATED_APPROVAL.fullmatch(header[:300].strip()) else None
+
+
+def _applies(role: Role, table: Table) -> bool:
+    if role is Role.IN_USE and table is FOOTPRINTS:
+        return True
+    return role not in (Role.STATE, Role.IN_USE) or table.name in _COUNTED
 
 
 class StateReader:
@@ -93,9 +116,9 @@ class StateReader:
         self._roles = {
             header: role
             for header, name in names.items()
-            if (role := role_of(name)) and (role is not Role.STATE or table.name in _COUNTED)
+            if (role := role_of(name)) and _applies(role, table)
         }
-        self._state_codes = {h for h in self._roles if simplified(names[h]) == "statecode"}
+        self._off_numbers = {h: _OFF_NUMBERS.get(simplified(names[h])) for h in self._roles}
         self._log = sheet.source if Role.WRITTEN in self._roles.values() else None
 
     def read(self, line: Line, row: Row) -> RowState | None:
@@ -139,13 +162,29 @@ class StateReader:
                 state.written = next(iter(readings.values()))
         elif role is Role.DELETION:
             state.deleted |= simplified(text) == "deleted" or bool(self._cell(raw, DELETED))
+        elif role is Role.DELETION_TIME:
+            state.deleted |= self._is_real_date(raw)
+        elif role is Role.CHANGE:
+            if (change := simplified(text.removesuffix(".0"))) not in _CHANGES:
+                message = f'"{text[:60]}" is no known change. Write insert, update or delete.'
+                raise CellTrouble(codes.UNREADABLE_CELL, message)
+            state.deleted |= _CHANGES[change]
+            state.replaced |= change == "updatepreimage"
+        elif role is Role.IN_USE:
+            state.inactive |= self._cell(raw, DELETED) is False
         elif role is Role.STATE:
-            is_one = header in self._state_codes and text.removesuffix(".0") == "1"
-            state.inactive |= is_one or simplified(text) in _SWITCHED_OFF.split()
+            is_off = text.removesuffix(".0") == self._off_numbers[header]
+            state.inactive |= is_off or simplified(text) in _SWITCHED_OFF.split()
             state.pending |= simplified(text) in _WAITING.split()
         elif self._approval(raw) == PENDING:
             message = "The row that it looks up awaits approval. Approve that row first."
             raise CellTrouble(codes.LOOKS_UP_PENDING, message)
+
+    def _is_real_date(self, raw: object) -> bool:
+        """Databases mark a live row with no date, or with their first or last possible one."""
+        if year := _YEAR.search(str(raw)):
+            return 1970 < int(year[0]) < 2999
+        return self._cell(raw, _DELETED_ON) is not None
 
     def _approval(self, raw: object) -> int | None:
         value = _APPROVALS.get(simplified(str(raw))) or self._cell(raw, APPROVAL)

@@ -53,8 +53,11 @@ def test_a_deleted_row_withdraws_its_footprint(us, tmp_path, history):
     assert "no-footprints" not in {finding.code for finding in report.findings}
 
 
-def test_a_row_that_was_deleted_before_any_import_is_never_published(us, tmp_path):
-    imported(us, tmp_path, ROW | {"IsDelete": True})
+@pytest.mark.parametrize(
+    "mark", [{"IsDelete": True}, {"Active": "No"}, {"deleted_at": "2026-01-05"}]
+)
+def test_a_row_that_was_deleted_before_any_import_is_never_published(us, tmp_path, mark):
+    imported(us, tmp_path, ROW | mark)
     assert published(us) == []
 
 

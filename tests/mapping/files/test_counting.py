@@ -112,6 +112,17 @@ def test_a_file_with_nothing_but_deleted_ids_is_read(tmp_path):
         ("Is Deleted", "No", "Yes"),
         ("Deleted", "FALSCH", "WAHR"),
         ("_fivetran_deleted", "NULL", "true"),
+        ("deleted_at", "", "2026-03-01T08:00:00Z"),
+        ("Deleted On", "NULL", "1/3/2026"),
+        ("DeletedOn", "9999-12-31", "01.03.2026"),
+        ("DeletedOn", "1900-01-01 00:00", "2026-03-01 08:00"),
+        ("_change_type", "insert", "delete"),
+        ("_change_type", "update_postimage", "update_preimage"),
+        ("__rowMarker__", "1", "2"),
+        ("IsActive", "1", "0"),
+        ("Active", "", "No"),
+        ("statuscode", "1", "2"),
+        ("Status Reason", "Active", "Inactive"),
         ("statecode", "0", "1"),
         ("Status", "Active", "Inactive"),
         ("Status", "Posted", "Cancelled"),
@@ -137,7 +148,15 @@ def test_a_header_of_the_users_own_can_mean_a_deletion(tmp_path):
     assert litres(path, columns={"Entfernt": "IsDelete"}) == [1000]
 
 
-@pytest.mark.parametrize("mark", [{"IsDelete": "perhaps"}, {"Approval status": "7.0061E+08"}])
+@pytest.mark.parametrize(
+    "mark",
+    [
+        {"IsDelete": "perhaps"},
+        {"Approval status": "7.0061E+08"},
+        {"Deleted on": "soon"},
+        {"_change_type": "gone"},
+    ],
+)
 def test_an_unclear_mark_is_an_error_unless_its_column_is_switched_off(tmp_path, mark):
     path = as_csv(tmp_path, burnt(KEPT, 1000, **mark))
     assert [(f.severity, f.field) for f in findings(read(path))] == [("error", *mark)]
@@ -176,6 +195,18 @@ def test_a_row_that_was_made_again_after_its_deletion_counts(tmp_path):
     ]
     paths = [as_csv(tmp_path / str(number), row) for number, row in enumerate(history)]
     assert [litres(*order) for order in permutations(paths)] == [[1000]] * 6
+
+
+def test_of_a_change_feed_the_last_state_of_each_row_counts(tmp_path):
+    feed = [
+        (KEPT, 500, "insert", 1),
+        (GONE, 9000, "insert", 1),
+        (KEPT, 1000, "update_postimage", 2),
+        (KEPT, 500, "update_preimage", 2),
+        (GONE, 9000, "delete", 3),
+    ]
+    rows = (burnt(key, n, _change_type=change, _commit_version=v) for key, n, change, v in feed)
+    assert litres(as_csv(tmp_path, *rows)) == [1000]
 
 
 def test_a_deletion_with_the_version_of_its_row_wins(tmp_path):
