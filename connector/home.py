@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cached_property
@@ -40,9 +41,22 @@ class Home:
 
     @classmethod
     def open(cls, path: Path | str) -> Self:
+        """Upgrades a home that an earlier release wrote."""
         path = Path(path)
         settings = load_settings(path)
-        return cls(path, settings, Store.open(settings.database.url, path))
+        return cls(path, settings, Store.open(settings.database.url, path))._upgraded()
+
+    def _upgraded(self) -> Self:
+        with ExitStack() as unless_it_works:
+            unless_it_works.push(self)
+            with self.store.reading() as db:
+                stale = db.readings.any_stale()
+            if stale:
+                from connector.sync.received.rereading import reread
+
+                reread(self)
+            unless_it_works.pop_all()
+        return self
 
     @classmethod
     def create(
@@ -78,7 +92,7 @@ class Home:
             hosts = (host, "localhost", "127.0.0.1", "::1")
             write_certificate(home.certificate_file, home.key_file, hosts)
         write_private(path / FILE_NAME, text.encode())
-        return home
+        return home._upgraded()
 
     @cached_property
     def secrets(self) -> Secrets:

@@ -25,6 +25,8 @@ Action = Literal[
     "unshared",
     "figure-changed",
     "altered",
+    "reread",
+    "misread",
 ]
 _GIVEN = ("served", "answered")
 

@@ -1,7 +1,7 @@
 """Searching, filtering and paging footprints for people, own and received alike."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any, Literal
@@ -11,9 +11,9 @@ from sqlalchemy import ColumnElement, Table, exists, false, func, or_, select, t
 from connector.store.own import versions_in
 from connector.store.partners import Partner
 from connector.store.repository import AnyRow, Query, Repository
-from connector.store.schema import grants, own, own_terms, partners, received, received_terms
+from connector.store.schema import grants, own, partners, received
 from connector.store.selection import granted
-from connector.store.summaries import Summary, is_link, summary_of
+from connector.store.summaries import Summary, received_summary, summary_of
 
 Order = Literal["newest", "name", "expiry"]
 Validity = Literal["valid", "expiring", "expired"]
@@ -34,7 +34,7 @@ class Search:
     place: str | None = None
     """A region, a subdivision, or a country with its subdivisions. `global` is no place."""
     validity: Validity | None = None
-    """`expiring` (within `SOON`) and `expired` take only active footprints with no successor."""
+    """`expiring` (within `SOON`) and `expired` take only active footprints."""
     order: Order = "newest"
 
     @property
@@ -91,13 +91,6 @@ class Catalogue(Repository):
         for row in self._stream(query, table.c.seq):
             yield row.partner_id if search.received else 0, row.id
 
-    def replaced(self, summaries: Sequence[Summary]) -> set[tuple[str | None, str]]:
-        """Of these received footprints, the partner and id of each that has a successor."""
-        query = select(partners.c.name, received_terms.c.value).where(is_link(received_terms))
-        query = query.select_from(received_terms.join(received).join(partners))
-        rows = self._where_in(query, received_terms.c.value, {each.id for each in summaries})
-        return {(row.name, row.value) for row in rows}
-
     def places(self, search: Search) -> list[str]:
         """Those that `place` can find on that side."""
         found = set(self._execute(select(search.table.c.geography).distinct()).scalars())
@@ -107,7 +100,7 @@ class Catalogue(Repository):
     def _conditions(self, search: Search) -> Iterator[ColumnElement[bool]]:
         table, partner = search.table, search.partner
         if search.status:
-            yield table.c.status == search.status
+            yield _has_status(search, search.status)
         if search.place == "global":
             yield table.c.geography.is_(None)
         elif search.place:
@@ -148,14 +141,15 @@ def _validity(search: Search) -> Iterator[ColumnElement[bool]]:
         return
     soon = table.c.valid_until.between(now, now + SOON)
     yield soon if search.validity == "expiring" else table.c.valid_until < now
-    yield table.c.status == "Active"
-    terms = received_terms if search.received else own_terms
-    successor = exists().where(is_link(terms), terms.c.value == table.c.id)
-    if search.received:
-        later = received.alias()
-        sender = select(later.c.partner_id).where(later.c.seq == terms.c.seq).scalar_subquery()
-        successor = successor.where(sender == received.c.partner_id)
-    yield ~successor
+    yield _has_status(search, "Active")
+
+
+def _has_status(search: Search, status: str) -> ColumnElement[bool]:
+    """An own footprint is deprecated as it gets a successor. A partner may leave its own active."""
+    if not search.received:
+        return own.c.status == status
+    active = (received.c.status == "Active") & received.c.superseded_by.is_(None)
+    return active if status == "Active" else ~active
 
 
 def _sort_keys(table: Table, order: Order) -> list[ColumnElement[Any]]:
@@ -174,5 +168,5 @@ def _listing(search: Search) -> Query:
 
 def _summary(search: Search, row: AnyRow) -> Summary:
     if search.received:
-        return summary_of(row, [row.version], partner=row.partner, listed=row.listed)
+        return received_summary(row, row.partner)
     return summary_of(row, versions_in(row))

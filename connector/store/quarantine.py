@@ -24,6 +24,7 @@ class Quarantined:
     stored_at: datetime
     cleared_at: datetime | None
     """When the partner mended it, or stopped listing it."""
+    digest: bytes
     document: bytes
     findings: list[Finding]
 
@@ -46,6 +47,10 @@ class Quarantine(Repository):
             self._insert(quarantine, [key | values | more])
         elif held.cleared_at:
             self._execute(quarantine.update().filter_by(**key).values(cleared_at=None))
+
+    def set_findings(self, number: int, findings: Iterable[Finding]) -> None:
+        held = quarantine.update().where(quarantine.c.id == number)
+        self._execute(held.values(findings=encode_findings(findings)))
 
     def digests(self, partner_id: int) -> dict[bytes, tuple[str | None, Version]]:
         """The footprint id and version of each of the partner's open entries."""

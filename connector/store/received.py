@@ -1,7 +1,7 @@
 """Footprints that partners sent, keyed by partner and id. Every state of each is kept."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -16,9 +16,10 @@ from connector.store.encoding import (
 )
 from connector.store.repository import AnyRow, Query, Repository, chunks
 from connector.store.schema import partners, received, received_states, received_terms
-from connector.store.summaries import Summary, is_link, summary_of, summary_values, term_rows
+from connector.store.summaries import Summary, is_link, received_summary, summary_values, term_rows
 from mapping.findings import Finding
 from mapping.footprint import Footprint, Version
+from mapping.record import READER_REVISION
 
 _states = received_states
 
@@ -28,6 +29,7 @@ class ReceivedFootprint:
     seq: int
     partner: str
     footprint: Footprint
+    """With the status that the partner gave it. See `standing`."""
     version: Version
     """The version of PACT that it came in."""
     state: int
@@ -38,6 +40,15 @@ class ReceivedFootprint:
     fetched_at: datetime
     listed: bool | None
     """Whether the partner's last complete list had it. None if no list ever did."""
+    run: int = 0
+    """The number of the run that fetched it."""
+    superseded_by: str | None = None
+
+    @property
+    def standing(self) -> Footprint:
+        """As it counts everywhere but in PACT's own formats: deprecated if it is superseded."""
+        footprint = self.footprint
+        return replace(footprint, status="Deprecated") if self.superseded_by else footprint
 
 
 class Known(NamedTuple):
@@ -72,6 +83,9 @@ class ReceivedFootprints(Repository):
                 "stored_at": entry.stored_at,
                 "fetched_at": entry.fetched_at,
                 "listed": entry.listed,
+                "run": entry.run,
+                "reader": READER_REVISION,
+                "misread": False,
             }
             for entry in entries
         ]
@@ -81,6 +95,24 @@ class ReceivedFootprints(Repository):
         self._insert(_states, [_state(entry) for entry in entries])
         links = [row for e in entries for row in term_rows(e.footprint, e.seq, links_only=True)]
         self._upsert(received_terms, links)
+
+    def refresh(self, entry: ReceivedFootprint) -> None:
+        """Rewrites what was made of a state's document, where no value of it differs."""
+        self._upsert(_states, [_state(entry)], "model", "findings")
+
+    def supersede(self, successors: Mapping[int, str]) -> None:
+        """By `seq`: the id of the footprint that replaces it."""
+        if successors:
+            self._execute(
+                received.update().where(received.c.seq == bindparam("key")),
+                [{"key": seq, "superseded_by": later} for seq, later in successors.items()],
+            )
+
+    def superseded(self, partner_id: int) -> dict[str, str]:
+        """By id, the successor of each that has one."""
+        query = select(received.c.id, received.c.superseded_by)
+        query = _of(query, partner_id).where(received.c.superseded_by.is_not(None))
+        return {row.id: row.superseded_by for row in self._execute(query)}
 
     def recognise(self, documents: dict[int, bytes]) -> None:
         """By `seq`: other bytes for what is stored already, to be passed over next time."""
@@ -125,7 +157,7 @@ class ReceivedFootprints(Repository):
     def summaries(self, partner_id: int | None = None) -> Iterator[Summary]:
         query = select(received, partners.c.name).join_from(received, partners)
         for row in self._stream(_of(query, partner_id), received.c.seq):
-            yield summary_of(row, [row.version], partner=row.name, listed=row.listed)
+            yield received_summary(row, row.name)
 
     def ids(self) -> Iterator[tuple[str, str]]:
         """Pairs of partner name and footprint id."""
@@ -146,6 +178,7 @@ def _whole(*conditions: Any) -> Query:
     return (
         select(received.c.seq, received.c.id, received.c.partner_id, partners.c.name)
         .add_columns(received.c.fetched_at, received.c.listed)
+        .add_columns(received.c.run, received.c.superseded_by)
         .add_columns(*(column for column in _states.c if column.name != "seq"))
         .join_from(received, _states, and_(_states.c.seq == received.c.seq, *conditions))
         .join(partners, partners.c.id == received.c.partner_id)
@@ -168,6 +201,8 @@ def _entry(row: AnyRow) -> ReceivedFootprint:
         stored_at=row.stored_at,
         fetched_at=row.fetched_at,
         listed=row.listed,
+        run=row.run,
+        superseded_by=row.superseded_by,
     )
 
 

@@ -17,6 +17,7 @@ from sqlalchemy import (
 )
 
 from connector.store.column_types import Json, Key, Moment, Words
+from mapping.record import READER_REVISION
 
 metadata = MetaData(
     naming_convention={
@@ -47,6 +48,15 @@ def _seq(of: str, **options: Any) -> Column[int]:
 def _run() -> Column[int]:
     """The number of the run that read it. See `Runs`."""
     return _required("run", BigInteger, server_default="0")
+
+
+def _reader() -> Column[int]:
+    """The revision of the reader that last read the row's document."""
+    return _required("reader", Integer, default=READER_REVISION, server_default="0")
+
+
+def _reading() -> list[Any]:
+    return [_reader(), Column("misread", Boolean), Index(None, "reader", "misread")]
 
 
 def _summary() -> list[Column[Any]]:
@@ -145,6 +155,7 @@ own = Table(
     _required("reference_end", Moment),
     _required("in_v2", Boolean),
     _required("in_v3", Boolean),
+    *_reading(),
     UniqueConstraint("id"),
     Index(None, "status", "seq"),
     *(Index(None, name) for name in _FILTERED_TIMES),
@@ -209,6 +220,8 @@ received = Table(
     _required("fetched_at", Moment),
     Column("listed", Boolean),
     _run(),
+    *_reading(),
+    Column("superseded_by", Text),
     UniqueConstraint("id", "partner_id"),
     Index(None, "partner_id", "seq"),
 )
@@ -235,6 +248,8 @@ quarantine = Table(
     _required("findings", LargeBinary),
     _required("stored_at", Moment),
     Column("cleared_at", Moment),
+    _reader(),
+    Index(None, "reader"),
     UniqueConstraint("partner_id", "digest"),
 )
 

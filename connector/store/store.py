@@ -17,6 +17,7 @@ from connector.store.outbox import Outbox
 from connector.store.own import OwnFootprints
 from connector.store.partners import Partners
 from connector.store.quarantine import Quarantine
+from connector.store.readings import Readings
 from connector.store.received import ReceivedFootprints
 from connector.store.requests import Requests
 from connector.store.runs import Runs
@@ -32,6 +33,7 @@ class Transaction:
         self.sources = Sources(connection)
         self.received = ReceivedFootprints(connection)
         self.quarantine = Quarantine(connection)
+        self.readings = Readings(connection)
         self.partners = Partners(connection)
         self.credentials = Credentials(connection)
         self.shares = Shares(connection)

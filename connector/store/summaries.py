@@ -1,7 +1,7 @@
 """What is taken out of a footprint for listing and searching."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
@@ -33,9 +33,19 @@ class Summary:
     partner: str | None = None
     listed: bool | None = None
     """Whether the partner's last complete list had it. None if no list ever did."""
+    superseded_by: str | None = None
+    """A received footprint's successor. With one, `status` is Deprecated whatever was sent."""
 
 
-def summary_of(row: AnyRow, versions: list[Version], **received: Any) -> Summary:
+def received_summary(row: AnyRow, partner: str) -> Summary:
+    summary = summary_of(row, [row.version])
+    status = "Deprecated" if row.superseded_by else row.status
+    return replace(
+        summary, status=status, partner=partner, listed=row.listed, superseded_by=row.superseded_by
+    )
+
+
+def summary_of(row: AnyRow, versions: list[Version]) -> Summary:
     return Summary(
         row.id,
         row.status,
@@ -49,7 +59,6 @@ def summary_of(row: AnyRow, versions: list[Version], **received: Any) -> Summary
         row.valid_until,
         row.stored_at,
         versions,
-        **received,
     )
 
 

@@ -29,7 +29,7 @@ def accept_event(home: Home, partner_id: int, version: Version, body: bytes) -> 
         if content in db.inbox.digests(partner_id, event.id):
             return
         is_answer = bool(event.request_id) and bool(_our_requests(db, partner, event))
-    receiver = Receiver(home, partner, Report(partner.name))
+    receiver = Receiver(home, partner, Report(partner.name), calls=False)
     # Reading many footprints takes a while, so it is done before other writers are kept waiting.
     arrivals = [receiver.read(listed(text), version) for text in event.documents if is_answer]
     with home.store.writing() as db:

@@ -1,18 +1,17 @@
 """Our footprints from Dataverse into the store, and suppliers' from the store into Dataverse."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
 from connector.dataverse import Outcome, read_records, write_footprints
 from connector.dataverse.metadata import FOOTPRINT, READ, SKU, WRITTEN
 from connector.dataverse.planning import Action
-from connector.dataverse.reading import is_inactive
+from connector.dataverse.reading import is_inactive, pending_notes
 from connector.errors import PartnerError, SettingsError, UsageError
 from connector.home import Home
 from connector.store.repository import chunks
 from connector.sync import reports
 from connector.sync.dataverse_link import Link
-from connector.sync.importing import Importer
+from connector.sync.own.importing import Importer
 from connector.sync.reports import Report
 from mapping.cdm.codes import CONTENT_UNIT
 from mapping.footprint import Footprint
@@ -50,6 +49,7 @@ def read(
     with home.store.reading() as db:
         created = db.dataverse.created()
     inactive = (k for k in snapshot.keys(FOOTPRINT) if is_inactive(snapshot.cells(FOOTPRINT, k)))
+    report.extend(pending_notes(snapshot, created))
     importer.take(read_records(snapshot, home.settings.mapping, link.api.zone, created), inactive)
     with home.store.reading() as db:
         deleted = db.dataverse.keys(link.organization, FOOTPRINT, deleted=True)
@@ -131,7 +131,6 @@ class SyncSteps:
 
 
 def _received(home: Home) -> Iterator[tuple[str, Footprint]]:
-    """One that has a successor counts as deprecated, whether or not its partner has said so."""
     with home.store.reading() as db:
         partner_ids = sorted(db.received.counts())
     for partner_id in partner_ids:
@@ -141,8 +140,5 @@ def _received(home: Home) -> Iterator[tuple[str, Footprint]]:
         for some in chunks(ids):
             with home.store.reading() as db:
                 entries = db.received.by_ids(partner_id, some)
-                links = db.received.successors(partner_id, some)
-            superseded = {earlier for earlier, later in links if earlier != later}
-            for id, entry in sorted(entries.items()):
-                status = "Deprecated" if id in superseded else entry.footprint.status
-                yield entry.partner, replace(entry.footprint, status=status)
+            for _, entry in sorted(entries.items()):
+                yield entry.partner, entry.standing

@@ -1,6 +1,7 @@
 """Emissions from files of activity and the footprints that partners have sent."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 from connector.home import Home
 from connector.store import Transaction
 from connector.store.sources import name_key
+from connector.sync.received.codes import MISREAD
 from mapping.emissions import Inventory, Offer, Period, calculate
 from mapping.emissions.inventory import ACTIVITY_TABLES
 from mapping.errors import InputError
@@ -56,7 +58,10 @@ def calculate_emissions(
 
 def _received(store: Transaction) -> Iterator[Offer]:
     for entry in store.received.footprints():
-        yield Offer.of(entry.footprint, entry.partner, listed=entry.listed is not False)
+        listed = entry.listed is not False
+        offer = Offer.of(entry.footprint, entry.partner, listed, superseded_by=entry.superseded_by)
+        misread = tuple(finding for finding in entry.findings if finding.code == MISREAD.name)
+        yield replace(offer, doubts=misread) if misread else offer
 
 
 def _own(store: Transaction, reference: str) -> Footprint | None:

@@ -43,6 +43,8 @@ def partner_id_of(db: Transaction, name: str) -> int | None:
 def outgoing(entry: OwnFootprint | ReceivedFootprint, to: Format) -> Outgoing:
     footprint = entry.footprint
     if isinstance(entry, ReceivedFootprint):
+        # A PACT document speaks for the partner. A CDM row is ours, and is counted if it is active.
+        footprint = entry.standing if to == "cdm" else footprint
         return Outgoing(footprint, f"{entry.partner} {footprint.id}", entry.partner)
     served = None if to == "cdm" else entry.bodies.get(2 if to == "pact2" else 3)
     return Outgoing(footprint, footprint.id, document=served)

@@ -38,6 +38,13 @@ class History:
     """Of a received footprint: each that the partner has given under this id."""
     visible_to: list[str]
     fetches: list[Fetch]
+    superseded_by: str | None = None
+
+    @property
+    def footprint(self) -> Footprint:
+        """With the status that counts."""
+        entry = self.entry
+        return entry.standing if isinstance(entry, ReceivedFootprint) else entry.footprint
 
 
 def own_footprint(db: Transaction, text: str) -> OwnFootprint:
@@ -81,19 +88,20 @@ def _of_own(db: Transaction, entry: OwnFootprint) -> History:
         db.own.successors,
     )
     visible_to = [p.name for p in db.partners.all() if db.shares.visible(p, [key])]
-    return History(entry, chain, [], visible_to, db.audit.fetches(entry.seq))
+    successor = next((later for _, later in db.own.successors([key])), None)
+    return History(entry, chain, [], visible_to, db.audit.fetches(entry.seq), successor)
 
 
 def _of_received(db: Transaction, partner_id: int, key: str) -> History:
     entry = db.received.by_ids(partner_id, [key])[key]
     chain = _chain(
         entry.footprint,
-        lambda ids: [(e.footprint, e.seq) for e in db.received.by_ids(partner_id, ids).values()],
+        lambda ids: [(e.standing, e.seq) for e in db.received.by_ids(partner_id, ids).values()],
         lambda ids: db.received.successors(partner_id, ids),
     )
     held = db.received.states(entry.seq)
     states = [_step(a.footprint, b.footprint, b.stored_at) for a, b in pairwise([held[0], *held])]
-    return History(entry, chain, states, [], [])
+    return History(entry, chain, states, [], [], entry.superseded_by)
 
 
 def _chain(

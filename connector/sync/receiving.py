@@ -1,7 +1,7 @@
 """Storing what a partner gives us, whether it was pulled, fetched or sent."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from connector.client import Listed
 from connector.home import Home
@@ -10,11 +10,14 @@ from connector.store.audit import Entry
 from connector.store.partners import Partner
 from connector.store.received import ReceivedFootprint
 from connector.sync import codes
+from connector.sync.received.codes import REACTIVATED
+from connector.sync.received.superseding import supersede
 from connector.sync.reports import Outcome, Report
 from mapping.changes import HeadlineChange, differences, fingerprint, headline_change
 from mapping.footprint import Footprint, Version
 from mapping.pact import read_pact
 from mapping.record import Record
+from mapping.succession import UNDATED
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,13 +28,19 @@ class Arrival:
 
 
 class Receiver:
-    """Make it before calling the partner: what a later call brought is never overwritten."""
+    """Make it before calling the partner: what a later call brought is never overwritten.
 
-    def __init__(self, home: Home, partner: Partner, report: Report) -> None:
+    Without `calls`, the documents are at hand, and count as fetched when they are stored.
+    """
+
+    def __init__(self, home: Home, partner: Partner, report: Report, *, calls: bool = True) -> None:
         self._home, self._partner, self.report = home, partner, report
         self.began = home.clock()
-        # Our defaults are statements about our own products, never about a supplier's.
-        self._settings = home.settings.mapping.model_copy(update={"defaults": {}})
+        self._run: int | None = None
+        if calls:
+            with home.store.writing() as db:
+                self._run = db.runs.begin()
+        self._settings = home.settings.mapping.for_suppliers()
         self._outcomes: dict[str, Outcome] = {}
 
     def read(self, item: Listed, version: Version) -> Arrival:
@@ -57,6 +66,7 @@ class Receiver:
     ) -> None:
         """v2 replaces what came in v3 only if `v3_lacks_them` now."""
         now, partner_id = self._home.clock(), self._partner.id
+        run = self._run or db.runs.begin()
         usable = [(a, a.record.footprint) for a in arrivals if a.record.footprint]
         current = db.received.by_ids(partner_id, (footprint.id for _, footprint in usable))
         last_seq = db.received.last_seq()
@@ -76,10 +86,13 @@ class Receiver:
                 stored_at=now,
                 fetched_at=self.began,
                 listed=listed or (old.listed if old else None),
+                run=run,
             )
+            if old:
+                _keep_deprecated(old, entry, record.source)
             if old is None:
                 new[footprint.id] = footprint
-            elif self._outranks(old, entry, v3_lacks_them):
+            elif _outranks(old, entry, v3_lacks_them):
                 self.count(footprint.id, "unchanged")
                 continue
             elif _alike(old, entry):
@@ -90,11 +103,12 @@ class Receiver:
             else:
                 outcome = self._compare(db, old, entry, record.source)
                 self.count(footprint.id, "new" if footprint.id in new else outcome)
-            self.report.extend(record.findings)
+            self.report.extend(entry.findings)
             current[footprint.id] = entry
             saved.append(entry)
         db.received.save(partner_id, saved)
         db.received.recognise(respelled)
+        self.report.extend(supersede(db, self._partner, [entry.footprint for entry in saved]))
         self._link(db, new)
         for arrival in arrivals:
             if arrival.record.footprint is None:
@@ -105,13 +119,6 @@ class Receiver:
                 self.report.extend(record.findings)
                 self.report.counts["refused"] += 1
 
-    def _outranks(self, old: ReceivedFootprint, new: ReceivedFootprint, v3_lacks_it: bool) -> bool:
-        if old.version == new.version == 2 and _revision(old) != _revision(new):
-            return _revision(old) > _revision(new)
-        if old.version != new.version:
-            return old.version == 3 and (not v3_lacks_it or old.fetched_at > self.began)
-        return old.fetched_at > self.began
-
     def _compare(
         self, db: Transaction, old: ReceivedFootprint, new: ReceivedFootprint, source: str
     ) -> Outcome:
@@ -121,7 +128,7 @@ class Receiver:
         # Two versions of PACT never say quite the same, so across them only the headline counts.
         differing = differences(before, after) if old.version == new.version else []
         named = [difference.field for difference in differing]
-        if old.version == new.version and (before.status, after.status) == ("Deprecated", "Active"):
+        if old.version == new.version and _is_reactivated(new) and not _is_reactivated(old):
             named.append("status")
         if (named or change) and _revision(new) <= _revision(old):
             fields = ", ".join(named) or "the headline figure"
@@ -131,7 +138,6 @@ class Receiver:
             )
             finding = codes.ALTERED.at(source, "", message)
             new.findings = [*new.findings, finding]
-            self.report.add(finding)
             db.audit.add(Entry(new.stored_at, "altered", self._partner.id, f"{after.id}: {fields}"))
         if (before.status, after.status) == ("Active", "Deprecated"):
             return "deprecated"
@@ -147,10 +153,11 @@ class Receiver:
         stored = db.received.by_ids(partner_id, named)
         for later in successors:
             held = [stored[key] for key in later.preceding_ids or () if key in stored]
+            held = [entry for entry in held if entry.superseded_by]
             held = [entry for entry in held if entry.footprint.id != later.id]
             if not held:
                 continue
-            earlier = max(held, key=lambda e: e.footprint.created or e.stored_at).footprint
+            earlier = max(held, key=lambda e: (e.footprint.created or UNDATED, e.seq)).footprint
             arrived_with_it = earlier.id in new or self._outcomes.get(earlier.id) == "new"
             if later.id in new and not arrived_with_it:
                 self.count(later.id, "changed")
@@ -166,6 +173,30 @@ class Receiver:
             db.audit.add(Entry(self._home.clock(), "figure-changed", self._partner.id, detail))
 
 
+def _outranks(old: ReceivedFootprint, new: ReceivedFootprint, v3_lacks_it: bool) -> bool:
+    if old.version == new.version == 2 and _revision(old) != _revision(new):
+        return _revision(old) > _revision(new)
+    if (old.footprint.status, new.footprint.status) == ("Active", "Deprecated"):
+        return False  # Deprecation is final, so news of it is never stale.
+    if old.version != new.version:
+        return old.version == 3 and (not v3_lacks_it or old.run > new.run)
+    return old.run > new.run
+
+
+def _keep_deprecated(old: ReceivedFootprint, new: ReceivedFootprint, source: str) -> None:
+    if (old.footprint.status, new.footprint.status) == ("Deprecated", "Active"):
+        new.footprint = replace(new.footprint, status="Deprecated")
+        message = (
+            f"It was deprecated, and has come again as active. Deprecation is final, so it stays "
+            f"deprecated. If it should count, ask {new.partner} to publish it under a new id."
+        )
+        new.findings = [*new.findings, REACTIVATED.at(source, "status", message)]
+
+
+def _is_reactivated(entry: ReceivedFootprint) -> bool:
+    return any(finding.code == REACTIVATED.name for finding in entry.findings)
+
+
 def _revision(entry: ReceivedFootprint) -> int:
     return (entry.footprint.version or 0) if entry.version == 2 else 0
 
@@ -176,5 +207,6 @@ def _alike(old: ReceivedFootprint, new: ReceivedFootprint) -> bool:
     return (
         (old.version, _revision(old)) == (new.version, _revision(new))
         and (before.status, before.status_comment) == (after.status, after.status_comment)
+        and _is_reactivated(old) == _is_reactivated(new)
         and (old.document == new.document or fingerprint(before) == fingerprint(after))
     )

@@ -1,6 +1,6 @@
 """The health of partners, the outbox and the quarantine."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -9,6 +9,7 @@ from connector.store import Transaction
 from connector.store.inbox import InboxEvent
 from connector.store.partners import Partner
 from connector.store.requests import Request
+from connector.sync.received.codes import MISREAD
 from mapping.findings import errors
 
 RECENT = timedelta(days=7)
@@ -46,7 +47,10 @@ class Status:
     """Partners' requests that wait for us."""
     event_warnings: list[InboxEvent]
     changes: list[dict[str, Any]]
-    """Partners' changed headline figures and altered footprints of the last week."""
+    """Of the last week: partners' changed headline figures and altered footprints, and those of
+    their footprints that an upgrade read anew."""
+    misread: list[dict[str, Any]] = field(default_factory=list)
+    """Active footprints that an earlier release misread, and that a person must put right."""
 
 
 def status(home: Home) -> Status:
@@ -65,7 +69,13 @@ def status(home: Home) -> Status:
         ]
         changes = [
             {"at": e.at, "partner": names[e.partner_id or 0], "kind": e.action, "detail": e.detail}
-            for e in db.audit.entries(since=since, actions=("figure-changed", "altered"))
+            for e in db.audit.entries(since=since, actions=("figure-changed", "altered", "reread"))
+        ]
+        misread = [
+            {"id": each.id, "partner": each.partner, "product": each.product, "message": f.message}
+            for each in db.readings.misread(_MOST)
+            for f in each.findings
+            if f.code == MISREAD.name
         ]
         ours = db.requests.listed(incoming=False, answered_since=since)
         return Status(
@@ -77,6 +87,7 @@ def status(home: Home) -> Status:
             inbox=list(map(request_json, db.requests.listed(incoming=True))),
             event_warnings=db.inbox.latest(_MOST, warned_since=since),
             changes=changes[-_MOST:],
+            misread=misread,
         )
 
 

@@ -155,7 +155,7 @@ class Purchases:
         line.what = bought.name or next(iter(product_ids), bought.key_urn or "")
         if not is_sound(cells) or not measure or not line.last:
             return
-        serving = [offer for offer in bought.named if offer.serves_on(line.last)]
+        serving = self._offers.serving(bought.named, line.last)
         if not serving:
             serving = self._for_product(line, cells, bought, product_ids, line.last)
         fitting = [offer for offer in serving if measure.ratio_to(Measure(offer.unit))]
@@ -177,6 +177,12 @@ class Purchases:
             )
         elif chosen:
             _use(line, cells, bought, measure, chosen[0])
+            if earlier := self._offers.stood_in_for(chosen[0], line.last):
+                message = (
+                    f"{chosen[0]} was used though it is not yet valid on {line.last}, because it "
+                    f"replaces {earlier.id}, which was."
+                )
+                cells.add(codes.ASSUMED, bought.column, message)
             self._doubts |= dict.fromkeys(chosen[0].doubts)
 
     def _for_product(
@@ -192,7 +198,7 @@ class Purchases:
             offers = [it for it in offers if any(_same_company(it, old) for old in bought.named)]
         else:
             offers = _preferring(line.supplier, offers)
-        serving = [offer for offer in offers if offer.serves_on(day)]
+        serving = self._offers.serving(offers, day)
         if not serving:
             message = _why_none(line.what, offers or bought.named, day)
             if not product_ids:
@@ -233,6 +239,8 @@ def _why_none(what: str, offers: list[Offer], day: date) -> str:
     latest = max(offers, key=lambda offer: (offer.active, offer.validity[1]))
     start, end = (moment.date() for moment in latest.validity)
     state = f"valid from {start} to before {end}" if latest.active else "deprecated"
+    if latest.superseded_by:
+        state = f"superseded by {latest.superseded_by}"
     return f"no footprint of {what} is active and valid on {day}: {latest} is {state}. Request one."
 
 

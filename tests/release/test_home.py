@@ -34,7 +34,14 @@ def test_footprints_histories_shares_requests_and_the_log_are_all_there(released
     before, now = recorded("stored"), reports.stored(released.path)
     entries = now["audit --json"]["entries"]
     del entries[len(before["audit --json"]["entries"]) :]  # The upgrade may add its own.
-    assert lost(before, now) == []
+    for shown in now.values():
+        if isinstance(shown, dict) and "findings" in shown:
+            shown["findings"] = [each for each in shown["findings"] if each["code"] != "misread"]
+    # The carrier's footprint with positive removals can be read now, and leaves the quarantine.
+    assert lost(before, now) == [
+        ".partner list --json.partners[1].received: 2 is now 3",
+        ".partner list --json.partners[1].quarantined: 1 is now 0",
+    ]
 
 
 def test_the_bytes_of_a_misread_footprint_are_kept(released):

@@ -48,10 +48,11 @@ def _place(found: "History") -> dict[str, Any]:
 
 
 def _as_json(found: "History") -> dict[str, Any]:
-    footprint = found.entry.footprint
+    footprint = found.footprint
     return {
         "id": footprint.id,
         "status": footprint.status,
+        "superseded_by": found.superseded_by,
         **_place(found),
         "per_unit": footprint.per_unit(footprint.pcf_excluding_biogenic),
         "whole_product": footprint.for_whole_product(footprint.pcf_excluding_biogenic),
@@ -69,7 +70,7 @@ def _print(found: "History") -> None:
     from mapping.decimals import plain
     from mapping.footprint import FIELDS
 
-    footprint, place = found.entry.footprint, _place(found)
+    footprint, place = found.footprint, _place(found)
     figure, unit = footprint.pcf_excluding_biogenic, footprint.declared_unit
     versions = " and ".join(f"v{version}" for version in place["versions"])
     terminal.out(f"{footprint.product_name}, of {footprint.company_name}", "bold")
@@ -84,6 +85,8 @@ def _print(found: "History") -> None:
     else:
         terminal.out(f"From {place['source']}; served in {versions}")
         terminal.out(f"Shared with {', '.join(found.visible_to) or 'nobody'}")
+    if found.superseded_by:
+        terminal.out(f"Superseded by {found.superseded_by}", "bold")
     for fetch in found.fetches:
         terminal.out(f"Fetched by {fetch.partner}, last at {when(fetch.last_at)}")
     terminal.out()

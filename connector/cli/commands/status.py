@@ -28,6 +28,12 @@ def status(context: typer.Context, as_json: Json = False) -> None:
     terminal.out(f"Own footprints: {active:,} active, {deprecated:,} deprecated")
     if not now.partners:
         terminal.out("No partners yet. Add one with `partner add NAME`.")
+    if now.misread:
+        terminal.out()
+        terminal.out("Misread by an earlier release", "bold")
+    for each in now.misread:
+        whose = f"from {each['partner']}" if each["partner"] else "ours"
+        terminal.out(f"{each['id']} ({each['product']}, {whose}): {each['message']}")
     _section(
         "Partners",
         ["Name", "Sees", "Received", "Quarantined", "Outbox", "Failed", "Last pull", "Trouble"],

@@ -13,7 +13,6 @@ from connector.store import Transaction
 from connector.store.catalogue import SOON
 from connector.store.own import OwnFootprint
 from connector.sync.history import History, history
-from connector.sync.partners import find_partner
 from mapping.changes import shown
 from mapping.decimals import multiply
 from mapping.findings import Finding, Severity
@@ -27,10 +26,9 @@ router = APIRouter()
 def one(visit: Visiting) -> Response:
     with visit.home.store.reading() as db:
         found = _history(visit, db)
-        entry, footprint = found.entry, found.entry.footprint
+        entry, footprint = found.entry, found.footprint
         sender = None if isinstance(entry, OwnFootprint) else entry.partner
         partners = [] if sender else db.partners.all()
-        successors = _successors(db, footprint.id, sender)
         covering = {p.name: db.shares.covering(p, entry.seq) for p in partners}
     renditions = renditions_of(entry, visit.home.settings.mapping)
     figure = footprint.pcf_excluding_biogenic
@@ -41,7 +39,6 @@ def one(visit: Visiting) -> Response:
         entry=entry,
         footprint=footprint,
         sender=sender,
-        successors=successors,
         findings=_by_code(entry.findings),
         per_unit=per_unit,
         rounded=multiply(per_unit, footprint.basis) != figure,
@@ -78,14 +75,6 @@ def _history(visit: Visit, db: Transaction) -> History:
         return history(db, named["footprint_id"], named.get("partner"))
     except UsageError:
         raise HTTPException(404, "No footprint has that id. Search the lists for it.") from None
-
-
-def _successors(db: Transaction, footprint_id: str, sender: str | None) -> list[str]:
-    if sender is None:
-        links = db.own.successors([footprint_id])
-    else:
-        links = db.received.successors(find_partner(db, sender, removed=True).id, [footprint_id])
-    return [later for _, later in links]
 
 
 def _by_code(findings: Iterable[Finding]) -> dict[str, list[Finding]]:

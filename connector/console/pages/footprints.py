@@ -35,7 +35,6 @@ def listing(visit: Visiting) -> Response:
             filters=_filters(visit),
             page=page,
             total=total,
-            replaced=db.catalogue.replaced(page.summaries) if search.received else (),
             places=db.catalogue.places(search),
             partners=[partner.name for partner in db.partners.all(removed=search.received)],
             nobody=_NOBODY,

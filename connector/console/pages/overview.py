@@ -16,6 +16,7 @@ _SHOWN = 6
 _DETAILS = {
     "figure-changed": re.compile(r"(?P<text>.*) \[(?P<id>[-\w]+)\]", re.DOTALL),
     "altered": re.compile(r"(?P<text>(?P<id>[-\w]+): .*)", re.DOTALL),
+    "reread": re.compile(r"(?P<id>[-\w]+): (?P<text>.*)", re.DOTALL),
 }
 """Where the audit log's entry for a change names the footprint."""
 

@@ -267,8 +267,9 @@ def test_a_deprecated_footprint_that_turns_active_again_is_reported_as_altered(b
     acme.lists[3] = [document(1, status="Deprecated")]
     pulled(buyer)
     acme.lists[3] = [document(1)]
-    (finding,) = pulled(buyer).findings
-    assert (finding.code, "in status" in finding.message) == ("altered", True)
+    reactivated, altered = pulled(buyer).findings
+    assert (reactivated.code, altered.code) == ("reactivated", "altered")
+    assert "in status" in altered.message
 
 
 @pytest.mark.parametrize(("refused", "other"), [(3, 2), (2, 3)])

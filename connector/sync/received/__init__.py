@@ -1,0 +1,1 @@
+"""What partners have sent: its successors, and reading it again after an upgrade."""
