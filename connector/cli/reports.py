@@ -37,9 +37,7 @@ def show_trouble(
     from connector.sync.codes import ALTERED
 
     for report in reports:
-        terminal.show_findings(
-            report.findings, errors_only=errors_only, totals=report.finding_counts, rest=rest
-        )
+        terminal.show_findings(report.repeats, errors_only=errors_only, rest=rest)
         # Like a changed figure, this belongs in the summary of a quiet run.
         for finding in report.findings if errors_only else ():
             if finding.code == ALTERED.name:

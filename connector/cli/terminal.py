@@ -4,7 +4,7 @@ All text passes through `printable`, since much of it comes from partners.
 """
 
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TextIO
 
@@ -17,11 +17,10 @@ from connector.cli.columns import GAP, column_widths
 from connector.printable import printable
 from mapping import jsontext
 from mapping.findings import Finding, Severity
+from mapping.repeats import Repeats
 
 JSON_HAS_ALL = "--json lists them all"
 _COLOURS = {Severity.ERROR: "red", Severity.WARNING: "yellow", Severity.NOTE: "cyan"}
-_SHOWN = {Severity.ERROR: 20, Severity.WARNING: 2, Severity.NOTE: 1}
-"""How many findings with one code are printed before the rest are summed up."""
 _MOST_ROWS_LAID_OUT = 500
 """Rich fits a table to the terminal, but takes minutes over a whole store."""
 
@@ -90,31 +89,20 @@ def out_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title: s
 
 
 def show_findings(
-    findings: Iterable[Finding],
-    *,
-    errors_only: bool = False,
-    totals: Mapping[tuple[Severity, str], int] | None = None,
-    rest: str = JSON_HAS_ALL,
+    findings: Iterable[Finding] | Repeats, *, errors_only: bool = False, rest: str = JSON_HAS_ALL
 ) -> None:
-    """Prints the first few of each kind, errors last, and counts the repeats.
+    """Sums up the repeats, and prints the gravest and rarest last, where the eye falls.
 
-    `totals` counts each kind, where `findings` is only a part of them. `rest` says where all are.
+    `rest` says where all of them are.
     """
-    first: dict[tuple[Severity, str], list[Finding]] = {}
-    repeats: dict[tuple[Severity, str], int] = {}
-    for finding in findings:
-        kind = (finding.severity, finding.code)
-        if len(first.setdefault(kind, [])) < _SHOWN[finding.severity]:
-            first[kind].append(finding)
-        else:
-            repeats[kind] = repeats.get(kind, 0) + 1
+    repeats = findings if isinstance(findings, Repeats) else Repeats.of(findings)
     for severity in [Severity.ERROR] if errors_only else reversed(Severity):
-        for kind in (kind for kind in first if kind[0] is severity):
-            for finding in first[kind]:
+        for alike in repeats.at(severity):
+            for finding in alike.examples:
                 say(f"{severity}: {finding} [{finding.code}]", _COLOURS[severity])
-            if kind in repeats:
-                more = totals[kind] - len(first[kind]) if totals else repeats[kind]
-                say(f"  and {more:,} more [{kind[1]}]; {rest}", "dim")
+            if alike.more:
+                where = f" ({alike.elsewhere})" if alike.elsewhere else ""
+                say(f"  and {alike.more:,} more [{alike.examples[0].code}]{where}; {rest}", "dim")
 
 
 @contextmanager

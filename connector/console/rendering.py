@@ -15,7 +15,8 @@ from connector.phrases import counted
 from connector.printable import printable
 from connector.sync import Report
 from mapping.decimals import trimmed
-from mapping.findings import Finding
+from mapping.findings import Finding, Severity
+from mapping.repeats import Alike
 
 _SPANS = (
     ("day", timedelta(days=1)),
@@ -60,14 +61,14 @@ def _relative(moment: datetime, now: datetime) -> str:
     return "just now" if moment <= now else "in a moment"
 
 
-def _by_row(report: Report, severity: str) -> tuple[dict[str, list[Finding]], int]:
-    """The findings of that severity by their place, and how many there were, listed or not."""
+def _by_row(report: Report, severity: str) -> tuple[dict[str, list[Finding]], list[Alike], int]:
+    """Of that severity: the rare findings by their place, those that repeat, and the count."""
+    groups = report.repeats.at(Severity(severity))
     rows: dict[str, list[Finding]] = {}
-    for finding in report.findings:
-        if finding.severity == severity:
-            rows.setdefault(finding.source, []).append(finding)
-    total = sum(count for (level, _), count in report.finding_counts.items() if level == severity)
-    return dict(sorted(rows.items(), key=lambda row: _natural(row[0]))), total
+    for finding in (finding for alike in groups if not alike.more for finding in alike.examples):
+        rows.setdefault(finding.source, []).append(finding)
+    by_place = dict(sorted(rows.items(), key=lambda row: _natural(row[0])))
+    return by_place, [alike for alike in groups if alike.more], sum(a.count for a in groups)
 
 
 def _natural(place: str) -> str:
