@@ -9,7 +9,7 @@ from itertools import count
 import httpx
 import msgspec
 
-from connector.client.errors import BadReply, Refused
+from connector.client.errors import BadReply
 from connector.client.session import Session
 from connector.client.splitting import split_page
 from connector.client.urls import resolve, shown
@@ -18,11 +18,13 @@ from mapping.identifiers import as_uuid
 
 MAX_PAGES = 100_000
 PAGE_SIZE = 1000
-_MODEST_PAGE_SIZE = 100
 _MAX_EMPTY_PAGES = 100
 _MAX_ID = 200
 _UUID_LENGTH = 36
 _LINK = re.compile(r'<([^<>]*+)>((?:[^<"]++|"[^"]*+")*+)')
+_TARGET_OR_QUOTED = re.compile(
+    r'(<[^<>]*+>)|;\s*+(?!rel\s*=)[^\s;,="<>]++\s*+=\s*+"(?:[^"\\]++|\\.)*+"', re.IGNORECASE
+)
 _RELATION = re.compile(r';\s*rel\s*=\s*(?:"([^"]*)"|([^\s;,]+))', re.IGNORECASE)
 
 
@@ -43,6 +45,8 @@ class Page:
     documents: list[Listed]
     gap: str | None = None
     """Why the list that this page belongs to may lack footprints."""
+    doubt: str | None = None
+    """Why a footprint's absence proves nothing, though the list is probably whole."""
 
     @property
     def complete(self) -> bool:
@@ -79,11 +83,12 @@ def listed(document: bytes) -> Listed:
 
 
 def first_page(
-    session: Session, version: Version, query: list[tuple[str, str]], limit: int
+    session: Session, version: Version, query: list[tuple[str, str]], limit: int | None
 ) -> httpx.Response:
+    parameters = [*query, ("limit", str(limit))] if limit else query
     # httpx writes a space as "+", which an OData parser may take literally.
-    encoded = str(httpx.QueryParams([*query, ("limit", str(limit))])).replace("+", "%20")
-    return session.request("GET", f"{session.url}/{version}/footprints?{encoded}")
+    encoded = str(httpx.QueryParams([*parameters])).replace("+", "%20")
+    return session.request("GET", f"{session.url}/{version}/footprints?{encoded}".rstrip("?"))
 
 
 def items(response: httpx.Response) -> list[Listed]:
@@ -95,10 +100,8 @@ def items(response: httpx.Response) -> list[Listed]:
         ) from None
 
 
-def read_pages(
-    session: Session, version: Version, query: list[tuple[str, str]], max_pages: int
-) -> Iterator[Page]:
-    response = _start(session, version, query)
+def follow_links(session: Session, response: httpx.Response, max_pages: int) -> Iterator[Page]:
+    """The page in `response`, and each that comes after it."""
     visited: set[bytes] = set()
     empty_pages = 0
     for number in count(1):
@@ -137,20 +140,9 @@ def read_pages(
         raise BadReply(gap)
 
 
-def _start(session: Session, version: Version, query: list[tuple[str, str]]) -> httpx.Response:
-    """Filters are optional in v2, and some hosts refuse a large `limit` instead of capping it."""
-    for filters in [query, []] if query else [query]:
-        try:
-            return first_page(session, version, filters, PAGE_SIZE)
-        except Refused as error:
-            if error.status not in (400, 413, 414, 422, 501):
-                raise
-    return first_page(session, version, [], _MODEST_PAGE_SIZE)
-
-
 def next_link(response: httpx.Response) -> str | None:
     """RFC 8288. httpx's own parser cuts a target short at a semicolon, and knows one `rel`."""
-    for target, parameters in _LINK.findall(response.headers.get("Link", "")):
+    for target, parameters in _LINK.findall(_link_header(response)):
         if target.strip() and _is_next(_RELATION.search(parameters)):
             return str(target)
     return None
@@ -161,7 +153,7 @@ def _way_on(response: httpx.Response) -> str | None:
 
     To overlook it would make the first page pass for the whole list.
     """
-    header, start = response.headers.get("Link", "").strip(), 0
+    header, start = _link_header(response), 0
     if "<" in header:
         return next_link(response)
     for relation in _RELATION.finditer(header):
@@ -169,6 +161,11 @@ def _way_on(response: httpx.Response) -> str | None:
             return header[start : relation.start()].strip(" ,") or None
         start = relation.end()
     return header if not start and header.startswith(("https://", "http://", "/")) else None
+
+
+def _link_header(response: httpx.Response) -> str:
+    """Without quoted parameters other than `rel`, whose text may look like a link or a relation."""
+    return _TARGET_OR_QUOTED.sub(r"\1", response.headers.get("Link", "")).strip()
 
 
 def _is_next(relation: re.Match[str] | None) -> bool:

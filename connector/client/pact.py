@@ -10,9 +10,10 @@ from urllib.parse import quote
 
 import httpx
 
+from connector.client.completeness import WholeList
 from connector.client.diagnosis import Step, diagnose
 from connector.client.errors import BadReply, Refused
-from connector.client.listing import MAX_PAGES, Listed, Page, canonical_id, listed, read_pages
+from connector.client.listing import MAX_PAGES, PAGE_SIZE, Listed, Page, canonical_id, listed
 from connector.client.oauth import ClientCredentials
 from connector.client.session import MAX_REPLY_BYTES, MAX_REPLY_SECONDS, MAX_WAIT, Session
 from connector.client.splitting import split_one
@@ -52,6 +53,7 @@ class PactClient:
         audience: str | None = None,
         resource: str | None = None,
         settings: MappingSettings | None = None,
+        page_size: int = PAGE_SIZE,
         attempts: int = 4,
         timeout: float = 30,
         max_reply_bytes: int = MAX_REPLY_BYTES,
@@ -65,6 +67,8 @@ class PactClient:
         url = base_url(url)
         if version not in (None, *VERSIONS):
             raise UsageError(f"The PACT version must be 2 or 3, not {version!r}.")
+        if page_size < 1:
+            raise UsageError(f"The page size must be 1 or more, not {page_size}.")
         if auth_url:
             check_url(auth_url)
         credentials = ClientCredentials(
@@ -89,6 +93,7 @@ class PactClient:
             clock=clock,
         )
         self._settings = settings or MappingSettings()
+        self._page_size = page_size
         self._max_pages = max_pages
         self._pinned = (version,) if version else None
 
@@ -127,6 +132,7 @@ class PactClient:
     def pages(self, version: Version, criteria: Criteria | None = None) -> Iterator[Page]:
         """One version's list as it comes, repeats and unusable items included.
 
+        A list that looks cut or unstable is read again, and what that adds comes as further pages.
         Footprints are parsed only if there are criteria, which are then checked here again.
         """
         for page in self._pages(version, criteria):
@@ -221,7 +227,7 @@ class PactClient:
 
     def _pages(self, version: Version, criteria: Criteria | None) -> Iterator[Page]:
         query = criteria.query(version) if criteria else []
-        return read_pages(self._session, version, query, self._max_pages)
+        return WholeList(self._session, version, query, self._max_pages).pages(self._page_size)
 
     def _latest(
         self, version: Version, criteria: Criteria | None, failures: list[PartnerError]
@@ -232,6 +238,8 @@ class PactClient:
             for page in self._pages(version, criteria):
                 if page.gap:
                     failures.append(BadReply(page.gap))
+                if page.doubt:
+                    _log.warning("%s", page.doubt)
                 for item in page.documents:
                     if version == 3 or item.id is None:
                         yield item

@@ -41,6 +41,12 @@ ALTERED = Code(
     WARNING,
     "A partner changed a footprint without giving it a new id or version. Both states are kept.",
 )
+LIST_IN_DOUBT = Code(
+    "list-in-doubt",
+    WARNING,
+    "A partner's list is probably whole, but its paging cannot prove it, so no footprint is "
+    "marked as no longer listed.",
+)
 UNLISTED = Code(
     "unlisted", WARNING, "A partner's complete list no longer has a footprint. It is kept."
 )

@@ -74,15 +74,20 @@ class _Pull:
         self._listed: set[str] = set()
         self._unusable: set[bytes] = set()
         self._versions: tuple[Version, ...] = ()
+        self._in_doubt = False
 
     def read_lists(self, client: PactClient) -> None:
         self._versions = client.versions()
         for version in self._versions:
-            v3_lacks_them = not self.problems
+            v3_lacks_them = not (self.problems or self._in_doubt)
             try:
                 for page in client.pages(version):
                     if page.gap and page.gap not in self.problems:
                         self.problems.append(page.gap)
+                    if page.doubt:
+                        self._in_doubt = True
+                        message = f"{page.doubt} Nothing is marked as no longer listed."
+                        self._report.add(codes.LIST_IN_DOUBT.at(self._partner.name, "", message))
                     for items in chunks(page.documents, _batch_size(page.documents)):
                         self._take(items, version, v3_lacks_them)
             except (Unreachable, SignInError):
@@ -159,13 +164,14 @@ class _Pull:
             db.partners.update(partner.id, pulled_at=now, pull_error=report.error)
             if report.error:
                 return report
-            gone = [key for key in gone if known[key].version in self._versions]
+            read_whole = () if self._in_doubt else self._versions
+            gone = [key for key in gone if known[key].version in read_whole]
             db.received.mark_listed(partner.id, gone, False)
             db.partners.update(partner.id, pull_succeeded_at=self._receiver.began)
             mended = (
                 key
                 for key, (_, version) in self._quarantined.items()
-                if key not in self._unusable and version in self._versions
+                if key not in self._unusable and version in read_whole
             )
             db.quarantine.clear(partner.id, mended, now)
         for key in gone:

@@ -47,7 +47,6 @@ class Partner:
             url,
             "buyer",
             secret,
-            transport=httpx.MockTransport(self),
             sleep=self.waits.append,
             clock=lambda: self.now,
             **options,

@@ -38,6 +38,12 @@ def test_a_host_that_refuses_a_large_limit_is_asked_for_less(partner):
         '<http://supplier.test/pact/more?c=1;2,3>; rel="next"',
         f'{URL}/x; rel="first", {URL}/more?c=1;2,3; rel="next"',
         f"{URL}/more?c=1;2,3",
+        f'<{URL}/more?c=1;2,3>; title="a; rel=prev"; rel="next"',
+        f'<{URL}/x>; title="a; rel=next"; rel="prev", <{URL}/more?c=1;2,3>; rel="next"',
+        f'<{URL}/x>; title="\\"; rel=next"; rel="prev", <{URL}/more?c=1;2,3>; rel="next"',
+        f'<{URL}/more?c=1;2,3>; title="12\\" pipe, <{URL}/x>"; rel="next"',
+        f'<{URL}/more?c=1;2,3>; title="C:\\\\"; rel = "next"; rel="prev"',
+        f'{URL}/more?c=1;2,3; title="a <b>; rel=prev"; rel="next"',
     ],
 )
 def test_each_form_of_next_link_is_followed_over_https(partner, link):
@@ -62,7 +68,9 @@ def test_empty_pages_without_end_are_an_incomplete_list(partner):
     assert [page.complete for page in partner.client().pages(3)] == [True] * 99 + [False]
 
 
-@pytest.mark.parametrize("link", [f'{URL}/x; rel="prev"', f"<{URL}/x>", "", "null"])
+@pytest.mark.parametrize(
+    "link", [f'{URL}/x; rel="prev"', f"<{URL}/x>", f'<{URL}/x>; title="a; rel=next"', "", "null"]
+)
 def test_a_link_that_is_not_to_a_next_page_ends_the_list(partner, link):
     partner.answers(LIST, httpx.Response(200, json={"data": [A]}, headers={"Link": link}))
     assert [page.complete for page in partner.client().pages(3)] == [True]
