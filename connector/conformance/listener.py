@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from urllib.parse import parse_qsl, unquote_plus
+from urllib.parse import parse_qsl, quote, unquote_plus
 
 import httpx
 from fastapi import FastAPI, Request, Response
@@ -48,6 +48,8 @@ class Callbacks:
 class Answer:
     request: httpx.Request
     signed_in: bool
+    path: str
+    """As it was called, less the path of the listener's own URL."""
 
 
 class Listener:
@@ -81,7 +83,7 @@ class Listener:
             return json_response({"issuer": self.url, "token_endpoint": f"{self.url}/auth/token"})
         if posted and path.endswith("/auth/token"):
             return self._sign_in(request, await read_body(request, MAX_FORM_BYTES))
-        if posted and path.endswith("/events"):
+        if posted:
             return self._take(request, await read_body(request, _MOST_BYTES))
         if path.endswith("/footprints"):
             return json_response({"data": []})
@@ -103,8 +105,10 @@ class Listener:
 
     def _take(self, request: Request, body: bytes) -> Response:
         """An answer with no token is taken too, so that the rest of it can still be judged."""
-        url = self.url + "/" + "/".join(request.url.path.split("/")[-2:]).lstrip("/")
-        kept = httpx.Request("POST", url, headers=request.headers.raw, content=body)
+        path = request.url.path.removeprefix(httpx.URL(self.url).path.rstrip("/")).rstrip("/")
+        kept = httpx.Request(
+            "POST", self.url + quote(path), headers=request.headers.raw, content=body
+        )
         data = json_object(kept).get("data")
         request_id = data.get("requestEventId") if isinstance(data, dict) else None
         scheme, _, token = request.headers.get("authorization", "").partition(" ")
@@ -112,7 +116,7 @@ class Listener:
         with self._arrived:
             answers = self._answers.get(request_id) if isinstance(request_id, str) else None
             if answers is not None and len(answers) < _MOST_ANSWERS:
-                answers.append(Answer(kept, signed_in))
+                answers.append(Answer(kept, signed_in, path))
                 self._arrived.notify_all()
         return Response()
 

@@ -1,5 +1,6 @@
 """Calls to the host under test. Unlike the client, it hands back every reply as it came."""
 
+import re
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -22,6 +23,8 @@ from mapping import jsontext
 
 TOKEN_PATH = "/auth/token"
 _ATTEMPTS, _LONGEST_WAIT = 4, 60
+_CHALLENGE_PART = re.compile(r'([^\s,="]++)(\s*+=\s*+(?:"(?:[^"\\]|\\.)*+"|[^\s,]*+))?')
+"""RFC 9110, 11.6.1: a scheme, or one of its parameters with the value."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,18 @@ def json_object(message: Evidence) -> dict[str, Any]:
 
 def media_type(message: Evidence) -> str:
     return str(message.headers.get("content-type", "")).partition(";")[0].strip().lower()
+
+
+def challenge(reply: httpx.Response, scheme: str) -> set[str] | None:
+    """The names of that challenge's parameters, or None if the reply has no such challenge."""
+    found: dict[str, set[str]] = {}
+    names: set[str] = set()
+    for word, value in _CHALLENGE_PART.findall(reply.headers.get("www-authenticate", "").lower()):
+        if value:
+            names.add(word)
+        else:
+            names = found.setdefault(word, set())
+    return found.get(scheme.lower())
 
 
 class Probe:
@@ -140,7 +155,10 @@ class Probe:
     def ask_for_token(
         self, endpoint: str, login: tuple[str, str] | None = None, **form: str
     ) -> httpx.Response:
-        """Just as the specification shows it, with Basic credentials. Ours, by default."""
+        """Just as the specification shows it, with Basic credentials. Ours, by default.
+
+        An empty value leaves that field out of the form.
+        """
         request = self.token_request(endpoint, login or self.login, form)
         self.secrets.add(request.headers["Authorization"].removeprefix("Basic "))
         reply = self.send(request)
@@ -152,7 +170,8 @@ class Probe:
         self, endpoint: httpx.URL | str, login: tuple[str, str], form: Mapping[str, str]
     ) -> httpx.Request:
         given = {name: value for name, value in self.target.parameters.items() if value}
-        data = {"grant_type": "client_credentials", **given, **form}
+        fields = {"grant_type": "client_credentials", **given, **form}
+        data = {name: value for name, value in fields.items() if value}
         return next(
             httpx.BasicAuth(*login).auth_flow(httpx.Request("POST", endpoint, data=data)),
         )

@@ -64,6 +64,8 @@ class Subject:
     listener: Listener | None = None
     named: bool = False
     """Whether the user asked for this version, so that it is checked even if it is not on offer."""
+    source: str | None = None
+    """The last `source` with which it accepted an event."""
     _entries: dict[bytes, Entry] = field(default_factory=dict)
 
     def url(self, path: str = "footprints", query: Query = ()) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 import httpx
 
 from connector.client.refusals import hidden
+from connector.conformance.probe import media_type
 from connector.conformance.results import Exchange
 from connector.conformance.verdicts import Evidence
 from connector.printable import printable
@@ -32,7 +33,7 @@ def exchange_of(evidence: Evidence, secrets: Collection[str]) -> Exchange:
     if isinstance(evidence, httpx.Request):
         return Exchange(sent, None)
     status = f"{evidence.status_code} {httpx.codes.get_reason_phrase(evidence.status_code)}"
-    granted = evidence.is_success and b"grant_type=" in request.content
+    granted = evidence.is_success and media_type(request) == "application/x-www-form-urlencoded"
     content = _without_tokens(evidence.content) if granted else evidence.content
     return Exchange(sent, _text([status.strip()], evidence, content, secrets))
 

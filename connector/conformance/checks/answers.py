@@ -7,7 +7,13 @@ import httpx
 
 from connector.conformance.checks.getting import fetch
 from connector.conformance.checks.group import CONVENTION, Group
-from connector.conformance.checks.refusals import error_flaw, event_body, event_request
+from connector.conformance.checks.refusals import (
+    error_flaw,
+    event_body,
+    handlers,
+    post_from,
+    post_valid,
+)
 from connector.conformance.checks.selections import rarest
 from connector.conformance.checks.validation import violation
 from connector.conformance.entries import Entry
@@ -15,6 +21,7 @@ from connector.conformance.listener import Answer
 from connector.conformance.probe import json_object, media_type
 from connector.conformance.subject import Subject
 from connector.conformance.verdicts import Failure, Skip, require, require_status, some
+from mapping import jsontext
 from mapping.footprint import JsonObject
 from mapping.pact.events import EventError, EventKind, read_event
 
@@ -41,19 +48,22 @@ def _product(host: Subject) -> str:
     return next((it for it in products if it not in active[0].texts["productIds"]), products[0])
 
 
-def _ask(host: Subject, product: str) -> httpx.Response:
-    def send() -> httpx.Response:
-        assert host.listener
-        request_id = str(uuid.uuid4())
-        data: JsonObject = {"productId": [product]}
-        if host.version == 2:
-            data = {"pf": {"productIds": [product]}}
-        data["comment"] = "A conformance check by pact-connector. Nobody is waiting for this."
-        host.listener.expect(request_id)
-        body = event_body(host, EventKind.REQUEST, data, request_id)
-        return host.probe.signed(event_request(host, body))
+def _request(host: Subject, product: str) -> JsonObject:
+    assert host.listener
+    request_id = str(uuid.uuid4())
+    data: JsonObject = {"productId": [product]}
+    if host.version == 2:
+        data = {"pf": {"productIds": [product]}}
+    data["comment"] = "A conformance check by pact-connector. Nobody is waiting for this."
+    host.listener.expect(request_id)
+    event: JsonObject = jsontext.loads(event_body(host, EventKind.REQUEST, data, request_id))
+    return event
 
-    return host.probe.once(f"v{host.version} request for {product}", send)
+
+def _ask(host: Subject, product: str) -> httpx.Response:
+    return host.probe.once(
+        f"v{host.version} request for {product}", lambda: post_valid(host, _request(host, product))
+    )
 
 
 def _answers(host: Subject, product: str, count: int = 1, seconds: float = 0) -> list[Answer]:
@@ -106,9 +116,12 @@ def _require_kind(host: Subject, answer: Answer, wanted: EventKind) -> None:
     require(kind is wanted, f"The answer is a {kind} event.", answer.request)
 
 
-def _require_path(host: Subject, request: httpx.Request) -> None:
+def _require_path(host: Subject, answer: Answer) -> None:
+    """Or to the listener's base: v2 has answers go to `source`, and that is what it named."""
     path = f"/{host.version}/events"
-    require(request.url.path.endswith(path), f"The callback did not go to {path}.", request)
+    at_source = not answer.path and host.source not in handlers(host)
+    message = f"The callback did not go to {path}."
+    require(at_source or answer.path.endswith(path), message, answer.request)
 
 
 def _delivered(host: Subject) -> tuple[list[Entry], httpx.Request]:
@@ -149,14 +162,38 @@ def signed_in(host: Subject) -> None:
 
 
 @checks.add(
+    "credentials",
+    "It signs in with the credentials that it was given.",
+    should=(2, 3),
+    v2=CONVENTION,
+    v3=CONVENTION,
+)
+def credentials(host: Subject) -> None:
+    """The specification leaves their exchange open, and PACT's tool has its own."""
+    listener = host.listener
+    assert listener
+    if listener.options.login is None:
+        raise Skip("The listener takes any credentials. Add --callback-client-id.")
+    try:
+        signed_in = _awaited(host, _product(host)).signed_in
+    except Failure:
+        signed_in = False
+    if not (signed_in or listener.refused_sign_ins):
+        raise Skip("The host did not try to sign in.")
+    message = "The host signed in with others. If it chose them, ask its owner what they are."
+    require(signed_in, message, _ask(host, _product(host)))
+
+
+@checks.add(
     "delivery",
     "The callback is a CloudEvent, sent to that version's `/events`.",
     v2="Action Events, Request Syntax",
     v3="Action Events",
 )
 def delivery(host: Subject) -> None:
-    request = _answer(host, _product(host)).request
-    _require_path(host, request)
+    answer = _answer(host, _product(host))
+    request = answer.request
+    _require_path(host, answer)
     _kind(host, request)
     message = f"Content-Type is {media_type(request) or 'absent'}."
     require(media_type(request) == "application/cloudevents+json", message, request)
@@ -206,7 +243,7 @@ def rejected(host: Subject) -> None:
     """v2 also allows a Fulfilled event with no footprints."""
     answer = _awaited(host, _NULL)
     _require_kind(host, answer, EventKind.REJECTED)
-    _require_path(host, answer.request)
+    _require_path(host, answer)
 
 
 @checks.add(
@@ -231,3 +268,24 @@ def one_answer(host: Subject) -> None:
     answers = _answers(host, _product(host), 2, host.listener.options.settle)
     message = "A second answer came, though the first got 200."
     require(len(answers) == 1, message, *(answer.request for answer in answers[:2]))
+
+
+@checks.add(
+    "source",
+    "A request whose `source` is the sender's `/events` is taken, and answered there.",
+    should=(2, 3),
+    v2="PF Request Event syntax",
+    v3="Request Created Event, the example",
+)
+def source(host: Subject) -> None:
+    listener, product = host.listener, _product(host)
+    assert listener
+    _answer(host, product)  # A host that answers no request has not judged this one.
+    event, path = _request(host, product), f"/{host.version}/events"
+    reply = post_from(host, handlers(host), event)
+    require_status(reply, 200)
+    answers = listener.answers(event["id"], 1, listener.options.wait)
+    require(answers, f"No answer came in {listener.options.wait:g} seconds.", reply)
+    went = answers[0].path
+    there = went.endswith(path) and not went.endswith(path * 2)
+    require(there, f"The answer went to {went or '/'}, not to {path}.", reply, answers[0].request)

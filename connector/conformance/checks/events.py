@@ -9,6 +9,7 @@ from connector.conformance.checks.refusals import (
     UNKNOWN_ID,
     event_body,
     event_request,
+    post_valid,
     require_error_body,
 )
 from connector.conformance.subject import Subject
@@ -32,14 +33,25 @@ def _post(host: Subject, name: str, body: bytes) -> httpx.Response:
     )
 
 
+def _event(host: Subject) -> JsonObject:
+    event: JsonObject = jsontext.loads(
+        event_body(host, EventKind.PUBLISHED, {"pfIds": [UNKNOWN_ID]})
+    )
+    return event
+
+
+def _valid(host: Subject) -> httpx.Response:
+    return host.probe.once(f"v{host.version} event valid", lambda: post_valid(host, _event(host)))
+
+
 def _published(host: Subject, name: str, changes: JsonObject) -> httpx.Response:
-    event = jsontext.loads(event_body(host, EventKind.PUBLISHED, {"pfIds": [UNKNOWN_ID]}))
-    changed = {key: value for key, value in (event | changes).items() if value is not None}
+    _valid(host)  # It finds the `source` to use, so that only the change can be refused.
+    changed = {key: value for key, value in (_event(host) | changes).items() if value is not None}
     return _post(host, name, jsontext.dumps(changed))
 
 
 def _accepted(host: Subject) -> httpx.Response:
-    reply = _published(host, "valid", {})
+    reply = _valid(host)
     if not reply.is_success:
         raise Skip("A valid event was not accepted.")
     return reply
@@ -57,7 +69,7 @@ def _require_refusal(host: Subject, reply: httpx.Response) -> None:
 
 @checks.add("published", "A Published event gets 200.")
 def published(host: Subject) -> None:
-    require_status(_published(host, "valid", {}), 200)
+    require_status(_valid(host), 200)
 
 
 @checks.add("empty-reply", "The reply to an accepted event has no body.", should=(3,))

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import httpx
 
+from connector.client.urls import resolve
 from connector.conformance.checks.group import Group
 from connector.conformance.checks.validation import repair, violation
 from connector.conformance.probe import Throttled, json_object, media_type
@@ -115,3 +116,22 @@ def deprecated(host: Subject) -> None:
     absent = [key for key in ids if key not in host.catalogue.latest]
     message = f"Only `status=Deprecated` lists {some(absent)}."
     require(not absent, message, host.catalogue.pages[0].reply)
+
+
+@checks.add(
+    "trailing-slash",
+    "`/footprints/`, with a slash, gives the list too.",
+    should=(3,),
+    only=3,
+    v3="Action ListFootprints, the example of a query",
+)
+def trailing_slash(host: Subject) -> str | None:
+    known, note = host.catalogue.latest, None
+    reply = host.probe.get(host.url("footprints/"))
+    if reply.has_redirect_location and (
+        target := resolve(reply.headers["Location"], reply.request.url)
+    ):
+        reply, note = host.probe.get(target), "By a redirect, which not every client follows."
+    listed = host.page(reply).entries
+    require(listed or not known, "With the slash, the list is empty.", reply)
+    return note

@@ -1,13 +1,20 @@
 """`limit`, and the links between pages."""
 
+import re
+
 import httpx
 
 from connector.conformance.checks.group import Group
 from connector.conformance.checks.listing import require_no_repeats
 from connector.conformance.subject import Page, Subject
-from connector.conformance.verdicts import Skip, require, some
+from connector.conformance.verdicts import Skip, require, require_status, some
 
 checks = Group("paging", "Paging", v2="Pagination", v3="Pagination")
+_TOKEN = r"[\w!#$%&'*+.^`|~-]++"
+_PARAMETER = rf'\s*+;\s*+{_TOKEN}(?:\s*+=\s*+(?:{_TOKEN}|"(?:[^"\\]|\\.)*+"))?+'
+_LINKS = re.compile(rf"[\s,]*+(?:<[^<>]*+>(?:{_PARAMETER})*+\s*+(?:,[\s,]*+|$))++", re.ASCII)
+"""RFC 8288, 3, with the empty list elements that RFC 9110, 5.6.1 has a reader pass over."""
+_OFFSET = "WBCSD's Node client, which can send `offset`"
 
 
 def _linked(host: Subject) -> list[Page]:
@@ -42,6 +49,21 @@ def link(host: Subject) -> None:
         raise Skip("The first page holds everything.")
     message = f"The page has {len(first.entries):,} of {count:,} footprints, and no next link."
     require(first.link, message, first.reply)
+
+
+@checks.add(
+    "link-syntax",
+    "`Link` keeps to RFC 8288: a parameter that holds `;`, `,` or a space is quoted.",
+    v2="Pagination; RFC 8288, 3",
+    v3="Pagination; RFC 8288, 3",
+)
+def link_syntax(host: Subject) -> None:
+    replies = [page.reply for page in host.paged.pages if page.reply.headers.get("link")]
+    if not replies:
+        raise Skip("The host gave no `Link`.")
+    message = '`Link` is not a list of `<address>; name=word; name="any text"`.'
+    for reply in replies:
+        require(_LINKS.fullmatch(reply.headers["link"]), message, reply)
 
 
 @checks.add("link-absolute", "Next links are absolute.")
@@ -113,3 +135,18 @@ def link_twice(host: Subject) -> None:
     require(same, "The second call gave other footprints.", one.reply, other.reply)
     message = "Only one of the two calls gave a next link."
     require(bool(one.link) == bool(other.link), message, one.reply, other.reply)
+
+
+@checks.add(
+    "offset", "`offset` is followed or refused, not ignored.", should=(2, 3), v2=_OFFSET, v3=_OFFSET
+)
+def offset(host: Subject) -> str:
+    """It is not PACT's, but a caller that counts on it never gets past the first page."""
+    first, size = _linked(host)[0], str(host.limit)
+    reply = host.probe.get(host.url(query=[("limit", size), ("offset", size)]))
+    if reply.is_error:
+        require_status(reply, 400, 422, 501)
+        return f"It is refused with {reply.status_code}."
+    moved = set(host.page(reply).entries) != set(first.entries)
+    require(moved, f"offset={size} gives the first page again.", reply)
+    return "It gives another page."

@@ -8,9 +8,10 @@ from typing import Any
 import httpx
 
 from connector.conformance.checks.group import CONVENTION, Group
-from connector.conformance.probe import json_object
+from connector.conformance.probe import challenge, json_object
 from connector.conformance.subject import Subject
 from connector.conformance.verdicts import Skip, require, require_status
+from mapping import jsontext
 from mapping.footprint import JsonObject, Version
 from mapping.pact.events import EventKind, write_event
 
@@ -34,7 +35,7 @@ _CODES: dict[Version, dict[str, int]] = {
 
 
 def event_body(host: Subject, kind: EventKind, data: JsonObject, id: str | None = None) -> bytes:
-    source = host.listener.url if host.listener else _SOURCE
+    source = host.source or (host.listener.url if host.listener else _SOURCE)
     now = datetime.now(UTC).replace(microsecond=0)
     return write_event(
         kind, host.version, id=id or str(uuid.uuid4()), source=source, time=now, data=data
@@ -44,6 +45,32 @@ def event_body(host: Subject, kind: EventKind, data: JsonObject, id: str | None 
 def event_request(host: Subject, body: bytes) -> httpx.Request:
     headers = {"Content-Type": "application/cloudevents+json; charset=UTF-8"}
     return httpx.Request("POST", host.url("events"), headers=headers, content=body)
+
+
+def handlers(host: Subject) -> list[str]:
+    """The listener's events route as a `source`: whole, and with no scheme as in the examples."""
+    assert host.listener
+    url = f"{host.listener.url}/{host.version}/events"
+    return [url, url.partition(":")[2]]
+
+
+def post_from(host: Subject, sources: list[str], event: JsonObject) -> httpx.Response:
+    """From each `source` in turn. The reply is the first that is no 400, or else the first."""
+    replies = []
+    for source in dict.fromkeys(sources):
+        body = jsontext.dumps(event | {"source": source})
+        replies.append(host.probe.signed(event_request(host, body)))
+        if replies[-1].status_code != 400:
+            return replies[-1]
+    return replies[0]
+
+
+def post_valid(host: Subject, event: JsonObject) -> httpx.Response:
+    """A host may insist on the handler as `source`. The form that it takes is kept to."""
+    reply = post_from(host, [event["source"], *handlers(host)], event)
+    if reply.is_success:
+        host.source = json_object(reply.request)["source"]
+    return reply
 
 
 def unauthorised(host: Subject, action: str, token: str | None = _BAD_TOKEN) -> httpx.Request:
@@ -104,8 +131,15 @@ def _bad_token(action: str, host: Subject) -> None:
     _require_refusal(host, bad_tokens_reply(host, action))
 
 
+def _no_tokens_reply(host: Subject, action: str) -> httpx.Response:
+    return host.probe.once(
+        f"v{host.version} {action} no token",
+        lambda: host.probe.send(unauthorised(host, action, None)),
+    )
+
+
 def _no_token(action: str, host: Subject) -> None:
-    require_status(host.probe.send(unauthorised(host, action, None)), 400, 401, 403)
+    require_status(_no_tokens_reply(host, action), 400, 401, 403)
 
 
 for _action, _name in ACTIONS.items():
@@ -124,6 +158,23 @@ for _action, _name in ACTIONS.items():
         v2=_clause,
         v3="Host System",
     )(partial(_no_token, _action))
+
+
+@checks.add(
+    "challenge",
+    "A call with no token gets a Bearer challenge that has no `error`.",
+    should=(2, 3),
+    v2="Authentication Flow; RFC 6750, 3",
+    v3="Using the Access Token; RFC 6750, 3",
+)
+def bearer_challenge(host: Subject) -> None:
+    reply = _no_tokens_reply(host, "list")
+    names = challenge(reply, "Bearer")
+    if names is None and reply.status_code != 401:
+        raise Skip(f"It gets {reply.status_code}, with no challenge.")
+    require(names is not None, "The reply has no `WWW-Authenticate: Bearer`.", reply)
+    message = "The challenge has an `error`, though no token was sent."
+    require("error" not in (names or ()), message, reply)
 
 
 @checks.add("altered-token", "A real token with one character changed is refused.")

@@ -7,7 +7,7 @@ import httpx
 
 from connector.client.urls import same_origin
 from connector.conformance.checks.group import Group
-from connector.conformance.probe import TOKEN_PATH, Probe, json_object
+from connector.conformance.probe import TOKEN_PATH, Probe, challenge, json_object
 from connector.conformance.subject import Subject
 from connector.conformance.verdicts import Skip, require, require_status
 
@@ -117,6 +117,40 @@ def error_body(host: Subject) -> None:
         raise Skip("The wrong secret was not refused.")
     error = json_object(reply).get("error")
     require(isinstance(error, str) and error, "The body is not JSON with an `error`.", reply)
+
+
+@checks.add(
+    "challenge",
+    "A 401 for Basic credentials has a Basic challenge, with a realm.",
+    v2="Action Authenticate; RFC 6749, 5.2; RFC 7617, 2",
+    v3="Token Response; RFC 6749, 5.2; RFC 7617, 2",
+)
+def basic_challenge(host: Subject) -> None:
+    reply = _wrong_secrets_reply(host.probe)
+    if reply.status_code != 401:
+        raise Skip(f"A wrong secret gets {reply.status_code}, which needs no challenge.")
+    names = challenge(reply, "Basic")
+    require(names is not None, "The reply has no `WWW-Authenticate: Basic`.", reply)
+    require("realm" in (names or ()), "The challenge has no `realm`.", reply)
+
+
+@checks.add(
+    "no-grant-type",
+    "A missing grant type is `invalid_request`.",
+    should=(2, 3),
+    v2="Action Authenticate; RFC 6749, 5.2",
+    v3="Obtaining an Access Token; RFC 6749, 5.2",
+)
+def no_grant_type(host: Subject) -> None:
+    probe = host.probe
+    _grant(probe)
+    # The form is not left empty, since a gateway may refuse a POST with no body.
+    form = {"grant_type": "", "check": "no-grant-type"}
+    reply = probe.once("no grant", lambda: probe.ask_for_token(endpoint_of(probe), None, **form))
+    require_status(reply, 400)
+    error = json_object(reply).get("error")
+    message = f"`error` is {error!r}." if error else "The reply has no `error`."
+    require(error == "invalid_request", message, reply)
 
 
 @checks.add(

@@ -55,7 +55,7 @@ def test_by_default_35_v3_checks_pass_and_no_event_is_sent_with_a_token(sandbox)
     assert {name.split(".")[1] for name in ids(report, "skip")} == {"events", "request"}
 
 
-def test_a_run_fails_to_sign_in_only_three_times(sandbox):
+def test_a_run_fails_to_sign_in_only_four_times(sandbox):
     statuses = []
 
     def watch(request, send):
@@ -65,7 +65,7 @@ def test_a_run_fails_to_sign_in_only_three_times(sandbox):
 
     check_host(target(sandbox, watch))
 
-    assert sum(statuses) == 3  # A wrong secret, an unknown id, an unknown grant type.
+    assert sum(statuses) == 4  # A wrong secret, an unknown id, an unknown grant type, and none.
 
 
 def test_no_real_credential_goes_over_plain_http(sandbox):

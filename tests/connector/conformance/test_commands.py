@@ -30,7 +30,7 @@ def test_a_failed_must_exits_1_and_shows_its_clause_request_and_reply(flawed):
     assert "  Clause: Pagination\n" in outcome.out
     assert f"  > GET {flawed.url}/3/footprints?limit=2\n" in outcome.out
     assert "  > authorization: Bearer [hidden]\n  < 200 OK\n" in outcome.out
-    assert outcome.out.endswith("3 passed, 1 MUST and 0 SHOULD failed, 1 skipped.\n")
+    assert outcome.out.endswith("4 passed, 1 MUST and 0 SHOULD failed, 1 skipped.\n")
 
 
 def test_a_failed_should_exits_0(flawed):
@@ -48,7 +48,7 @@ def test_junit_has_a_case_for_each_check(flawed, tmp_path):
     check(flawed, "--pact", 2, "--only", "paging.link*", "--junit", tmp_path / "report.xml")
 
     (suite,) = ElementTree.parse(tmp_path / "report.xml").getroot()
-    assert [suite.get(name) for name in ("tests", "failures", "skipped")] == ["5", "1", "1"]
+    assert [suite.get(name) for name in ("tests", "failures", "skipped")] == ["6", "1", "1"]
     failure = suite.find("testcase[@name='v2.paging.link-absolute']/failure")
     assert failure.get("type") == "MUST"
     assert "< link: </2/footprints?" in failure.text
@@ -87,6 +87,6 @@ def test_the_sandbox_prints_what_check_needs_and_tidies_up_when_stopped():
         finally:
             process.terminate()
 
-    assert outcome.out.endswith("14 passed, 0 MUST and 1 SHOULD failed, 0 skipped.\n")
+    assert outcome.out.endswith("15 passed, 0 MUST and 1 SHOULD failed, 0 skipped.\n")
     assert process.returncode == 0
     assert not Path(facts["ca_file"]).exists()

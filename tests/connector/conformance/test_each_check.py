@@ -11,6 +11,8 @@ from tests.connector.conformance.targets import ids, target
 
 EVERY = {check.id(version): check for check in CHECKS for version in check.clauses}
 NEVER_ANSWERED = ("request.fulfilled", "request.rejected")
+BY_A_FAULT = ("request.credentials",)
+"""No change to a call breaks it. `test_faults_found.py` has it fail."""
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +30,9 @@ def host():
 
 
 def test_our_host_passes_every_check(host):
-    report = check_host(target(host), events=Callbacks(settle=0.1))
+    events = Callbacks(settle=0.1, login=(host.client_id, host.client_secret))
+
+    report = check_host(target(host), events=events)
 
     assert [(it.id, it.message) for it in report.results if it.status != "pass"] == []
     assert ids(report, "pass") == set(EVERY)
@@ -38,7 +42,7 @@ def test_no_two_checks_share_an_id():
     assert len(EVERY) == sum(len(check.clauses) for check in CHECKS)
 
 
-@pytest.mark.parametrize("check_id", EVERY)
+@pytest.mark.parametrize("check_id", [it for it in EVERY if EVERY[it].name not in BY_A_FAULT])
 def test_a_check_fails_on_a_host_that_is_broken_in_its_way(check_id, host, monkeypatch):
     check, broken = EVERY[check_id], breakages()
     monkeypatch.setattr(host, "answers", ANSWERS.get(check.name))
