@@ -1,53 +1,85 @@
 """Prometheus metrics. They name partners, so they have a port of their own."""
 
+import os
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from itertools import accumulate
-from pathlib import Path
+from contextlib import ExitStack, contextmanager
+from functools import cache
 
-from prometheus_client import CollectorRegistry, Metric, start_http_server
-from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
+from prometheus_client import (
+    CollectorRegistry,
+    Counter,
+    Histogram,
+    Metric,
+    disable_created_metrics,
+    start_http_server,
+)
+from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.multiprocess import MultiProcessCollector
 from prometheus_client.registry import Collector
+from starlette.types import Scope
 
 from connector.errors import StoreError
 from connector.home import Home
-from connector.host.tallies import BOUNDS, totals
+
+_ROUTES = (
+    *(f"/{v}/{action}" for v in (2, 3) for action in ("footprints", "footprints/{id}", "events")),
+    *("/auth/token", "/.well-known/openid-configuration", "/healthz", "other"),
+)
+"""A fixed list, so that no caller can make up a label."""
+_BUCKETS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 10.0)
+_FOLDER = "PROMETHEUS_MULTIPROC_DIR"
 
 
 @contextmanager
-def serving_metrics(home: Home, host: str, port: int) -> Iterator[Path]:
-    """Gives the folder in which each worker is to keep its `Tally`."""
-    with tempfile.TemporaryDirectory(prefix="pact-metrics-") as folder:
-        registry = CollectorRegistry()
-        registry.register(_Requests(Path(folder)))
-        registry.register(_Stored(home))
+def serving_metrics(
+    home: Home, host: str, port: int, workers: int = 1
+) -> Iterator[CollectorRegistry]:
+    """Gives the registry that is served, in which a lone worker is to count its requests.
+
+    Several workers are new processes. prometheus-client finds a folder in their environment as it
+    is imported, and counts in files there. A dead worker's files stay, so no total ever goes down.
+    """
+    registry = CollectorRegistry()
+    registry.register(_Stored(home))
+    disable_created_metrics()  # Only a lone worker would have them.
+    with ExitStack() as stack:
+        if workers > 1:
+            # Windows cannot remove a file that a scrape still has open.
+            folder = tempfile.TemporaryDirectory(prefix="pact-metrics-", ignore_cleanup_errors=True)
+            os.environ[_FOLDER] = stack.enter_context(folder)
+            stack.callback(os.environ.pop, _FOLDER)
+            MultiProcessCollector(registry)
         server, _ = start_http_server(port, host, registry)
-        try:
-            yield Path(folder)
-        finally:
-            server.shutdown()
-            server.server_close()
+        stack.callback(server.server_close)
+        stack.callback(server.shutdown)
+        yield registry
 
 
-class _Requests(Collector):
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
-
-    def collect(self) -> list[Metric]:
-        counts = CounterMetricFamily(
-            "pact_http_requests", "Requests answered.", labels=["route", "status"]
+class RequestMetrics:
+    def __init__(self, registry: CollectorRegistry | None) -> None:
+        counts = Counter(
+            "pact_http_requests", "Requests answered.", ["route", "status"], registry=registry
         )
-        times = HistogramMetricFamily(
-            "pact_http_request_duration_seconds", "The time taken to answer.", labels=["route"]
+        times = Histogram(
+            "pact_http_request_duration_seconds",
+            "The time taken to answer.",
+            ["route"],
+            registry=registry,
+            buckets=_BUCKETS,
         )
-        bounds = [*map(str, BOUNDS), "+Inf"]
-        for route, total in totals(self._folder).items():
-            for status, count in total.statuses.items():
-                counts.add_metric([route, str(status)], count)
-            buckets = list(zip(bounds, accumulate(total.buckets), strict=True))
-            times.add_metric([route], buckets, total.seconds)
-        return [counts, times]
+        # Looking up labels costs as much as counting does, so each is looked up once.
+        self._count = cache(counts.labels)
+        self._times = {route: times.labels(route) for route in _ROUTES}
+
+    def add(self, scope: Scope, status: int, seconds: float) -> None:
+        route = scope["path"].removeprefix(scope["root_path"])
+        if route not in self._times:
+            route = route.rpartition("/")[0] + "/{id}"
+        if route not in self._times:
+            route = "other"
+        self._count(route, status).inc()
+        self._times[route].observe(seconds)
 
 
 class _Stored(Collector):

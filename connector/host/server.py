@@ -11,20 +11,21 @@ import sys
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
+from functools import partial
 from multiprocessing.process import BaseProcess
 from pathlib import Path
 from typing import Any
 
 import uvicorn
+from prometheus_client import CollectorRegistry
 from starlette.types import ASGIApp
 
 from connector.errors import ConnectorError, UsageError
 from connector.home import Home
 from connector.host.app import create_app
-from connector.host.metrics import serving_metrics
+from connector.host.metrics import RequestMetrics, serving_metrics
 from connector.host.observing import Observed, log_request
 from connector.host.protocol import BoundedProtocol, BriskProtocol
-from connector.host.tallies import Tally
 from connector.logs import LogFormat, start_logging
 
 _log = logging.getLogger("connector.host")
@@ -74,15 +75,13 @@ def serve(
     start_logging(log_format)
     # uvicorn raises the signal again once it has stopped, and that is no failure.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    with serving_metrics(home, *metrics) if metrics else nullcontext() as tallies:
-        os.environ[_WORKER] = json.dumps(
-            [str(home.path), log_format, access_log, tallies and str(tallies)]
-        )
+    with serving_metrics(home, *metrics, workers) if metrics else nullcontext() as registry:
+        os.environ[_WORKER] = json.dumps([str(home.path), log_format, access_log, bool(metrics)])
         how, url = "HTTPS" if tls else "plain HTTP", home.settings.host.url
         _log.info("Serving %s as %s on %s port %d. API docs are at /docs.", url, how, host, port)
         try:
             uvicorn.run(
-                f"{__name__}:worker_app",
+                f"{__name__}:worker_app" if workers > 1 else partial(worker_app, registry),
                 factory=True,
                 host=host,
                 port=port,
@@ -97,8 +96,8 @@ def serve(
             _log.info("Stopped.")
 
 
-def worker_app() -> ASGIApp:
-    path, log_format, access_log, tallies = json.loads(os.environ[_WORKER])
+def worker_app(registry: CollectorRegistry | None = None) -> ASGIApp:
+    path, log_format, access_log, counted = json.loads(os.environ[_WORKER])
     start_logging(log_format)
     if parent := multiprocessing.parent_process():
         _log.info("Worker %d is starting.", os.getpid())
@@ -108,8 +107,8 @@ def worker_app() -> ASGIApp:
     except ConnectorError as error:
         _log.error("A worker cannot start. %s", error)
         sys.exit(2)  # The parent, if there is one, starts another.
-    if tallies:
-        app = Observed(app, Tally(Path(tallies)).add)
+    if counted:
+        app = Observed(app, RequestMetrics(registry).add)
     return Observed(app, log_request) if access_log else app
 
 

@@ -1,12 +1,16 @@
 """`serve` and `sync` as real processes, several on one database."""
 
 import json
+import os
+import signal
 import subprocess
+from contextlib import ExitStack
 from datetime import UTC, datetime
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
+from connector.host.metrics import RequestMetrics, serving_metrics
 from connector.sync.partners import change_partner, issue_credentials, revoke_credentials
 from connector.sync.sharing import share, unshare
 from tests.command_line import run
@@ -83,7 +87,7 @@ def test_two_hosts_and_three_syncs_work_as_one(network, supplier, tmp_path):
 def test_metrics_add_up_over_workers_which_stop_when_their_parent_is_killed(
     supplier, tmp_path, monkeypatch
 ):
-    monkeypatch.setenv("TMPDIR", str(tmp_path))  # A killed host leaves its tallies behind.
+    monkeypatch.setenv("TMPDIR", str(tmp_path))  # A killed host leaves its counts behind.
     supplier.publish(document(1))
     login, port, log = supplier.visitor().login, free_port(), tmp_path / "log"
     share(supplier.home, "buyer", everything=True)
@@ -110,6 +114,61 @@ def test_metrics_add_up_over_workers_which_stop_when_their_parent_is_killed(
         process.kill()
         until(lambda: not answers(host_port))
     until(lambda: count(supplier.home, "audit WHERE action = 'served'") == len(sent))
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no signal that lets a host tidy up")
+def test_a_workers_counts_outlive_it_and_are_removed_with_the_host(supplier, tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    port, log, key = free_port(), tmp_path / "log", ("pact_http_requests_total", "other", "404")
+    options = ["--workers", 2, "--metrics-port", port, "--log-format", "json", "--access-log"]
+    with serve(supplier.home.path, log, *options) as (_, host_port):
+
+        def lines(word):
+            return [json.loads(it) for it in log.read_text().split("\n")[:-1] if word in it]
+
+        client_of(host_port).get("/missing")
+        (served,) = until(lambda: lines("/missing"))
+        os.kill(served["pid"], signal.SIGKILL)
+        until(lambda: len(lines("is starting")) == 3)
+        assert samples(port)[key] == 1
+        client_of(host_port).get("/missing")
+        until(lambda: samples(port)[key] == 2)
+        assert len(list(tmp_path.glob("pact-metrics-*"))) == 1
+    assert not list(tmp_path.glob("pact-metrics-*"))
+
+
+def test_a_lone_worker_counts_requests_by_their_route(supplier, tmp_path):
+    port = free_port()
+    with serve(supplier.home.path, tmp_path / "log", "--metrics-port", port) as (_, host_port):
+        client = client_of(host_port, supplier.visitor().login)
+        for path in ("/3/footprints", "/3/footprints/", f"/2/footprints/{numbered(1)}", "/made/up"):
+            client.get(path)
+        found = until(lambda: _with_a_miss(samples(port)))
+
+    assert {
+        key[1:]: n for key, n in found.items() if "total" in key[0] and key[1] != "/healthz"
+    } == {
+        ("/auth/token", "200"): 1,
+        ("/3/footprints", "200"): 2,
+        ("/2/footprints/{id}", "404"): 1,
+        ("other", "404"): 1,
+    }
+    assert {key[0] for key in found if key[0].startswith("pact_http")} == {
+        "pact_http_requests_total",
+        *(f"pact_http_request_duration_seconds_{part}" for part in ("bucket", "count", "sum")),
+    }
+
+
+def test_two_hosts_in_one_process_count_apart(supplier):
+    ports, key = (free_port(), free_port()), ("pact_http_requests_total", "/healthz", "200")
+    with ExitStack() as stack:
+        for requests, port in enumerate(ports, 1):
+            registry = stack.enter_context(serving_metrics(supplier.home, "127.0.0.1", port))
+            metrics = RequestMetrics(registry)
+            for _ in range(requests):
+                metrics.add({"path": "/pact/healthz", "root_path": "/pact"}, 200, 0.002)
+
+        assert [samples(port)[key] for port in ports] == [1, 2]
 
 
 def _with_a_miss(found):
