@@ -87,6 +87,6 @@ def test_the_sandbox_prints_what_check_needs_and_tidies_up_when_stopped():
         finally:
             process.terminate()
 
-    assert outcome.out.endswith("15 passed, 0 MUST and 1 SHOULD failed, 0 skipped.\n")
+    assert outcome.out.endswith("15 passed, 0 MUST and 1 SHOULD failed, 1 skipped.\n")
     assert process.returncode == 0
     assert not Path(facts["ca_file"]).exists()
