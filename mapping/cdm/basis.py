@@ -3,6 +3,7 @@
 A name that only one of them uses settles its own column. The others follow the headline figure.
 """
 
+from collections.abc import Container
 from decimal import Decimal
 
 from mapping.cdm import codes
@@ -28,13 +29,16 @@ _PREFIXED_V3 = tuple(
 
 
 def has_v3_headline(draft: Draft) -> bool:
-    values = draft.cells.values
+    return _has_v3_headline(draft.cells.values)
+
+
+def _has_v3_headline(values: Container[str]) -> bool:
     return V3_HEADLINE in values and not any(name in values for name in _V2_HEADLINES)
 
 
-def is_for_amount(draft: Draft, column: str | None) -> bool:
-    """Whether the column's figure is for the row's whole amount."""
-    return column in _V3_ONLY or (column in _SHARED and has_v3_headline(draft))
+def is_for_amount(values: Container[str], column: str | None) -> bool:
+    """Whether the column's figure is for the whole amount of the row that has `values`."""
+    return column in _V3_ONLY or (column in _SHARED and _has_v3_headline(values))
 
 
 def settle_basis(draft: Draft) -> None:
@@ -60,7 +64,7 @@ def _doubt(draft: Draft, amount: Decimal) -> tuple[str, str] | None:
     whole = "pcf_excluding_biogenic" in draft.for_amount
     if whole:
         columns = [c for f in (_AMOUNT, *FIGURES) for c in columns_for(f.name) if cells.get(c)]
-        others = [column for column in columns if not is_for_amount(draft, column)]
+        others = [column for column in columns if not is_for_amount(cells.values, column)]
         if str(cells.get("specversion")).startswith("2"):
             others.append("specversion")
     else:

@@ -147,7 +147,7 @@ def _tell_if_repeated(cells: Cells, first_like: dict[str, str]) -> None:
 
 
 def _sheet(source: str) -> str:
-    return source.rpartition(" row ")[0]
+    return source.rsplit(" ", 2)[0]
 
 
 def _days(cells: Cells, activity: Activity) -> tuple[date, date] | None:

@@ -11,11 +11,11 @@ from mapping.cdm.extras import EXTRA_COLUMNS
 from mapping.cdm.rows import Cell
 from mapping.decimals import plain, within_limits
 from mapping.files import codes
-from mapping.files.dates import counted_date, date_readings, may_start_with_year
+from mapping.files.dates import counted_date, date_readings, day_count, may_start_with_year
 from mapping.files.literal import ROUNDED_CODE, SPREADSHEET_ERROR, unguard
 from mapping.files.names import simplified
 from mapping.files.numbers import from_float, number_readings
-from mapping.files.sheet import Broken, Percent, Sheet
+from mapping.files.sheet import Broken, Percent, Sheet, Shown
 from mapping.files.style import Style
 from mapping.findings import Code
 
@@ -60,6 +60,8 @@ def read_cell(raw: object, column: Column, sheet: Sheet, style: Style) -> Cell |
     """None for an empty cell. Raises `CellTrouble`."""
     if isinstance(raw, Broken):
         raise CellTrouble(codes.UNREADABLE_CELL, raw.reason)
+    if isinstance(raw, Shown):
+        raw = raw.number
     if isinstance(raw, float | Decimal) and not within_limits(Decimal(str(raw))):
         raise _unreadable(raw, "is too large or too small a number")
     if isinstance(raw, str) and not sheet.verbatim:
@@ -100,7 +102,9 @@ def read_cell(raw: object, column: Column, sheet: Sheet, style: Style) -> Cell |
         case Type.OPTION:
             return _option(raw, column)
         case _:
-            return _day_or_time(_moment(raw, sheet, style), raw, column)
+            moment = _moment(raw, sheet, style)
+            _check_not_a_year(moment, raw, sheet)
+            return _day_or_time(moment, raw, column)
 
 
 def _is_text(column: Column) -> bool:
@@ -226,6 +230,16 @@ def _moment(raw: object, sheet: Sheet, style: Style) -> datetime:
         codes.AMBIGUOUS_DATE,
         f'"{raw}" could be {day_first} or {month_first}. {advice}',
     )
+
+
+def _check_not_a_year(moment: datetime, raw: object, sheet: Sheet) -> None:
+    """2024, typed into a date cell, is the 2024th day. A CSV file saved from it has that day."""
+    if moment.year > 1910 or sheet.verbatim:
+        return
+    days = day_count(moment, sheet.days_from_1904)
+    if 1950 <= days <= 2150 or (isinstance(raw, date) and 0 <= days < 1950):
+        cause = f"is what a date cell makes of the number {days}. Write the whole date"
+        raise _unreadable(moment.date(), f"{cause}, as {days if days >= 1950 else 2025}-01-01")
 
 
 def _day_or_time(moment: datetime, raw: object, column: Column) -> date | datetime:

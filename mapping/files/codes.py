@@ -22,8 +22,22 @@ UNKNOWN_COLUMN = Code("unknown-column", WARNING, "A column is not understood, an
 ROW_SKIPPED = Code(
     "row-skipped",
     WARNING,
-    "A row above the header, a total or a note at the end, or a related row whose lookup is "
-    "spoilt, was not read.",
+    "A row above the header, a total, a note, a struck-through row, or a related row whose lookup "
+    "is spoilt, was not read.",
+)
+HIDDEN_READ = Code("hidden-read", WARNING, "Hidden rows, columns or sheets were read as records.")
+EXAMPLE_READ = Code("example-read", WARNING, "A column that is headed as an example was read.")
+STALE_FORMULAS = Code(
+    "stale-formulas", WARNING, "A workbook was saved without working out its formulas again."
+)
+STATED_UNIT_USED = Code(
+    "stated-unit-used", WARNING, "A number was read in the unit that its sheet states for it."
+)
+UNIT_IN_DOUBT = Code(
+    "unit-in-doubt", ERROR, "A sheet states two units for a number, or one that cannot be used."
+)
+UNIT_IN_COMMENT = Code(
+    "unit-in-comment", WARNING, "A row's additional information speaks of another unit than kgCO2e."
 )
 ROW_OUTDATED = Code(
     "row-outdated", NOTE, "Rows that are deleted, cancelled or have a later version were left out."

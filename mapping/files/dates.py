@@ -63,11 +63,17 @@ def counted_date(text: str, from_1904: bool = False) -> datetime | None:
     if found := _POWERSHELL.fullmatch(text.lower()):
         return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(milliseconds=int(found[1]))
     if _SERIAL.fullmatch(text) and 20_000 <= (days := float(text.replace(",", "."))) < 80_000:
-        start = (
-            datetime(1904, 1, 1, tzinfo=UTC) if from_1904 else datetime(1899, 12, 30, tzinfo=UTC)
-        )
-        return start + timedelta(seconds=round(days * 86_400))
+        return _day_zero(from_1904) + timedelta(seconds=round(days * 86_400))
     return None
+
+
+def day_count(moment: datetime, from_1904: bool) -> int:
+    """The number that Excel keeps for the day."""
+    return (moment.date() - _day_zero(from_1904).date()).days
+
+
+def _day_zero(from_1904: bool) -> datetime:
+    return datetime(1904, 1, 1, tzinfo=UTC) if from_1904 else datetime(1899, 12, 30, tzinfo=UTC)
 
 
 def may_start_with_year(text: str) -> bool:

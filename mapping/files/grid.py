@@ -1,24 +1,23 @@
 """Finds the table in a grid of cells: its header among the titles, and its rows among the notes."""
 
-import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from itertools import chain, islice, zip_longest
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, islice, takewhile, zip_longest
 
 from mapping.errors import InputError
 from mapping.files import codes, limits
+from mapping.files.footers import TOTAL_WORD
 from mapping.files.limits import check_limit
 from mapping.files.names import simplified
-from mapping.files.sheet import Line, Sheet
+from mapping.files.sheet import Cells, Line, Sheet, Struck, is_empty
+from mapping.files.stated_units import is_only_unit
+from mapping.files.turned import find_names, turn
 from mapping.findings import Finding
 
-Cells = Sequence[object]
 Knows = Callable[[str], bool]
 
 HEADER_ROWS = 50
 """How many filled rows are searched for the header."""
-
-_FOOTER = re.compile(r"(?:grand |sub)?totals?:?|sum|summe|gesamt", re.IGNORECASE)
 
 
 def find_header(rows: Sequence[Cells], knows: Knows) -> tuple[int, int]:
@@ -35,44 +34,141 @@ def fill_sheet(
 
     `ragged` is for text files, where a row of another length than the rest has slipped.
     """
-    filled = ((n, row) for n, row in enumerate(rows, 1) if not all(map(_is_empty, row)))
+    numbered = ((n, row) for n, row in enumerate(rows, 1) if not all(map(is_empty, row)))
+    filled: Iterator[tuple[int, Cells]] = numbered
     header_row: Cells = sheet.headers
+    header_rows = [header_row]
     if not sheet.headers:
         top = list(islice(filled, HEADER_ROWS))
         if not top:
             return
         check_limit(sheet.source, max(len(row) for _, row in top), limits.MAX_COLUMNS, "columns")
-        start, _ = find_header([row for _, row in top], knows)
-        header_row = top[start][1]
+        sheet.is_laid_out = True
+        start, across = find_header([row for _, row in top], knows)
+        name_column, down = find_names([row for _, row in top], knows)
+        if down > max(2, across) and any(len(row) > name_column + 1 for _, row in top):
+            top += islice(filled, limits.MAX_COLUMNS)
+            check_limit(sheet.source, len(top), limits.MAX_COLUMNS, "rows of fields")
+            _fill_turned(sheet, top, name_column, knows, findings)
+            return
+        header_row, end = _whole_header(top, start, knows)
+        header_rows = [row for _, row in top[start : end + 1]]
         sheet.headers = _distinct(header_row)
-        _report_above(sheet, top[:start], header_row, findings)
-        filled = (entry for entry in chain(top[start + 1 :], filled))
+        _keep_above(sheet, top[:end], header_row, findings)
+        filled = chain(top[end + 1 :], filled)
     lengths = []
-    names = {cell for cell in header_row if not _is_empty(cell)}
+    names = {cell for cell in header_row if not is_empty(cell)}
+    last = 0
     for number, row in filled:
+        follows_gap, last = number > last + 1, number
         pairs = zip(sheet.headers, row, strict=False)
-        cells = {header: cell for header, cell in pairs if not _is_empty(cell)}
-        if row == header_row or len(names.intersection(row)) > max(2, len(cells) // 2):
-            _check_repeated_header(f"{sheet.source} row {number}", row, header_row)
-            continue
+        cells = {header: cell for header, cell in pairs if not is_empty(cell)}
         line = Line(f"{sheet.source} row {number}", cells)
-        if not all(map(_is_empty, row[len(sheet.headers) :])):
+        if row in header_rows:
+            continue
+        if len(names.intersection(row)) > max(2, len(cells) // 2):
+            if not len(sheet.lines) and _gives_units(row, header_row):
+                line.cells = {header: cell for header, cell in cells.items() if cell not in names}
+                sheet.unit_lines.append(line)
+            else:
+                _check_repeated_header(line.source, row, header_row)
+            continue
+        if sheet.has_struck and _is_struck(line, findings):
+            continue
+        if not all(map(is_empty, row[len(sheet.headers) :])):
             line.findings = [_misshapen(line, len(row), len(sheet.headers))]
+        if follows_gap:
+            sheet.after_gaps.append(len(sheet.lines))
+        if isinstance(first := next(iter(cells.values()), 0), str) and TOTAL_WORD.search(first):
+            sheet.named_totals.append(len(sheet.lines))
         sheet.lines.append(line)
         lengths.append(len(row))
         check_limit(sheet.source, len(sheet.lines), limits.MAX_ROWS, "rows")
-    _drop_footer(sheet, findings)
     if ragged:
-        _mark_slipped(sheet, lengths[: len(sheet.lines)])
+        _mark_slipped(sheet, lengths)
     headed = zip(sheet.headers, header_row, strict=True)
-    sheet.unnamed = {header for header, cell in headed if _is_empty(cell)}
+    sheet.unnamed = {header for header, cell in headed if is_empty(cell)}
     for header in sheet.unnamed:
         if not sheet.lines.fill(header):
             sheet.headers.remove(header)
 
 
-def _is_empty(cell: object) -> bool:
-    return isinstance(cell, str) and (not cell or cell.isspace())
+def _fill_turned(
+    sheet: Sheet,
+    rows: list[tuple[int, Cells]],
+    name_column: int,
+    knows: Knows,
+    findings: list[Finding],
+) -> None:
+    kept = [
+        (number, row)
+        for number, row in rows
+        if not _is_struck(_line(f"{sheet.source} row {number}", [], row), findings)
+    ]
+    turned = turn(kept, name_column, knows)
+    sheet.is_turned = True
+    headers = _distinct(turned.names)
+    sheet.notes += (_line(f"{sheet.source} row {n}", [], row) for n, row in turned.remarks)
+    for column, cells in turned.units:
+        sheet.unit_lines.append(_line(_column_source(sheet, column), headers, cells))
+    for column, cells in turned.records:
+        if not _is_struck(line := _line(_column_source(sheet, column), headers, cells), findings):
+            sheet.lines.append(line)
+            if turned.are_examples:
+                message = "It is headed as an example, and was read as there is no other record."
+                findings.append(codes.EXAMPLE_READ.at(line.source, "", message))
+    for column in turned.skipped:
+        message = "It was taken for advice or an example, and not read as a record."
+        findings.append(codes.ROW_SKIPPED.at(_column_source(sheet, column), "", message))
+    # A list of the columns' names, as in a guide, must not pass for a table of no rows.
+    if turned.records:
+        sheet.headers = [h for h in headers if sheet.lines.fill(h) or knows(h)]
+
+
+def _column_source(sheet: Sheet, column: int) -> str:
+    return f"{sheet.source} column {column_letters(column)}"
+
+
+def _line(source: str, headers: Sequence[str], row: Cells) -> Line:
+    named = chain(headers, (f"cell {place}" for place in range(len(headers), len(row))))
+    return Line(source, {h: c for h, c in zip(named, row, strict=False) if not is_empty(c)})
+
+
+def _is_struck(line: Line, findings: list[Finding]) -> bool:
+    """Reports a line that is struck through from end to end."""
+    if not line.cells or not all(isinstance(cell, Struck) for cell in line.cells.values()):
+        return False
+    message = "It is struck through, so it was taken as deleted and not read."
+    findings.append(codes.ROW_SKIPPED.at(line.source, "", message))
+    return True
+
+
+def _whole_header(top: list[tuple[int, Cells]], start: int, knows: Knows) -> tuple[Cells, int]:
+    """Its names and its last row. Of two rows, the lower names what the upper only groups."""
+
+    def is_name(cell: object) -> bool:
+        return isinstance(cell, str) and knows(cell)
+
+    def joined(upper: Cells, lower: Cells) -> Cells:
+        pairs = zip_longest(upper, lower, fillvalue="")
+        return [over if is_empty(under) and is_name(over) else under for over, under in pairs]
+
+    number, row = top[start]
+    if start + 1 < len(top) and top[start + 1][0] == number + 1:
+        pairs = list(zip_longest(row, top[start + 1][1], fillvalue=""))
+        new = [(over, under) for over, under in pairs if not is_empty(under) and under != over]
+        if new and all(is_name(under) and not is_name(over) for over, under in new):
+            return [over if is_empty(under) else under for over, under in pairs], start + 1
+    if start and top[start - 1][0] == number - 1 and sum(map(is_name, top[start - 1][1])) > 1:
+        return joined(top[start - 1][1], row), start
+    return row, start
+
+
+def _gives_units(row: Cells, header_row: Cells) -> bool:
+    """Whether it is the second row of a header whose other names are merged over both."""
+    pairs = zip_longest(row, header_row, fillvalue="")
+    own = [str(cell) for cell, name in pairs if cell != name and not is_empty(cell)]
+    return any(map(is_only_unit, own)) and not any(cell in header_row for cell in own)
 
 
 def _distinct(row: Cells) -> list[str]:
@@ -80,27 +176,34 @@ def _distinct(row: Cells) -> list[str]:
     seen: Counter[str] = Counter()
     headers = []
     for place, cell in enumerate(row):
-        header = " ".join(str(cell).split()) or f"column {_letters(place)}"
+        header = " ".join(str(cell).split()) or f"column {column_letters(place)}"
         headers.append(header + " " * seen[header])
         seen[header] += 1
     return headers
 
 
-def _letters(place: int) -> str:
+def column_letters(place: int) -> str:
     """As a spreadsheet names the column: A for 0, and AA for 26."""
     rest, last = divmod(place, 26)
-    return (_letters(rest - 1) if rest else "") + chr(ord("A") + last)
+    return (column_letters(rest - 1) if rest else "") + chr(ord("A") + last)
 
 
-def _report_above(
+def _keep_above(
     sheet: Sheet, rows: list[tuple[int, Cells]], header_row: Cells, findings: list[Finding]
 ) -> None:
     """A title has a cell or two. A sort that takes the header along leaves whole rows above it."""
-    width = sum(not _is_empty(cell) for cell in header_row)
+    width = sum(not is_empty(cell) for cell in header_row)
     for number, row in rows:
-        if sum(not _is_empty(cell) for cell in row) > max(2, width // 3):
+        line = _line(f"{sheet.source} row {number}", sheet.headers, row)
+        line.cells = {h: cell for h, cell in line.cells.items() if cell not in header_row}
+        words = [cell for cell in line.cells.values() if not is_only_unit(str(cell))]
+        if len(words) > max(2, width // 3):
             message = "It is above the header, and was not read. If it is a row, move it below."
-            findings.append(codes.ROW_SKIPPED.at(f"{sheet.source} row {number}", "", message))
+            findings.append(codes.ROW_SKIPPED.at(line.source, "", message))
+            line.cells = {
+                header: cell for header, cell in line.cells.items() if "co2" in str(cell).lower()
+            }
+        sheet.above.append(line)
 
 
 def _check_repeated_header(source: str, row: Cells, header_row: Cells) -> None:
@@ -113,27 +216,14 @@ def _check_repeated_header(source: str, row: Cells, header_row: Cells) -> None:
         )
 
 
-def _drop_footer(sheet: Sheet, findings: list[Finding]) -> None:
-    """Takes totals and notes from the end of a table too wide for one cell to be a row of it."""
-    dropped = set[int]()
-    for place in range(len(sheet.lines) - 1, 0, -1) if len(sheet.headers) > 5 else ():
-        line = sheet.lines[place]
-        first, *rest = [str(cell).strip() for cell in line.cells.values()] or [""]
-        is_note = not rest and sheet.headers[0] in line.cells and " " in first
-        is_total = _FOOTER.fullmatch(first) and not any(re.search(r"[^\W\d]{2}", c) for c in rest)
-        if not (is_total or (is_note and len(sheet.lines[0].cells) > 5)):
-            break
-        message = f'"{first[:60]}" was taken for a note or a total, and not read as a row.'
-        findings.append(codes.ROW_SKIPPED.at(line.source, "", message))
-        dropped.add(place)
-    sheet.lines.remove_at(dropped)
-
-
 def _mark_slipped(sheet: Sheet, lengths: list[int]) -> None:
     """Some programs leave off empty ends, so a short row is in order unless the file ends in it."""
     width = len(sheet.headers)
     counts = Counter(lengths)
-    longest = width + 1 if counts[width + 1] == len(lengths) > 1 else width
+    # Totals and notes at the end may lack the separator that every row ends in.
+    rows = len(lengths) - sum(1 for _ in takewhile(lambda n: n <= width, reversed(lengths)))
+    is_footer = len(lengths) - rows < rows
+    longest = width + 1 if counts[width + 1] == rows > 1 and is_footer else width
     short = sum(count for length, count in counts.items() if length < width)
     for place, length in enumerate(lengths):
         is_cut = short == 1 and length < width and 0 < place == len(lengths) - 1

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
 from mapping.cdm.columns import Column, Table, Type
 from mapping.cdm.schema import TABLES
 from mapping.errors import InputError
+from mapping.files.figure_units.measured import MEASURED
 from mapping.files.links import Link, find_link
 from mapping.files.names import (
     FOOTPRINTS,
@@ -20,6 +21,7 @@ from mapping.files.names import (
 )
 from mapping.files.row_states import role_of
 from mapping.files.sheet import Sheet
+from mapping.files.stated_units import without_unit
 from mapping.settings import MappingSettings
 
 FORMATTED = "@OData.Community.Display.V1.FormattedValue"
@@ -43,6 +45,8 @@ class Target:
 
     column: Column
     link: Link | None = None
+    adds_unit: bool = field(default=False, compare=False)
+    """The header is the column's name and a unit."""
 
 
 class Vocabulary:
@@ -70,7 +74,7 @@ class Vocabulary:
             return None
         if self.is_set(table, header):
             return self._own_target(table, header)
-        return self._target(table, header.strip())
+        return self._target(table, header.strip()) or self._with_unit(table, header)
 
     def is_set(self, table: Table, header: str) -> bool:
         """Whether `[mapping.columns]` says what the header means in this table."""
@@ -128,6 +132,13 @@ class Vocabulary:
         if rest and table in find_tables(first):
             own = rest
         return self._target(table, own) if own else None
+
+    def _with_unit(self, table: Table, header: str) -> Target | None:
+        """The column of a header such as `Quantity (t)`."""
+        if (name := without_unit(header)) == header:
+            return None
+        found = self._target(table, name) or self._target(table, f"{name} (kg)")
+        return replace(found, adds_unit=True) if found and found.column.name in MEASURED else None
 
     def _target(self, table: Table, header: str) -> Target | None:
         if "@" in header:

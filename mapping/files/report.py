@@ -18,7 +18,10 @@ _HEADERS = {
     "Message": 90,
     "Code": 26,
 }
-_PLACE = re.compile(r'(.*?)(?: sheet "(.*)")?(?: (?:row|line|footprint) ([0-9]{1,9}))?', re.DOTALL)
+_PLACE = re.compile(
+    r'(.*?)(?: sheet "(.*)")?(?: (?:row|line|footprint) ([0-9]{1,9})| (column [A-Z]{1,3}))?',
+    re.DOTALL,
+)
 _COLOURS = {Severity.ERROR: "#F8D0CC", Severity.WARNING: "#FFF0C2"}
 _MAX_ROWS = 1_000_000
 
@@ -31,10 +34,10 @@ def write_report(findings: Iterable[Finding], path: Path, inputs: Iterable[Path]
     placed = sorted(((_place(f.source), f) for f in ranked[:_MAX_ROWS]), key=lambda pair: pair[0])
     with replacing(path) as stream, new_book(stream, wrapped=True) as book:
         sheet = book.add_sheet("Findings", list(_HEADERS), list(_HEADERS.values()))
-        for number, ((file, name, row), finding) in enumerate(placed, 1):
+        for number, ((file, name, row, column), finding) in enumerate(placed, 1):
             message = _without_folders(finding, folders)
             said = (finding.field, finding.severity.value, message, finding.code)
-            cells: list[str | int] = [file, name, row, *(text[:2000] for text in said)]
+            cells: list[str | int] = [file, name, row or column, *(text[:2000] for text in said)]
             book.write_row(sheet, number, [cell or None for cell in cells])
         if left_out := ranked[_MAX_ROWS:]:
             book.write_row(sheet, len(placed) + 1, [f"{len(left_out):,} more did not fit."])
@@ -55,10 +58,10 @@ def _without_folders(finding: Finding, folders: Iterable[PurePath]) -> str:
     return message
 
 
-def _place(source: str) -> tuple[str, str, int]:
+def _place(source: str) -> tuple[str, str, int, str]:
     """The file is given without its folders, which are no business of the recipient's."""
-    file, sheet, row = _split(source)
-    return PurePath(file).name, sheet, int(row or 0)
+    file, sheet, row, column = _split(source)
+    return PurePath(file).name, sheet, int(row or 0), column
 
 
 def _split(source: str) -> tuple[str, ...]:

@@ -1,16 +1,23 @@
 """A table as a file holds it, before its headers and cells are understood."""
 
+from array import array
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal
 
+from mapping.decimals import plain
 from mapping.files.packed import Numbering, Packed
 from mapping.files.spool import Spool
 from mapping.findings import Finding
 
 DecimalMark = Literal["point", "comma"]
 DateOrder = Literal["dmy", "mdy"]
+Cells = Sequence[object]
+
+
+def is_empty(cell: object) -> bool:
+    return isinstance(cell, str) and (not cell or cell.isspace())
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,10 +31,40 @@ class Percent:
 
 
 @dataclass(frozen=True, slots=True)
+class Shown:
+    """A workbook's number that is shown with more than its digits."""
+
+    number: float
+    label: str = ""
+    """The unit that its number format prints."""
+    thousands: int = 0
+    """How many times its number format divides it by 1,000."""
+    is_merged: bool = False
+    """It is repeated from a row above, with which its cell is merged."""
+    comment: str = ""
+
+    def __str__(self) -> str:
+        return plain(Decimal(repr(self.number).removesuffix(".0")))
+
+
+@dataclass(frozen=True, slots=True)
 class Broken:
-    """A workbook's cell whose formula has no usable result."""
+    """A workbook's cell with no usable value."""
 
     reason: str
+
+
+@dataclass(frozen=True, slots=True)
+class Struck(Broken):
+    """A workbook's cell that is struck through."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+UNCALCULATED = Broken("Its formula was never worked out. Open the workbook in Excel, and save it.")
 
 
 @dataclass(slots=True)
@@ -95,3 +132,27 @@ class Sheet:
     days_from_1904: bool = False
     ends_abruptly: bool = False
     """Its last line has no line end."""
+    is_laid_out: bool = False
+    """Its header had to be found, so a person may have put totals and notes among its rows."""
+    is_turned: bool = False
+    """Its records are columns."""
+    above: list[Line] = field(default_factory=list)
+    """The titles and headings above the header."""
+    unit_lines: list[Line] = field(default_factory=list)
+    """Each cell gives the unit of its own column."""
+    notes: list[Line] = field(default_factory=list)
+    comments: dict[str, str] = field(default_factory=dict)
+    """A workbook's comments that state a unit, by the text of their cell. See also `Shown`."""
+    named_totals: "array[int]" = field(default_factory=lambda: array("I"))
+    """The places of the lines that start with a word such as Total."""
+    after_gaps: "array[int]" = field(default_factory=lambda: array("I"))
+    """The places of the lines that follow an empty row."""
+    has_shown: bool = False
+    """Some cell is a `Shown`."""
+    has_struck: bool = False
+    """Some cell is a `Struck`."""
+
+    def remove_first_line(self) -> None:
+        self.lines.remove_at({0})
+        for places in (self.named_totals, self.after_gaps):
+            places[:] = array("I", (place - 1 for place in places if place))

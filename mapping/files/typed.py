@@ -8,6 +8,7 @@ from mapping.cdm.columns import Table, Type
 from mapping.cdm.rows import Cell, Row, Values
 from mapping.files import codes
 from mapping.files.cells import CellTrouble, is_percentage, read_cell
+from mapping.files.figure_units.settling import FigureUnits
 from mapping.files.headers import Target, Vocabulary
 from mapping.files.joining import Described, Joiner
 from mapping.files.links import LISTS, RULE_MAPPING, Link
@@ -45,18 +46,25 @@ class RowReader:
         for sheet in sheets:
             if table := self.vocabulary.recognise(sheet):
                 targets = self._targets(table, sheet)
-                _survey(sheet, targets, style)
-                known.append((table, sheet, targets))
+                units = FigureUnits(table, sheet, targets, self._settings, self._findings)
+                for header in sheet.headers:
+                    if header not in targets and header not in units.rows.beside:
+                        self._report_unknown(table, sheet, header)
+                _survey(sheet, targets, style, units)
+                known.append((table, sheet, targets, units))
             else:
                 self._findings.append(codes.UNKNOWN_TABLE.at(sheet.source, "", _unknown(sheet)))
-        for table, sheet, targets in known:
+        for table, sheet, targets, units in known:
             headers = {t.column.name: h.strip() for h, t in reversed(targets.items()) if not t.link}
             self.joiner.add_table(table.name)
             read = _cell_reader(sheet, targets, style)
             others = {h: self._meaning(table, sheet, h) for h in sheet.headers if h not in targets}
             states = StateReader(table, sheet, others, style)
             for line in sheet.lines:
-                row, related = _row(line, targets, headers, read)
+                row, related = _row(units.rows.without_unit_cells(line), targets, headers, read)
+                row.original = line.cells
+                if not line.findings:
+                    row.findings = [*row.findings, *units.settle(line, row, related)]
                 self.joiner.add(table, row, related, states.read(line, row))
                 if row.findings and table.name in _POINTING:
                     self._findings += _unattached(table, row)
@@ -66,6 +74,9 @@ class RowReader:
     def _targets(self, table: Table, sheet: Sheet) -> dict[str, Target]:
         names = {header: self._name(table, sheet, header) for header in sheet.headers}
         targets = {h: found for h in names if (found := self.vocabulary.target(table, names[h]))}
+        # A figure that is given again in another unit is read under its usual header.
+        usual = [target for target in targets.values() if not target.adds_unit]
+        targets = {h: t for h, t in targets.items() if not (t.adds_unit and t in usual)}
         if table is FOOTPRINTS:
             is_set = self.vocabulary.is_set
             columns = {
@@ -75,10 +86,6 @@ class RowReader:
             }
             properties = property_headers(columns)
             targets |= {h: Target(properties[n]) for h, n in names.items() if n in properties}
-        for header in (header for header in names if header not in targets):
-            is_ignored = any(self.vocabulary.is_ignored(table, n) for n in (names[header], header))
-            if not is_ignored and not role_of(self._meaning(table, sheet, header)):
-                self._report_unknown(table, sheet, header)
         return {header: targets[header] for header in names if header in targets}
 
     def _name(self, table: Table, sheet: Sheet, header: str) -> str:
@@ -98,7 +105,12 @@ class RowReader:
         return logical if role_of(logical) else header
 
     def _report_unknown(self, table: Table, sheet: Sheet, header: str) -> None:
-        if (table.name, header) in self._reported:
+        names = (self._name(table, sheet, header), header)
+        if (
+            (table.name, header) in self._reported
+            or any(self.vocabulary.is_ignored(table, name) for name in names)
+            or role_of(self._meaning(table, sheet, header))
+        ):
             return
         # Related tables come with scores of columns that are of no use here, most of them empty.
         if table is not FOOTPRINTS and not sheet.lines.fill(header):
@@ -139,7 +151,7 @@ def _unknown(sheet: Sheet) -> str:
     )
 
 
-def _survey(sheet: Sheet, targets: Mapping[str, Target], style: Style) -> None:
+def _survey(sheet: Sheet, targets: Mapping[str, Target], style: Style, units: FigureUnits) -> None:
     kinds = {
         h: target.column.type for h, target in targets.items() if target.column.type in _STYLED
     }
@@ -151,6 +163,8 @@ def _survey(sheet: Sheet, targets: Mapping[str, Target], style: Style) -> None:
 
     shares = [header for header in kinds if is_percentage(targets[header].column)]
     for line in sheet.lines if kinds else ():
+        if sheet.is_laid_out:
+            units.columns.survey(line)
         for header in shares:
             if isinstance(cell := line.cells.get(header), Percent | str) and str(cell).endswith(
                 "%"
@@ -204,4 +218,4 @@ def _row(
                 "Remove or rename one of them."
             )
             findings.append(codes.CONFLICTING_CELLS.at(line.source, header.strip(), message))
-    return Row(values, line.source, headers, findings, line.cells), related
+    return Row(values, line.source, headers, findings), related

@@ -3,9 +3,9 @@
 import re
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import chain
-from math import isfinite
 from typing import IO
 from urllib.parse import unquote
 from xml.parsers.expat import ExpatError
@@ -18,15 +18,14 @@ from python_calamine import (
     SheetVisibleEnum,
 )
 
-from mapping.decimals import EXACT, trimmed
 from mapping.errors import InputError
 from mapping.files import codes
 from mapping.files.cell_formats import CellFormats, Marks
-from mapping.files.grid import Knows, fill_sheet
+from mapping.files.grid import Knows, column_letters, fill_sheet
 from mapping.files.headers import RELATED_HEADER
 from mapping.files.names import find_tables, simplified
-from mapping.files.numbers import from_float
-from mapping.files.sheet import Broken, Percent, Sheet
+from mapping.files.number_formats import as_shown
+from mapping.files.sheet import UNCALCULATED, Broken, Sheet, Shown, Struck, is_empty
 from mapping.files.sheet_slices import open_slices
 from mapping.files.sources import ZIP_FAULTS, Source
 from mapping.findings import Finding
@@ -36,10 +35,9 @@ NOT_READ = "(not read)"
 
 _MAP_SHEET = "hiddenSheet"
 _HEADER_MAP = re.compile(r"(\w+):[^:]*:(.+)", re.DOTALL)
-_FAILED = {
-    True: Broken("Its formula gives an error, such as #DIV/0!. Mend it, or type the value."),
-    False: Broken("Its formula was never worked out. Open the workbook in Excel, and save it."),
-}
+_FAILED = Broken("Its formula gives an error, such as #DIV/0!. Mend it, or type the value.")
+_STRUCK = "It is struck through, but not all of its row is. Delete it, or take the line away."
+_COUNTED = ("ProductFootprint", "Purchases", "PurchasedGoodAndService", "StationaryCombustion")
 
 
 def is_workbook(archive: zipfile.ZipFile) -> bool:
@@ -69,6 +67,13 @@ def _names_to_read(book: CalamineWorkbook, file: Source, findings: list[Finding]
             continue
         if about.visible == SheetVisibleEnum.Visible or find_tables(about.name):
             names.append(about.name)
+            is_counted = any(table.name in _COUNTED for table in find_tables(about.name))
+            if is_counted and about.visible != SheetVisibleEnum.Visible:
+                message = (
+                    f'The sheet "{about.name}" is hidden, and was read. '
+                    f'To leave it out, end its name with "{NOT_READ}".'
+                )
+                findings.append(codes.HIDDEN_READ.at(file.name, "", message))
         else:
             message = f'The hidden sheet "{about.name}" was not read.'
             findings.append(codes.FILE_SKIPPED.at(file.name, "", message))
@@ -93,10 +98,11 @@ def _sheets(
     marks = {name: formats.marks(name, sheet.source) for name, sheet in named.items()}
     with open_slices(stream, formats, marks) as load:
         for name, sheet in named.items():
-            rows = _rows(partial(load, name), marks[name])
+            rows = _rows(partial(load, name), marks[name], sheet, formats.awaits_calculation)
             fill_sheet(
                 sheet, rows, lambda h: simplified(h) in logical or knows(h), findings, ragged=False
             )
+            findings += _unseen(sheet, marks[name], formats)
     sheets = [sheet for sheet in named.values() if sheet.headers]
     if logical and sheets:
         # Users add sheets and delete columns, so the map is matched by the headers' text.
@@ -106,6 +112,28 @@ def _sheets(
         }
         mapped.declared = table if len(mapped.logical) * 2 >= len(mapped.headers) else None
     return sheets
+
+
+def _unseen(sheet: Sheet, marks: Marks, formats: CellFormats) -> Iterator[Finding]:
+    """What was read, though the person who saved the workbook did not see it so."""
+    count, hidden = len(marks.hidden_rows), [f"row {row + 1}" for row in marks.hidden_rows[:3]]
+    if sheet.is_turned:
+        columns = [c for c in range(marks.width) if any(c in span for span in marks.hidden_columns)]
+        count += len(columns)
+        hidden += (f"column {column_letters(column)}" for column in columns[:3])
+    if count and sheet.headers:
+        more = f" and {count - len(hidden):,} more" if count > len(hidden) else ""
+        message = (
+            f"What is hidden or filtered out was read too: {', '.join(hidden)}{more}. "
+            "Delete what should not count."
+        )
+        yield codes.HIDDEN_READ.at(sheet.source, "", message)
+    if marks.has_formulas and formats.may_be_stale:
+        message = (
+            "It was saved without working out its formulas, so their results may be old. "
+            "Open it in Excel, press F9, and save it."
+        )
+        yield codes.STALE_FORMULAS.at(sheet.source, "", message)
 
 
 def _logical_name(header: str, logical: dict[str, str]) -> str:
@@ -144,38 +172,53 @@ def _values(slices: Iterable[CalamineSheet], least: int) -> Iterator[list[object
     yield from ([] for _ in range(number, least))
 
 
-def _rows(load: Callable[[int], CalamineSheet], marks: Marks) -> Iterator[list[object]]:
+def _rows(
+    load: Callable[[int], CalamineSheet], marks: Marks, sheet: Sheet, awaits_calculation: bool
+) -> Iterator[list[object]]:
     # Merged cells are listed below the rows, and so in the last slice.
     last = load(len(marks.cuts))
     merged_down: dict[int, list[tuple[int, int]]] = {}
-    for (top, left), (bottom, right) in last.merged_cell_ranges or ():
-        if left == right:
+    for (top, left), (bottom, _) in last.merged_cell_ranges or ():
+        if bottom > top:
             merged_down.setdefault(top, []).append((left, bottom))
     carried: dict[int, tuple[int, object]] = {}
+    # Programs store 0 as the result of a formula that they leave for Excel to work out.
+    no_results = ("", 0, "0") if awaits_calculation else ("",)
     slices = chain(map(load, range(len(marks.cuts))), [last])
     for number, row in enumerate(_values(slices, max(marks.failed, default=-1) + 1)):
         row += [""] * (marks.width - len(row))
         for column, is_error in marks.failed.get(number, {}).items():
             row += [""] * (column + 1 - len(row))
-            if is_error or row[column] == "":
-                row[column] = _FAILED[is_error]
-        for column, form in marks.formats.get(number, {}).items():
-            if column < len(row):
-                row[column] = _as_shown(row[column], form)
+            if is_error or row[column] in no_results:
+                row[column] = _FAILED if is_error else UNCALCULATED
+        for column, (number_format, is_struck) in marks.styles.get(number, {}).items():
+            if column >= len(row) or is_empty(cell := row[column]):
+                continue
+            if is_struck:
+                row[column], sheet.has_struck = Struck(_STRUCK, str(cell)), True
+            else:
+                row[column] = as_shown(cell, number_format)
+                sheet.has_shown |= isinstance(row[column], Shown)
+        for column, comment in marks.comments.get(number, {}).items():
+            cell = row[column] if column < len(row) else ""
+            if isinstance(cell, float | Shown):
+                shown = cell if isinstance(cell, Shown) else Shown(cell)
+                row[column], sheet.has_shown = replace(shown, comment=comment), True
+            else:
+                text = " ".join(str(cell).split()) or f"{column_letters(column)}{number + 1}"
+                sheet.comments[text] = comment
         # A cell merged down a column is meant for each of its rows.
         for column, (bottom, value) in carried.items():
             if number <= bottom and column < len(row):
                 row[column] = value
         for column, bottom in merged_down.get(number, ()):
             if column < len(row):
-                carried[column] = (bottom, row[column])
+                carried[column] = (bottom, _repeated(row[column]))
+                sheet.has_shown |= isinstance(carried[column][1], Shown)
         yield row
 
 
-def _as_shown(cell: object, form: str) -> object:
-    if isinstance(cell, bool) or not isinstance(cell, int | float) or not isfinite(cell):
-        return cell
-    if form == "%":
-        return Percent(trimmed(from_float(cell).scaleb(2, EXACT)))
-    digits = str(int(cell))
-    return digits.zfill(len(form)) if cell == int(cell) and len(digits) < len(form) else cell
+def _repeated(cell: object) -> object:
+    if isinstance(cell, float):
+        return Shown(cell, is_merged=True)
+    return replace(cell, is_merged=True) if isinstance(cell, Shown) else cell
