@@ -6,8 +6,10 @@ import os
 import secrets
 from pathlib import Path
 
+from cryptography.exceptions import InvalidKey
 from cryptography.fernet import Fernet, InvalidToken
 from cryptography.hazmat.primitives import hashes
+from cryptography.hazmat.primitives.kdf.argon2 import Argon2id
 from cryptography.hazmat.primitives.kdf.hkdf import HKDF
 
 from connector.errors import SettingsError
@@ -33,6 +35,25 @@ def new_secret() -> str:
 def hashed(secret: str) -> str:
     """Our secrets are random, not chosen by people, so a slow hash would add nothing."""
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def hashed_password(secret: str) -> str:
+    """For a secret that someone chose: Argon2id, with its salt and costs in the result."""
+    argon2 = Argon2id(salt=os.urandom(16), length=32, iterations=2, lanes=1, memory_cost=19 * 1024)
+    return argon2.derive_phc_encoded(secret.encode(errors="replace"))
+
+
+def is_password_hash(secret_hash: str) -> bool:
+    return secret_hash.startswith("$argon2id$")
+
+
+def password_matches(secret: str, secret_hash: str) -> bool:
+    """Slow on purpose, so never call it on an event loop."""
+    try:
+        Argon2id.verify_phc_encoded(secret.encode(errors="replace"), secret_hash)
+    except InvalidKey:
+        return False
+    return True
 
 
 class Secrets:

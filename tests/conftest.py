@@ -1,7 +1,9 @@
 import os
+import shutil
 import uuid
 from contextlib import ExitStack
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -54,3 +56,22 @@ def network(tmp_path, new_database):
 
     with ExitStack() as stack:
         yield Network(tmp_path, new_database).open(stack)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def prepared_store(tmp_path_factory):
+    """A new SQLite store is a copy of one that the migrations made once. Old ones are migrated."""
+    from connector.store import Store, upgrade
+
+    folder = tmp_path_factory.mktemp("prepared")
+    Store.open("sqlite:///store.db", folder, create=True).close()
+    migrate = upgrade._migrate
+
+    def copy_or_migrate(database):
+        if not database.is_sqlite or Path(database.name).stat().st_size:
+            return migrate(database)
+        database.engine.dispose()
+        return shutil.copyfile(folder / "store.db", database.name)
+
+    with mock.patch.object(upgrade, "_migrate", copy_or_migrate):
+        yield

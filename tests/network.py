@@ -5,6 +5,7 @@ import uuid
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
+from functools import cached_property
 
 import httpx
 from anyio.from_thread import start_blocking_portal
@@ -57,7 +58,10 @@ class Company:
     name: str
     network: "Network"
     home: Home = None
-    app: object = None
+
+    @cached_property
+    def app(self):
+        return create_app(self.home, deliver=False)
 
     @property
     def url(self):
@@ -74,11 +78,11 @@ class Company:
         self.home = Home.open(path)
         self.home.clock = self.network.clock
         self.home.client_options = {"transport": self.network, "sleep": lambda _: None}
-        self.app = create_app(self.home, deliver=False)
         return self
 
     def stop(self):
-        self.app.state.context.serving.close()
+        if app := self.__dict__.pop("app", None):
+            app.state.context.serving.close()
         self.home.close()
 
     def publish(self, *documents, **options):
@@ -158,7 +162,10 @@ class Network(httpx.BaseTransport):
         self.requests.append(request)
         if not isinstance(host, Company):
             return host(request)
-        return self._portal.call(self._through_asgi, host.app, request)
+        return self.through(host, request)
+
+    def through(self, company, request):
+        return self._portal.call(self._through_asgi, company.app, request)
 
     async def _through_asgi(self, app, request):
         reply = await httpx.ASGITransport(app).handle_async_request(request)

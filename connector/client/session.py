@@ -183,8 +183,11 @@ def unreachable(
     except RuntimeError:
         place = shown(url)
     cause: BaseException | None = error
+    seen = set()  # Errors can be each other's cause.
     while cause is not None and not isinstance(cause, OSError):
+        seen.add(cause)
         cause = cause.__cause__ or cause.__context__
+        cause = None if cause in seen else cause
     if isinstance(cause, ssl.SSLCertVerificationError):
         return Unreachable(
             f"The certificate of {place} is not trusted: "

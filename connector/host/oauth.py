@@ -2,7 +2,7 @@
 
 import base64
 import hmac
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 from urllib.parse import unquote, unquote_plus
@@ -19,7 +19,7 @@ from authlib.oauth2.rfc6749.requests import BasicOAuth2Payload
 from connector.home import Home
 from connector.host.context import REALM
 from connector.host.tokens import Tokens
-from connector.keys import hashed
+from connector.keys import hashed, is_password_hash, password_matches
 from connector.store.credentials import Credential
 
 AUTH_METHODS = ["client_secret_basic", "client_secret_post"]
@@ -32,15 +32,19 @@ class Reply(NamedTuple):
     headers: dict[str, str]
 
 
+def _matches(secret: str, secret_hash: str) -> bool:
+    if is_password_hash(secret_hash):
+        return password_matches(secret, secret_hash)
+    return hmac.compare_digest(secret_hash, hashed(secret))
+
+
 @dataclass
 class _Client:
     credentials: list[Credential]
     used: Credential | None = None
 
     def check_client_secret(self, secret: str) -> bool:
-        given = hashed(secret)
-        matching = (c for c in self.credentials if hmac.compare_digest(c.secret_hash, given))
-        self.used = next(matching, None)
+        self.used = next((c for c in self.credentials if _matches(secret, c.secret_hash)), None)
         return self.used is not None
 
     def check_endpoint_auth_method(self, method: str, endpoint: str) -> bool:
@@ -104,9 +108,10 @@ def _flaw(form: Form, authorization: str) -> str | None:
 class SignIn(AuthorizationServer):  # type: ignore[misc]
     """One attempt to get a token."""
 
-    def __init__(self, home: Home, tokens: Tokens) -> None:
+    def __init__(self, home: Home, tokens: Tokens, may_guess: Callable[[int], bool]) -> None:
+        """`may_guess` says, by partner id, whether to try a secret that the partner chose."""
         super().__init__()
-        self._home, self._tokens = home, tokens
+        self._home, self._tokens, self._may_guess = home, tokens, may_guess
         self.claimed: Credential | None = None
         """A credential of the client id that the caller gave, if we know that id."""
         self.register_grant(_Grant)
@@ -131,6 +136,8 @@ class SignIn(AuthorizationServer):  # type: ignore[misc]
             with self._home.store.reading() as db:
                 credentials = db.credentials.of_client(client_id, self._home.clock())
         self.claimed = next(iter(credentials), self.claimed)
+        if self.claimed and not self._may_guess(self.claimed.partner_id):
+            credentials = [c for c in credentials if not is_password_hash(c.secret_hash)]
         return _Client(credentials)
 
     def _token(self, client: _Client, **_: Any) -> dict[str, Any]:

@@ -30,11 +30,11 @@ class _Failures:
         self._minute = 0
         self._counts: Counter[tuple[str, int | None]] = Counter()
 
-    def add(self, address: str, partner_id: int | None, now: datetime) -> int:
+    def add(self, address: str, partner_id: int | None, now: datetime, more: int = 1) -> int:
         if (minute := int(now.timestamp()) // 60) != self._minute:
             self._minute, self._counts = minute, Counter()
         key = (address if len(self._counts) < _MOST_SOURCES else "", partner_id)
-        self._counts[key] += 1
+        self._counts[key] += more
         return self._counts[key]
 
 
@@ -67,16 +67,22 @@ def add_sign_in_routes(app: FastAPI, context: Context) -> None:
     @app.post("/auth/token", **api_docs.TOKEN)
     async def token(request: Request) -> Response:
         form = parse_qsl((await read_body(request, MAX_FORM_BYTES)).decode(errors="replace"))
-        attempt = SignIn(context.home, context.tokens)
+        address, now = address_of(request), context.home.clock()
+        attempt = SignIn(
+            context.home,
+            context.tokens,
+            lambda partner: failures.add(address, partner, now, 0) < most,
+        )
         authorization = request.headers.get("authorization", "")
         reply = await anyio.to_thread.run_sync(attempt.answer, form, authorization, limiter=threads)
         if reply.status != 200:
-            reply = refusal(reply, attempt, address_of(request))
+            reply = refusal(reply, attempt, address)
         return json_response(reply.body, reply.status, reply.headers)
 
     def refusal(reply: Reply, attempt: SignIn, address: str) -> Reply:
-        """Only failures are limited. Secrets are too long to guess, and turning the right one
-        away would let anyone who knows a client id lock its partner out.
+        """Only failures are limited. Our secrets are too long to guess, and turning the right one
+        away would let anyone who knows a client id lock its partner out. One that a partner chose
+        may be guessed, so past the limit it is not even tried for that address.
         """
         now, error = context.home.clock(), reply.body["error"]
         partner_id = attempt.claimed.partner_id if attempt.claimed else None

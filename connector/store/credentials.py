@@ -34,6 +34,11 @@ class Credentials(Repository):
     def of_client(self, client_id: str, now: datetime) -> list[Credential]:
         return self._valid(credentials.c.client_id == client_id, now)
 
+    def holder(self, client_id: str) -> int | None:
+        """The partner that has this client id, even if only with a secret that has expired."""
+        query = select(credentials.c.partner_id).where(credentials.c.client_id == client_id)
+        return self._execute(query.limit(1)).scalar()
+
     def _valid(self, condition: ColumnElement[bool], now: datetime) -> list[Credential]:
         query = select(*columns_for(Credential, credentials)).where(condition, _valid_at(now))
         return [Credential(*row) for row in self._execute(query.order_by(credentials.c.issued_at))]

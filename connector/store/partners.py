@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any
+from typing import Any, Literal
 
 from sqlalchemy import func, select
 
 from connector.store.repository import Repository, columns_for
 from connector.store.schema import partners
 from mapping.footprint import Version
+
+EventSource = Literal["base", "handler"]
+"""What our events give as their `source`: our base URL, or our `/2/events` or `/3/events`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +38,10 @@ class Partner:
     pull_succeeded_at: datetime | None
     """When the last complete pull began."""
     pull_error: str | None
+    event_source: EventSource | None = None
+    """None is the base."""
+    page_size: int | None = None
+    """The `limit` to ask its lists with, if not the client's own."""
 
 
 _QUERY = select(*columns_for(Partner, partners))

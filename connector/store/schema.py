@@ -123,6 +123,8 @@ partners = Table(
     Column("pulled_at", Moment),
     Column("pull_succeeded_at", Moment),
     Column("pull_error", Words),
+    Column("event_source", Text),
+    Column("page_size", Integer),
 )
 
 credentials = Table(

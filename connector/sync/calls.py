@@ -11,11 +11,12 @@ import msgspec
 from connector.client import BadReply, PactClient, Refused, Unreachable
 from connector.client.listing import listed
 from connector.client.versions import VERSIONS, no_such_route
+from connector.errors import PartnerError
 from connector.home import Home
 from connector.store import Transaction
 from connector.store.audit import Entry
 from connector.store.outbox import Job
-from connector.store.partners import Partner
+from connector.store.partners import EventSource, Partner
 from connector.store.repository import chunks
 from connector.store.requests import Request
 from connector.store.shares import Visible
@@ -42,6 +43,9 @@ class Calls:
 
     def __init__(self, home: Home, partner: Partner, report: Report) -> None:
         self._home, self._partner, self._report = home, partner, report
+        self._source: EventSource = partner.event_source or "base"
+        self._refusals = 0
+        """How many events have reached the partner and been refused for the first `source`."""
 
     def make(self, job: Job) -> Done:
         work: dict[str, Callable[[Job], Done]] = {
@@ -110,10 +114,11 @@ class Calls:
             data["pfs"] = [msgspec.Raw(entries[shown.id].bodies[version]) for shown in visible]
             seqs, detail = [shown.seq for shown in visible], f"v{version} request {request.id}"
             given = Entry(self._home.clock(), "answered", job.partner_id, detail, seqs)
+            refusals = self._refusals
             try:
                 self._send(job, EventKind.FULFILLED, version, data)
-            except (Refused, BadReply, Unreachable) as error:
-                if not isinstance(error.__context__, httpx.ConnectError | httpx.ConnectTimeout):
+            except PartnerError as error:
+                if self._refusals > refusals or _may_have_arrived(error):
                     # Whatever it replied, the partner may have the footprints now.
                     with self._home.store.writing() as db:
                         db.audit.add(given._replace(detail=f"{detail}, not acknowledged"))
@@ -149,15 +154,9 @@ class Calls:
         return Done(sent=1)
 
     def _fetch(self, job: Job) -> Done:
-        ids, pulled = job.footprint_ids or [], self._partner.pull_succeeded_at
-        if pulled and pulled > job.queued_at:
-            with self._home.store.reading() as db:
-                held = db.received.by_ids(job.partner_id, ids)
-            pulled_ids = {key for key, entry in held.items() if entry.listed}
-            ids = [key for key in ids if key.lower() not in pulled_ids]
         receiver, missing = Receiver(self._home, self._partner, self._report), []
         failures: list[Refused | BadReply] = []
-        for chunk in chunks(ids, 100):
+        for chunk in chunks(job.footprint_ids or (), 100):
             arrivals = []
             try:
                 for key in chunk:
@@ -208,9 +207,45 @@ class Calls:
         event_id = event_id or str(
             uuid.UUID(uuid.uuid5(uuid.UUID(job.uuid), content).hex, version=4)
         )
-        source, time = self._home.settings.host.url, job.queued_at.replace(microsecond=0)
-        event = write_event(kind, version, id=event_id, source=source, time=time, data=data)
-        self._client.send(version, event)
+        base, time = self._home.settings.host.url, job.queued_at.replace(microsecond=0)
+
+        def post(source: EventSource) -> None:
+            url = base if source == "base" else f"{base}/{version}/events"
+            event = write_event(kind, version, id=event_id, source=url, time=time, data=data)
+            self._client.send(version, event)
+
+        self._with_either_source(post)
+
+    def _with_either_source(self, post: Callable[[EventSource], None]) -> None:
+        """Hosts disagree on what `source` is, and answer the other kind with 400."""
+        try:
+            return post(self._source)
+        except Refused as error:
+            if error.status != 400 or no_such_route(error):
+                raise
+            first = error
+        self._refusals += 1
+        other: EventSource = "handler" if self._source == "base" else "base"
+        try:
+            post(other)
+        except Refused as error:
+            if error.transient:
+                raise
+            if str(error) == str(first):
+                raise first from None
+            both = f"{str(first).rstrip('.')}. With the {other} as the event's source, {error}"
+            raise Refused(both, first.status, first.code) from None
+        self._source = other
+        with self._home.store.writing() as db:
+            db.partners.update(self._partner.id, event_source=other)
+            detail = f"event_source={other}, since it refused the other"
+            db.audit.add(Entry(self._home.clock(), "partner-changed", self._partner.id, detail))
+        return None
+
+
+def _may_have_arrived(error: PartnerError) -> bool:
+    unsent = isinstance(error.__context__, httpx.ConnectError | httpx.ConnectTimeout)
+    return isinstance(error, Refused | BadReply | Unreachable) and not unsent
 
 
 def _may_lack_version(error: Refused) -> bool:

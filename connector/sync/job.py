@@ -81,8 +81,6 @@ def _sync(
         report = pull_partner(home, partner, every_finding) if partner.pulls else None
         if delivery.waiting and not delivery.error and not (report and report.error):
             # What the partner announced has mostly come with the pull.
-            with home.store.reading() as db:
-                partner = db.partners.get(partner.id)
             sent, delivery = delivery.sent, deliver(home, partner)
             delivery.sent += sent
         return delivery, report

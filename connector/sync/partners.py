@@ -5,21 +5,25 @@ import secrets
 import ssl
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, get_args
 
 from connector.client import PactClient
+from connector.client.listing import PAGE_SIZE
+from connector.client.splitting import MAX_ITEMS
 from connector.client.urls import check_url
 from connector.errors import UsageError
 from connector.home import Home
-from connector.keys import hashed, new_secret
+from connector.keys import hashed, hashed_password, new_secret
 from connector.store import Transaction
 from connector.store.audit import Entry
 from connector.store.credentials import Credential
-from connector.store.partners import Partner
+from connector.store.partners import EventSource, Partner
 
 OVERLAP = timedelta(hours=24)
 _CONNECTION = ("url", "auth_url", "client_id", "sealed_secret", "ca_pem", "version")
-_CONNECTION_EXTRAS = ("scope", "audience", "resource")
+_CONNECTION_EXTRAS = ("scope", "audience", "resource", "event_source", "page_size")
+_LONGEST_CLIENT_ID, _LONGEST_SECRET = 200, 500
+"""Both must fit in the form of a sign-in, however they are encoded."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,7 +66,8 @@ def add_partner(home: Home, name: str, **options: Any) -> Partner:
 
 def change_partner(home: Home, name: str, **options: Any) -> Partner:
     """Options: `url`, `auth_url`, `client_id`, `client_secret`, `ca_pem`, `version`, `scope`,
-    `audience`, `resource` and `pulls`. None leaves one as it is, and "" clears it.
+    `audience`, `resource`, `pulls`, `event_source` and `page_size`. None leaves one as it is, and
+    "" clears it.
     """
     values, now = _checked(home, options), home.clock()
     if not values:
@@ -96,19 +101,56 @@ def remove_partner(home: Home, name: str) -> None:
 
 def issue_credentials(home: Home, name: str, overlap: timedelta = OVERLAP) -> Issued:
     """A new secret under the same client id. The one before goes on working for `overlap`."""
-    now, secret = home.clock(), new_secret()
+    secret = new_secret()
+    return _grant(home, name, None, secret, hashed(secret), overlap)
+
+
+def accept_credentials(
+    home: Home, name: str, client_id: str, secret: str, overlap: timedelta = OVERLAP
+) -> Issued:
+    """Credentials that the partner chose. Those before go on working for `overlap`."""
+    client_id = client_id.strip()
+    if not re.fullmatch(rf"[ -~]{{1,{_LONGEST_CLIENT_ID}}}", client_id):
+        raise UsageError(
+            f"A client id has 1 to {_LONGEST_CLIENT_ID} letters, digits or punctuation marks, "
+            "without accents. Ask the partner for such an id."
+        )
+    if not 0 < len(secret) <= _LONGEST_SECRET or not secret.isprintable():
+        raise UsageError(
+            f"A client secret has 1 to {_LONGEST_SECRET} characters, all of them visible. "
+            "Check that it was copied whole, and with nothing else."
+        )
+    return _grant(home, name, client_id, secret, hashed_password(secret), overlap)
+
+
+def _grant(
+    home: Home, name: str, client_id: str | None, secret: str, secret_hash: str, overlap: timedelta
+) -> Issued:
+    now = home.clock()
     with home.store.writing() as db:
         partner = find_partner(db, name)
         earlier = db.credentials.of_partner(partner.id, now)
-        client_id = earlier[-1].client_id if earlier else f"pact-{secrets.token_hex(10)}"
+        if client_id is None:
+            client_id = _latest(earlier).client_id if earlier else f"pact-{secrets.token_hex(10)}"
+        # Writers take turns, so no other can take the id between this check and the insert.
+        if (holder := db.credentials.holder(client_id)) not in (None, partner.id):
+            raise UsageError(
+                f'The client id "{client_id}" belongs to {db.partners.get(holder).name}. '
+                f"Ask {partner.name} to choose another."
+            )
         db.credentials.expire(partner.id, now + overlap)
         db.partners.update(partner.id, revoked_at=None)
         if partner.url and partner.revoked_at:
             _announce_everything(db, partner, now)
         key = secrets.token_hex(12)
-        db.credentials.add(Credential(key, partner.id, client_id, hashed(secret), now, None))
+        db.credentials.add(Credential(key, partner.id, client_id, secret_hash, now, None))
         db.audit.add(Entry(now, "credentials-issued", partner.id, client_id))
     return Issued(client_id, secret, now + overlap if earlier else None)
+
+
+def _latest(credentials: list[Credential]) -> Credential:
+    """Only the latest has no end, whatever the clock said when each was issued."""
+    return next((each for each in credentials if each.expires_at is None), credentials[-1])
 
 
 def revoke_credentials(home: Home, name: str) -> None:
@@ -139,6 +181,7 @@ def client_for(home: Home, partner: Partner, **options: Any) -> PactClient:
         scope=partner.scope,
         audience=partner.audience,
         resource=partner.resource,
+        page_size=partner.page_size or PAGE_SIZE,
         settings=home.settings.mapping,
         max_reply_bytes=home.settings.limits.reply_bytes,
         max_pages=home.settings.limits.pages,
@@ -158,6 +201,14 @@ def _checked(home: Home, options: dict[str, Any]) -> dict[str, Any]:
         if values.get(name):
             checked = check_url(values[name])
             values[name] = checked if name == "url" else values[name].strip()
+    if values.get("event_source", "") not in ("", *get_args(EventSource)):
+        raise UsageError(f"The event source must be base or handler, not {values['event_source']}.")
+    if size := str(values.get("page_size", "")):
+        if not re.fullmatch("[0-9]{1,9}", size) or not 0 < int(size) <= MAX_ITEMS:
+            raise UsageError(
+                f"The page size must be a whole number from 1 to {MAX_ITEMS}, not {size}."
+            )
+        values["page_size"] = int(size)
     if values.get("ca_pem"):
         values["ca_pem"] = _certificates(values["ca_pem"])
     if secret := values.pop("client_secret", None):

@@ -12,6 +12,7 @@ from connector.store.partners import Partner
 from connector.store.repository import chunks
 from connector.sync import codes
 from connector.sync.partners import client_for, find_partner
+from connector.sync.received.v2_only import LeftBehind
 from connector.sync.receiving import Arrival, Receiver
 from connector.sync.reports import Report
 from mapping.changes import fingerprint
@@ -69,6 +70,8 @@ class _Pull:
         with home.store.reading() as db:
             self._known = db.received.known(partner.id)
             self._quarantined = db.quarantine.digests(partner.id)
+            self._announced = db.outbox.fetches_due(partner.id)
+        self._left_behind = LeftBehind()
         self._taken: dict[str, tuple[Version, int, bytes]] = {}
         """By id: the version, revision and digest of the best usable document so far."""
         self._listed: set[str] = set()
@@ -115,6 +118,8 @@ class _Pull:
         revision = item.revision if version == 2 else 0
         taken = self._taken.get(item.id or "")
         if taken and taken[:2] > (version, revision):
+            if taken[0] > version:
+                self._left_behind.passed_over(item.id or "", item.document)
             return None
         state = (version, revision, digest(item.document))
         if taken == state or state[2] in self._unusable:
@@ -139,6 +144,8 @@ class _Pull:
         if record.footprint:
             self._listed.add(record.footprint.id)
             self._taken[record.footprint.id] = state
+            if version == 3:
+                self._left_behind.taken_in_v3(record.footprint)
         else:
             self._unusable.add(state[2])
         return arrival
@@ -155,6 +162,7 @@ class _Pull:
     def finish(self) -> Report:
         report, partner, now = self._report, self._partner, self._home.clock()
         report.error = " ".join(self.problems) or None
+        report.extend(self._left_behind.findings(partner.name))
         known = self._known
         back = [key for key in self._listed if key in known and not known[key].listed]
         # One that a request brought and no list ever had is not missing from the list.
@@ -168,6 +176,9 @@ class _Pull:
             gone = [key for key in gone if known[key].version in read_whole]
             db.received.mark_listed(partner.id, gone, False)
             db.partners.update(partner.id, pull_succeeded_at=self._receiver.began)
+            # What was announced before the pull began has come with it.
+            for job in self._announced:
+                db.outbox.strike(job, self._taken.keys())
             mended = (
                 key
                 for key, (_, version) in self._quarantined.items()

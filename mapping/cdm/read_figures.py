@@ -22,7 +22,9 @@ def read_figures(draft: Draft) -> None:
         real = cells.get(field.cdm) if field.cdm else None
         if real and field.name == "biogenic_uptake":
             real = EXACT.minus(real)
-        if field.name in draft.extras and is_for_amount(cells.values, draft.extra_columns[field.name]):
+        if field.name in draft.extras and is_for_amount(
+            cells.values, draft.extra_columns[field.name]
+        ):
             if real is None:
                 draft.for_amount.add(field.name)
             elif draft.extras.pop(field.name) != multiply(real, amount or Decimal(1)):

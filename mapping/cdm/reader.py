@@ -9,7 +9,7 @@ from mapping import jsontext
 from mapping.cdm import codes
 from mapping.cdm.basis import has_v3_headline, settle_basis
 from mapping.cdm.cells import Cells
-from mapping.cdm.draft import Draft, adds_to, shown
+from mapping.cdm.draft import Draft, adds_to
 from mapping.cdm.extras import V3_HEADLINE, columns_for, is_received_mark
 from mapping.cdm.figures import CONTENT_DOUBT, DIRECT, FOOTPRINT
 from mapping.cdm.legacy import LEGACY_TABLE, merge_legacy
@@ -28,13 +28,15 @@ from mapping.cdm.read_geography import read_geography
 from mapping.cdm.read_methods import read_methods
 from mapping.cdm.read_product import item_weight, read_product
 from mapping.cdm.related import Related, folded, same_values, values_hash
+from mapping.cdm.row_ids import RowIds
 from mapping.cdm.rows import Row, Tables
+from mapping.cdm.stand_ins import once_mended
 from mapping.cdm.units import Units
 from mapping.codes import MALFORMED_URN
 from mapping.defaults import apply_defaults
 from mapping.findings import Findings, errors
 from mapping.footprint import FIELDS, Footprint
-from mapping.identifiers import as_uuid, derived_id, malformed_urns
+from mapping.identifiers import as_uuid, malformed_urns
 from mapping.pact.figures import totals_differ_by_version
 from mapping.pact.methodology import check_headline
 from mapping.record import Record, RowIdentity
@@ -79,8 +81,7 @@ class _Reader:
         self._units = Units(self._related, settings)
         self._doubt_told = settings.carbon_content_unit is not None
         self._suppliers_settings = settings.for_suppliers()
-        self._with_id: dict[str, list[int]] = {}
-        """The places of the first two rows with each id."""
+        self._ids = RowIds(tables.get(FOOTPRINT.name, []))
 
     def records(self) -> Iterator[Record]:
         rows = self._tables.get(FOOTPRINT.name, [])
@@ -92,7 +93,7 @@ class _Reader:
             distinct = [place for place in group if repeats.get(place, []) is not None]
             for place in distinct if len(distinct) > 1 else ():
                 scout._record(rows[place], place)
-        self._with_id = scout._with_id
+        self._ids = scout._ids
         for place, row in enumerate(rows):
             if (again := repeats.get(place, [])) is not None:
                 record = self._record(row, place)
@@ -125,7 +126,7 @@ class _Reader:
         record.inactive = draft.values.get("status") == "Deprecated"
         for field in DIRECT:
             draft.settle(field.name, cells.get(str(field.cdm)))
-        self._identify(draft, record, key, place)
+        self._ids.identify(draft, record, key, place)
         draft.values.update(draft.extras)
         weight = None
         if unit and needs_weight(draft, unit[1]):
@@ -149,38 +150,11 @@ class _Reader:
             doubts = Findings(record.source)
             check_headline(record.footprint, doubts)
             record.findings += (replace(it, field=_header(draft, it.field)) for it in doubts)
+        else:
+            record.once_mended = once_mended(draft)
         record.findings[:] = dict.fromkeys(record.findings)
         record.document = _document(cells.used)
         return record
-
-    def _identify(self, draft: Draft, record: Record, key: str | None, place: int) -> None:
-        cells = draft.cells
-        if _KEY in cells.values and not key:
-            message = (
-                f"{shown(cells.get(_KEY))} is not a UUID. Correct it, or empty it to derive one."
-            )
-            cells.add(codes.INVALID, _KEY, message)
-        # A received row's key is ours, and its footprint's id the partner's.
-        own = draft.settle("id", None if record.received and "id" in draft.extras else key)
-        if not own:
-            record.keyed = False
-            own = draft.values["id"] = _derived(draft)
-        if _KEY in cells.unreadable:
-            return
-        places = self._with_id.setdefault(key or own, [])
-        if len(places) < 2 and place not in places:
-            places.append(place)
-        if len(places) > 1:
-            rival = self._tables[FOOTPRINT.name][places[1] if place == places[0] else places[0]]
-            record.inactive = False
-            what, column = (
-                ("key", _KEY) if record.keyed else ("name or origin id, and no key", "name")
-            )
-            message = (
-                f"{rival.source} has the same {what}, but other values, so neither was taken. "
-                "Change or remove one."
-            )
-            cells.add(codes.DUPLICATE, column, message)
 
     def _tell_doubt(self, draft: Draft) -> None:
         stated = [name for name in unlabelled_contents(draft) if draft.values.get(name)]
@@ -211,24 +185,6 @@ def _repeats(rows: Sequence[Row], alike: list[list[int]]) -> dict[int, list[str]
                 again.append(row.source)
                 repeats[earlier], repeats[place] = again, None
     return repeats
-
-
-def _derived(draft: Draft) -> str:
-    """With the company in it, since two companies may well give their rows one name."""
-    cells, values = draft.cells, draft.values
-    company = folded(values.get("company_name"))
-    for column in ("origincorrelationid", "name"):
-        if column in cells.values:
-            return derived_id("footprint", company, column, folded(cells.get(column)))
-    parts = ("product_name", "reference_start", "reference_end", "subdivision", "country", "region")
-    made = derived_id("footprint", company, *map(values.get, parts))
-    cells.add(
-        codes.IDENTIFIER_DERIVED,
-        "name",
-        f"the row has no key and no name, so its id, {made}, comes from its product, period and "
-        "place. Name the row, so that it keeps its id when those change.",
-    )
-    return made
 
 
 def _read_life_cycle(draft: Draft) -> None:

@@ -50,7 +50,11 @@ def check_record(record: Record, settings: MappingSettings) -> list[Finding]:
     """The findings beyond `record.findings`."""
     if record.footprint:
         return check_footprint(record.footprint, record, settings)[1]
-    return []
+    if not record.once_mended:
+        return []
+    told = {finding.field for finding in errors(record.findings)}
+    found = under_headers(render(record.once_mended, settings, record.source)[1], record.headers)
+    return [finding for finding in errors(found) if finding.field not in told]
 
 
 def _obstacles(
@@ -87,6 +91,8 @@ def check_records(records: Iterable[Record], settings: MappingSettings) -> Itera
             findings += map(_as_unfit, found)
             if 2 in bodies:
                 findings += under_headers(check_id(record.footprint, record.source), record.headers)
+        else:
+            findings += map(_as_unfit, check_record(record, settings))
         # The CDM reader compares its own rows.
         if (footprint := record.footprint) and not record.identity and not errors(findings):
             key = (footprint.id, footprint.origin, footprint.version or 0)

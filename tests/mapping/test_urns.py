@@ -38,7 +38,9 @@ def test_a_sound_urn_has_no_fault(text):
 
 @pytest.mark.parametrize(("text", "cause"), MALFORMED.items())
 def test_a_malformed_id_is_kept_with_a_warning_in_every_format(text, cause):
-    documents = (json.dumps(make(productIds=[text])).encode() for make in (v2_document, v3_document))
+    documents = (
+        json.dumps(make(productIds=[text])).encode() for make in (v2_document, v3_document)
+    )
     records = [read_pact(document, "", MappingSettings()) for document in documents]
     for record in (*records, read(pact_productids=text)):
         assert record.footprint.product_ids == (text,)
@@ -51,7 +53,12 @@ def test_a_malformed_id_is_kept_with_a_warning_in_every_format(text, cause):
 @pytest.mark.parametrize("between", [",", ", ", " ", " | "])
 def test_a_comma_or_a_space_parts_two_ids_in_a_cell(between):
     record = read(pact_productids=f"urn:4711;urn:gtin:16{between}urn:gtin:23;urn:acme:a,b")
-    assert record.footprint.product_ids == ("urn:4711", "urn:gtin:16", "urn:gtin:23", "urn:acme:a,b")
+    assert record.footprint.product_ids == (
+        "urn:4711",
+        "urn:gtin:16",
+        "urn:gtin:23",
+        "urn:acme:a,b",
+    )
     assert found(record) == [("malformed-urn", "pact_productids")]
 
 

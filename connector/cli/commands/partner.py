@@ -44,6 +44,18 @@ def add_or_set(
         bool | None,
         typer.Option("--pull/--no-pull", help="--no-pull is for a customer who only takes events."),
     ] = None,
+    event_source: Annotated[
+        str | None,
+        typer.Option(
+            metavar="base|handler",
+            help="What our events name as their source: our URL, or that with /2/events or "
+            "/3/events.",
+        ),
+    ] = None,
+    page_size: Annotated[
+        str | None,
+        typer.Option(metavar="N", help="How many footprints to ask for at a time, if not 1000."),
+    ] = None,
 ) -> None:
     from connector.sync.partners import add_partner, change_partner
 
@@ -64,6 +76,8 @@ def add_or_set(
         audience=audience,
         resource=resource,
         pulls=pulls,
+        event_source=event_source,
+        page_size=page_size,
     )
     terminal.say(f"{'Added' if adding else 'Changed'} {saved.name}.")
     typed = shlex.quote(saved.name)
@@ -87,23 +101,40 @@ def credentials(
         str, typer.Option(metavar="TIME", help="How long the secret before goes on working.")
     ] = "24h",
     as_json: Json = False,
+    client_id: Annotated[
+        str | None, typer.Option(metavar="ID", help="The id that the partner chose for itself.")
+    ] = None,
+    client_secret_stdin: Annotated[
+        bool,
+        typer.Option(
+            "--client-secret-stdin", help="Read the secret that it chose from standard input."
+        ),
+    ] = False,
 ) -> None:
     """Issue or rotate what the partner signs in with. The secret is shown once."""
-    from connector.sync.partners import issue_credentials
+    from connector.sync.partners import accept_credentials, issue_credentials
 
-    home = open_home(context)
-    issued = issue_credentials(home, name, duration("--overlap", overlap))
-    values = {
-        "url": home.settings.host.url,
-        "client_id": issued.client_id,
-        "client_secret": issued.client_secret,
-    }
+    if (client_id is not None) != client_secret_stdin:
+        raise UsageError(
+            "To take credentials that the partner chose, give both --client-id and "
+            "--client-secret-stdin. To have them made, give neither."
+        )
+    home, period = open_home(context), duration("--overlap", overlap)
+    if client_id is None:
+        issued = issue_credentials(home, name, period)
+    else:
+        issued = accept_credentials(home, name, client_id, read_secret(), period)
+    values = {"url": home.settings.host.url, "client_id": issued.client_id}
+    if client_id is None:
+        values["client_secret"] = issued.client_secret
     if as_json:
         return terminal.out_json(values | {"previous_works_until": issued.previous_works_until})
     for key, value in values.items():
         terminal.out(f"{key + ':':15}{value}")
     if issued.previous_works_until:
         terminal.say(f"The secret before works until {reports.when(issued.previous_works_until)}.")
+    if client_id is not None:
+        return terminal.say(f"{name} can sign in with the credentials that it chose.")
     return terminal.say("Give these to the partner now: the secret cannot be shown again.")
 
 

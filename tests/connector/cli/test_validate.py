@@ -134,7 +134,10 @@ def test_a_finding_on_every_row_does_not_bury_another_with_its_code(command):
     rows = [{"fossilghgemissions": ""}] * 150 + [{"fossilcarboncontent": ""}]
     lines = run(*command, write_rows(*rows)).err.splitlines()
     common, rare = (line for line in lines if line.startswith("error"))
-    assert ('row 2, "fossilghgemissions"' in common, 'row 152, "fossilcarbon' in rare) == (True, True)
+    assert ('row 2, "fossilghgemissions"' in common, 'row 152, "fossilcarbon' in rare) == (
+        True,
+        True,
+    )
     assert "and 149 more" in lines[lines.index(common) + 1]
     listed = run("validate", "rows.csv", "--json").json["findings"]
     assert len(said(listed, severity="error")) == 151

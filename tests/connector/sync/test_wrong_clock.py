@@ -2,7 +2,7 @@
 
 import pytest
 
-from connector.sync import push
+from connector.sync import pull, push
 from connector.sync.asking import ask
 from connector.sync.sharing import share
 from connector.sync.status import status
@@ -38,6 +38,17 @@ def test_a_slow_run_does_not_overwrite_a_later_one_whatever_their_clocks_say(net
     send(buyer, resin(1, per_kg=3))
     store(buyer, slow, resin(1))
     assert buyer.received()[numbered(1)].footprint.pcf_excluding_biogenic == 60
+
+
+def test_an_announcement_is_fetched_though_the_last_pull_seems_to_be_later(network, pair):
+    supplier, buyer = pair
+    supplier.publish(document(1))
+    network.clock.advance(days=1)
+    pull(buyer.home)
+    network.clock.advance(days=-1)
+    supplier.publish(document(1, status="Deprecated"))
+    push(supplier.home), push(buyer.home)
+    assert buyer.received()[numbered(1)].footprint.status == "Deprecated"
 
 
 @pytest.mark.parametrize("trouble", ["queued", "postponed", "leased"])
