@@ -10,3 +10,6 @@ NOT_IN_VERSION = Code(
     Severity.WARNING,
     "One version of PACT cannot express it, so only the other can have it.",
 )
+UNIT_IN_COMMENT = Code(
+    "unit-in-comment", Severity.WARNING, "A comment names a unit other than kgCO2e. It is not used."
+)

@@ -52,7 +52,12 @@ class MappingSettings(BaseModel):
 
     def for_suppliers(self) -> "MappingSettings":
         """For reading what a supplier states. How files are read stays; facts about us go."""
-        ours = {"defaults": {}, "company_name": None, "company_ids": (), "domain": None}
+        ours: dict[str, Any] = {
+            "defaults": {},
+            "company_name": None,
+            "company_ids": (),
+            "domain": None,
+        }
         return self.model_copy(update=ours)
 
     @field_validator("domain")

@@ -42,14 +42,14 @@ def serving_metrics(
     """
     registry = CollectorRegistry()
     registry.register(_Stored(home))
-    disable_created_metrics()  # Only a lone worker would have them.
+    disable_created_metrics()  # type: ignore[no-untyped-call]  # Only a lone worker would have them.
     with ExitStack() as stack:
         if workers > 1:
             # Windows cannot remove a file that a scrape still has open.
             folder = tempfile.TemporaryDirectory(prefix="pact-metrics-", ignore_cleanup_errors=True)
             os.environ[_FOLDER] = stack.enter_context(folder)
             stack.callback(os.environ.pop, _FOLDER)
-            MultiProcessCollector(registry)
+            MultiProcessCollector(registry)  # type: ignore[no-untyped-call]
         server, _ = start_http_server(port, host, registry)
         stack.callback(server.server_close)
         stack.callback(server.shutdown)

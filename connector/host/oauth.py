@@ -119,15 +119,14 @@ class SignIn(AuthorizationServer):  # type: ignore[misc]
 
     def answer(self, form: Form, authorization: str) -> Reply:
         request = _Request(dict(form), authorization)
-        reply: Reply
-        if flaw := _flaw(form, authorization):
-            reply = self.handle_error_response(request, InvalidRequestError(flaw))
-            return reply
         try:
-            reply = self.create_token_response(request)
+            if flaw := _flaw(form, authorization):
+                reply = self.handle_error_response(request, InvalidRequestError(flaw))
+            else:
+                reply = self.create_token_response(request)
         except ValueError:  # Authlib lets a Basic header that it cannot decode through as this.
             reply = self.handle_error_response(request, InvalidClientError(status_code=401))
-        return reply
+        return Reply(*reply)
 
     def query_client(self, client_id: str) -> _Client:
         """An unknown id fails just as a wrong secret does."""

@@ -27,9 +27,6 @@ OLDER_VERSION = Code(
 OVERTAKEN = Code(
     "overtaken", NOTE, "A run that began later has stored another state of the row, which is kept."
 )
-NOT_IN_VERSION = Code(
-    "not-in-version", WARNING, "One version of PACT cannot express it, so only the other has it."
-)
 SUPERSEDED = Code(
     "superseded", WARNING, "A footprint was deprecated because another names it as preceding."
 )

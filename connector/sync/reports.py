@@ -49,10 +49,11 @@ class Report:
     def as_json(self) -> dict[str, Any]:
         gains = sorted((self.gains or {}).items())
         visible = [{"partner": name, "footprints": count} for name, count in gains]
-        return {
+        reported: dict[str, Any] = {
             "name": self.name,
-            **{outcome: self.counts[outcome] for outcome in OUTCOMES},
+            **{str(outcome): self.counts[outcome] for outcome in OUTCOMES},
             "headline_changes": self.headline_changes,
             "error": self.error,
             "findings": self.findings,
-        } | ({} if self.gains is None else {"visible_to": visible})
+        }
+        return reported | ({} if self.gains is None else {"visible_to": visible})

@@ -1,10 +1,9 @@
 """Whether a record can be published, and in which versions. `validate` and `import` share this."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from mapping import jsontext
-from mapping.changes import fingerprint
 from mapping.codes import NOT_IN_VERSION
 from mapping.files import codes
 from mapping.files.names import under_headers
@@ -13,6 +12,7 @@ from mapping.footprint import Footprint, JsonObject, Version
 from mapping.pact import check_methodology, write_pact
 from mapping.pact.codes import CANNOT_WRITE
 from mapping.pact.ids import IdCheck
+from mapping.reading import Reading
 from mapping.record import Record
 from mapping.settings import MappingSettings
 
@@ -54,7 +54,7 @@ def check_record(record: Record, settings: MappingSettings) -> list[Finding]:
         return []
     told = {finding.field for finding in errors(record.findings)}
     found = under_headers(render(record.once_mended, settings, record.source)[1], record.headers)
-    return [finding for finding in errors(found) if finding.field not in told]
+    return [finding for finding in filter(_is_obstacle, found) if finding.field not in told]
 
 
 def _obstacles(
@@ -80,29 +80,20 @@ def _obstacles(
     ]
 
 
-def check_records(records: Iterable[Record], settings: MappingSettings) -> Iterator[list[Finding]]:
+def check_records(reading: Reading, settings: MappingSettings) -> Iterator[list[Finding]]:
     """Each record's findings, with an error wherever an import into a new home would refuse it."""
-    first: dict[tuple[str, str, int], tuple[str, str]] = {}
     check_id = IdCheck()
-    for record in records:
+    for record in reading.without_rivals():
         findings = list(record.findings)
         if record.footprint:
             bodies, found = check_footprint(record.footprint, record, settings)
+            if not record.identity:
+                found = _of_document(record.footprint, record.source, found)
             findings += map(_as_unfit, found)
             if 2 in bodies:
                 findings += under_headers(check_id(record.footprint, record.source), record.headers)
         else:
             findings += map(_as_unfit, check_record(record, settings))
-        # The CDM reader compares its own rows.
-        if (footprint := record.footprint) and not record.identity and not errors(findings):
-            key = (footprint.id, footprint.origin, footprint.version or 0)
-            state = f"{footprint.status} {fingerprint(footprint)}"
-            earlier, source = first.setdefault(key, (state, record.source))
-            if earlier != state:
-                message = f"{source} has this id too, and other values. Keep one, or change an id."
-                repeated = codes.REPEATED_ID.at(record.source, "id", message)
-                findings = [finding for finding in findings if finding.code != repeated.code]
-                findings.append(replace(repeated, severity=Severity.ERROR))
         yield findings
 
 
@@ -111,3 +102,15 @@ def _as_unfit(finding: Finding) -> Finding:
     if finding.code != CANNOT_WRITE.name:
         return finding
     return replace(finding, code=codes.UNFIT_FOR_PACT.name)
+
+
+def _is_obstacle(finding: Finding) -> bool:
+    return finding.severity is Severity.ERROR or finding.code == NOT_IN_VERSION.name
+
+
+def _of_document(footprint: Footprint, source: str, found: list[Finding]) -> list[Finding]:
+    """A document can be valid though the other version needs more, so that is only a note."""
+    return check_methodology(footprint, source) + [
+        replace(each, severity=Severity.NOTE) if each.code == NOT_IN_VERSION.name else each
+        for each in filter(_is_obstacle, found)
+    ]

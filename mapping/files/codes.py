@@ -36,9 +36,6 @@ STATED_UNIT_USED = Code(
 UNIT_IN_DOUBT = Code(
     "unit-in-doubt", ERROR, "A sheet states two units for a number, or one that cannot be used."
 )
-UNIT_IN_COMMENT = Code(
-    "unit-in-comment", WARNING, "A row's additional information speaks of another unit than kgCO2e."
-)
 ROW_OUTDATED = Code(
     "row-outdated", NOTE, "Rows that are deleted, cancelled or have a later version were left out."
 )

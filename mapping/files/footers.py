@@ -111,11 +111,13 @@ class _Table:
                 yield place
 
     def _words(self, line: Line) -> list[str]:
-        """Its cells that are neither figures nor their units."""
+        """Its cells that are neither figures nor their units. A total may add up codes too."""
+        is_named = any(_TOTAL.fullmatch(str(cell).strip()) for cell in line.cells.values())
         return [
             str(cell).strip()
             for header, cell in line.cells.items()
             if not self._is_figure(header, cell) and not is_only_unit(str(cell)) and cell != "-"
+            if not (is_named and readings(cell))
         ]
 
     def _is_figure(self, header: str, cell: object) -> bool:

@@ -84,9 +84,6 @@ NOT_STATED = Code(
 ZERO_HEADLINE = Code(
     "zero-headline", _WARNING, "The headline figure is 0, which often stands for one not known."
 )
-UNIT_IN_COMMENT = Code(
-    "unit-in-comment", _WARNING, "The comment names a unit other than kgCO2e. It is not used."
-)
 RATINGS_INCOMPLETE = Code(
     "pact-ratings-incomplete",
     _WARNING,

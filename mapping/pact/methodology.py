@@ -12,6 +12,7 @@ from typing import Literal
 
 import pycountry
 
+from mapping.codes import UNIT_IN_COMMENT
 from mapping.decimals import EXACT, plain
 from mapping.findings import Code, Finding, Findings
 from mapping.footprint import FIELDS, Footprint, Origin, three_years_after
@@ -68,7 +69,7 @@ def check_headline(footprint: Footprint, findings: Findings) -> None:
         )
     if words := unit_in_comment(footprint.comment):
         findings.add(
-            codes.UNIT_IN_COMMENT,
+            UNIT_IN_COMMENT,
             SPELLINGS[footprint.origin]["comment"],
             f'it says "{words}", but every figure is read as kgCO2e. Check the figures.',
         )

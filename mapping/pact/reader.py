@@ -5,13 +5,14 @@ from decimal import Decimal
 from typing import Any
 
 from mapping import defaults, jsontext
+from mapping.codes import MALFORMED_URN
 from mapping.findings import Findings, errors
 from mapping.footprint import FIELDS, Footprint, JsonObject, Kind, Version
-from mapping.identifiers import cpc_code
+from mapping.identifiers import cpc_code, malformed_urns
 from mapping.pact import codes, ileap, places
 from mapping.pact.formats import major_version
 from mapping.pact.methodology import check_headline
-from mapping.pact.properties import SHAPES
+from mapping.pact.properties import SHAPES, SPELLINGS
 from mapping.pact.values import folded, shown
 from mapping.pact.vocabulary import (
     ORIGINS,
@@ -99,6 +100,8 @@ def _footprint(
         utc_offsets=_utc_offsets(document, version) if findings else None,
         **found,
     )
+    for name, message in malformed_urns(found):
+        findings.add(MALFORMED_URN, SPELLINGS[footprint.origin][name], message)
     check_headline(footprint, findings)
     return footprint
 

@@ -93,12 +93,8 @@ def check_as_pact(
 
 def _check_methodology(draft: Draft, scope: Scope) -> list[Finding]:
     version = draft.version
-    written = replace(
-        draft.footprint,
-        origin=ORIGINS[version],
-        basis=draft.basis,
-        **draft.changes | dict.fromkeys(_NO_SLOT[version]),
-    )
+    changes: dict[str, Any] = draft.changes | dict.fromkeys(_NO_SLOT[version])
+    written = replace(draft.footprint, origin=ORIGINS[version], basis=draft.basis, **changes)
     return check_written(written, draft.footprint, draft.findings.source, scope)
 
 

@@ -62,7 +62,7 @@ def load(db: Transaction, candidates: Sequence[Candidate]) -> Stored:
         c
         for c in doubtful
         if not c.record.keyed
-        or ((source := by_id.get(c.footprint.id)) and not source.has_product_of(c.footprint))
+        or ((known := by_id.get(c.footprint.id)) and not known.has_product_of(c.footprint))
     ]
     for source in (
         *db.sources.by_origins({c.origin for c in loose if c.origin}),

@@ -6,7 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import islice, pairwise
 
-from mapping.files import codes
+from mapping.codes import UNIT_IN_COMMENT
 from mapping.files.figure_units.measured import DECLARED_UNITS, Measured, Unsettled
 from mapping.files.figure_units.of_columns import ABOUT_EMISSIONS
 from mapping.files.headers import Target
@@ -86,7 +86,7 @@ class RowStatements:
                             f"It speaks of {each.unit} CO2e, but a comment changes no figure. "
                             "If that is the figures' unit, write it in their headers."
                         )
-                        yield codes.UNIT_IN_COMMENT.at(line.source, header.strip(), message)
+                        yield UNIT_IN_COMMENT.at(line.source, header.strip(), message)
                         return
 
     def _gas_units(self, line: Line) -> dict[str, Statements]:

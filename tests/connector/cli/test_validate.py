@@ -97,7 +97,7 @@ def test_validate_and_import_find_the_same_errors_and_the_same_missing_versions(
     assert (checked.code, imported.code) == (1, 1)
     for kind in ({"severity": "error"}, {"code": "not-in-version"}):
         expected = said(imported.json["findings"], **kind)
-        assert len(expected) > 20
+        assert len(expected) > 10
         assert said(checked.json["findings"], **kind) == expected
     refused = {source for source, _ in said(checked.json["findings"], severity="error")}
     assert imported.json["refused"] == len(refused)

@@ -201,4 +201,4 @@ def test_a_host_with_the_habits_of_the_wbcsd_demo_is_read_whole(partner):
 
     partner.routes[V2_LIST] = v2_list
     found = [record.footprint and record.footprint.id for record in partner.client().records()]
-    assert found == [None, V3_ID, odd_id]
+    assert found == [V3_ID, odd_id]

@@ -29,7 +29,8 @@ def us(network):
 @pytest.fixture
 def link(network, us):
     console = create_console(us.home)
-    network.hosts["localhost"] = Company("console", network, app=console)
+    network.hosts["localhost"] = host = Company("console", network)
+    host.app = console
     return f"http://localhost{console.state.sign_in}"
 
 

@@ -66,7 +66,8 @@ def test_the_other_event_source_is_tried_once_and_remembered(network):
         assert [delivery.sent for delivery in push(supplier.home)] == [1]
     handler = "https://supplier.test/3/events"
     sources = [sent["source"] for sent in network.events_to("buyer")]
-    assert sources == ["https://supplier.test", handler, handler]
+    # A 400 may also mean a stale token, so the first attempt is repeated after signing in again.
+    assert sources == ["https://supplier.test"] * 2 + [handler] * 2
 
 
 def test_a_list_is_asked_for_in_pages_of_the_partners_size(network):

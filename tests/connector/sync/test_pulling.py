@@ -261,6 +261,8 @@ def test_real_footprints_make_the_whole_trip_with_their_figures_equal(
         assert row["unitaryproductamount"] == sent.amount
         per_unit = sent.pcf_excluding_biogenic / sent.basis
         assert abs(row["pcfexcludingbiogenic"] - per_unit) <= Decimal("0.5e-10")
+    shipment = arrived["d9be4477-e351-45b3-acd9-e1da05e6f633"]
+    assert shipment["pcfexcludingbiogenic"] * shipment["unitaryproductamount"] == Decimal("1962.72")
 
 
 def test_a_deprecated_footprint_that_turns_active_again_is_reported_as_altered(buyer, acme):

@@ -30,9 +30,9 @@ def left_behind(buyer):
 
 
 def test_one_warning_names_the_values_and_counts_them(network, buyer):
-    acme, cpc = Partner(network, buyer), {"productClassifications": ["urn:pact:cpc:34710"]}
+    acme = Partner(network, buyer)
     uncertain = {"uncertaintyAssessmentDescription": "Within 10%"}
-    acme.lists[3] = [document(number, **cpc) for number in (1, 2, 3)]
+    acme.lists[3] = [document(number) for number in (1, 2, 3)]
     acme.lists[2] = [
         twin(1, otherBiogenicGhgEmissions="0", **uncertain),
         twin(2, **uncertain),
@@ -46,7 +46,7 @@ def test_one_warning_names_the_values_and_counts_them(network, buyer):
 
 
 def test_a_cpc_code_is_left_behind_only_if_v3_lacks_it(network, buyer):
-    Partner(network, buyer).lists = {3: [document(1)], 2: [twin(1)]}
+    Partner(network, buyer).lists = {3: [document(1, productClassifications=None)], 2: [twin(1)]}
     [message] = left_behind(buyer)
     assert ": productCategoryCpc (1). " in message
 

@@ -1,6 +1,7 @@
 """Whole files, through the command line."""
 
 import json
+import re
 from decimal import Decimal, InvalidOperation
 
 import pytest
@@ -81,10 +82,16 @@ def test_real_footprints_reach_cdm_with_their_figures_equal(reference_dir, tmp_p
             pcf, row = document["pcf"], rows[document["id"].lower()]
             is_v3 = "declaredUnitAmount" in pcf
             basis = Decimal(pcf["declaredUnitAmount"]) if is_v3 else 1
+            if is_whole := re.search(
+                "/(shipment-footprint|hoc).json", str(document.get("extensions"))
+            ):
+                basis = Decimal(pcf["unitaryProductAmount"])
             for column, names in COLUMNS.items():
                 stated = pcf.get(names[is_v3])
                 if stated is None:
                     assert column not in row
                 else:
                     sign = -1 if column == "biogeniccarbonwithdrawal" else 1
-                    assert row[column] * basis * sign == Decimal(stated), (document["id"], column)
+                    # A shipment's total does not always divide: CDM keeps ten decimal places.
+                    error = abs(row[column] * basis * sign - Decimal(stated))
+                    assert error <= (basis / 10**10 if is_whole else 0), (document["id"], column)

@@ -131,15 +131,20 @@ def test_an_unknown_column_is_reported_once_with_the_nearest_name(tmp_path):
 
 def test_a_header_in_tonnes_is_not_taken_for_the_one_in_kilograms(tmp_path):
     result = read(save(tmp_path / "footprints.csv", "Name,PCF excluding biogenic (tCO2e)\nA,1\n"))
-    assert (values(result), codes(result)) == ([{"name": "A"}], ["unknown-column"])
+    assert (values(result), codes(result)) == (
+        [{"name": "A", "pcfexcludingbiogenic": 1000}],
+        ["stated-unit-used"],
+    )
 
 
 def test_settings_name_other_headers_and_silence_unwanted_ones(tmp_path):
     path = save(tmp_path / "a.csv", "Bezeichnung;CO2 je kg;Lager\nRohr;2,5;B\n")
     columns = {"bezeichnung": "ProductFootprint.name", "CO2 je kg": "pcfexcludingbiogenic"}
     result = read(path, columns=columns | {"Lager": ""})
-    assert values(result) == [{"name": "Rohr", "pcfexcludingbiogenic": Decimal("2.5")}]
-    assert findings(result) == []
+    assert values(result) == [
+        {"name": "Rohr", "pcfexcludingbiogenic": Decimal("2.5"), "declaredunit": "kg"}
+    ]
+    assert codes(result) == ["stated-unit-used"]
 
 
 def test_a_setting_that_names_no_column_is_refused(tmp_path):

@@ -104,7 +104,7 @@ def test_a_workbook_reads_the_same_in_slices(tmp_path, monkeypatch, cells, chang
     loaded, rows_of = [], workbook._rows
     monkeypatch.setattr("mapping.files.cell_formats._SLICE", cells)
     monkeypatch.setattr(
-        workbook, "_rows", lambda load, m: loaded.append(m.cuts) or rows_of(load, m)
+        workbook, "_rows", lambda load, m, *rest: loaded.append(m.cuts) or rows_of(load, m, *rest)
     )
     sliced = read(path)
     assert is_sliced in (None, bool(loaded[0]))

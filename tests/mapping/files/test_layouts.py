@@ -169,3 +169,10 @@ def test_a_workbook_saved_without_calculating_gets_a_warning(tmp_path):
         book.calculation.calcMode, book.calculation.calcOnSave = "manual", False
 
     assert "stale-formulas" in purchases(tmp_path, change=switch_off)[1]
+
+
+def test_a_total_that_also_adds_up_a_column_of_codes_is_skipped(tmp_path):
+    rows = "name,product,pact_productcategorycpc,pcfexcludingbiogenic\n"
+    rows += "A,P,341,1\nB,Q,342,2\nTotal,,683,3\n"
+    result = read(save(tmp_path / "footprints.csv", rows))
+    assert ([row["name"] for row in values(result)], codes(result)) == (["A", "B"], ["row-skipped"])

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mapping.cdm.columns import Type
+from mapping.cdm.extras import PROPERTY_COLUMNS
 from mapping.cdm.schema import TABLES
 from mapping.errors import InputError
 from mapping.files import write_tables
@@ -28,7 +29,13 @@ SAMPLES = {
     Type.TIME: datetime(2025, 3, 4, 5, 6, 7, tzinfo=UTC),
 }
 EVERY_COLUMN = {
-    name: [{n: max(c.options) if c.options else SAMPLES[c.type] for n, c in columns_of(t).items()}]
+    name: [
+        {
+            n: max(c.options) if c.options else SAMPLES[c.type]
+            for n, c in columns_of(t).items()
+            if n not in PROPERTY_COLUMNS
+        }
+    ]
     for name, t in TABLES.items()
 }
 AWKWARD = [

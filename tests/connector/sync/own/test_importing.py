@@ -201,9 +201,9 @@ def test_a_bad_row_is_refused_and_the_good_ones_go_through(us):
 
 
 def test_two_different_rows_with_one_key_never_take_turns(us):
-    for expected in ("new", "unchanged"):
-        report = import_rows(us, {}, {"pcfexcludingbiogenic": "3"})
-        assert outcomes(report) == {expected: 1, "refused": 1}
+    import_rows(us, {})
+    for _ in range(2):
+        assert outcomes(import_rows(us, {}, {"pcfexcludingbiogenic": "3"})) == {"refused": 2}
     assert len(us.own()) == 1
 
 
@@ -365,8 +365,9 @@ def test_an_inactive_row_withdraws_its_footprint_even_if_it_is_refused(us, fault
 
 
 def test_a_refused_inactive_twin_of_a_row_withdraws_nothing(us):
+    import_rows(us, {})
     for _ in range(2):
-        assert import_rows(us, {}, {"footprintstatus": "Inactive"}).counts["refused"] == 1
+        assert import_rows(us, {}, {"footprintstatus": "Inactive"}).counts["refused"] == 2
     assert [f.status for f in us.own()] == ["Active"]
 
 
