@@ -14,7 +14,7 @@ from connector.store.own import OwnFootprint
 from connector.store.received import ReceivedFootprint
 from connector.store.repository import chunks
 from connector.sync.partners import add_partner
-from mapping.files.checking import render
+from mapping.checking import render
 from mapping.pact import read_pact
 from tests.connector.console.visitor import Visitor
 from tests.network import product

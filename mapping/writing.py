@@ -11,18 +11,18 @@ from mapping import jsontext
 from mapping.cdm import CdmWriter
 from mapping.cdm.rows import Values
 from mapping.files import codes
-from mapping.files.atomic import replacing
-from mapping.files.gathered import Gathered
-from mapping.files.links import RULE_MAPPING
-from mapping.files.names import FOOTPRINTS, under_headers
+from mapping.files.excel.writer import MAX_TEXT
+from mapping.files.io.atomic import replacing
 from mapping.files.outputs import (
     DOCUMENT_FORMATS,
     TABLE_FORMATS,
     output_format,
     write_documents,
-    write_gathered,
+    write_pending,
 )
-from mapping.files.workbook_output import MAX_TEXT
+from mapping.files.tables.links import RULE_MAPPING
+from mapping.files.tables.names import FOOTPRINTS, under_headers
+from mapping.files.tables.pending_tables import PendingTables
 from mapping.findings import Finding, Severity
 from mapping.footprint import Footprint, Version
 from mapping.pact import write_pact
@@ -82,9 +82,9 @@ def write_footprints(
     ending = check_destination(to, path)
     tally = _Tally(report)
     if to == "cdm":
-        gathered = _gather(items, CdmWriter(settings, plain=plain), ending == ".xlsx", tally)
+        pending = _gather(items, CdmWriter(settings, plain=plain), ending == ".xlsx", tally)
         if tally.count or not tally.refused or path is None:
-            write_gathered(gathered, path, settings.prefix)
+            write_pending(pending, path, settings.prefix)
     else:
         documents = _documents(items, 2 if to == "pact2" else 3, settings, tally)
         first = next(documents, None)
@@ -142,9 +142,9 @@ def _documents(
 
 def _gather(
     items: Iterable[Outgoing], writer: CdmWriter, for_workbook: bool, tally: _Tally
-) -> Gathered:
-    gathered = Gathered()
-    gathered.add({FOOTPRINTS.name: []})
+) -> PendingTables:
+    pending = PendingTables()
+    pending.add({FOOTPRINTS.name: []})
     for item in items:
         result = writer.write(item.footprint, item.source, item.partner, item.identity)
         rows, findings = result.rows, list(result.findings)
@@ -155,9 +155,9 @@ def _gather(
         if rows.get(FOOTPRINTS.name):
             written = replace(item.footprint, origin="cdm")
             findings += check_written(written, item.footprint, item.source, "all")
-        gathered.add(rows)
+        pending.add(rows)
         tally.add(under_headers(findings, item.headers), bool(rows.get(FOOTPRINTS.name)))
-    return gathered
+    return pending
 
 
 def _too_long(rows: dict[str, list[Values]], source: str) -> Iterator[Finding]:

@@ -75,7 +75,7 @@ def reading_settings(
 def refuse_to_overwrite(output: Path | None, inputs: list[Path]) -> None:
     """A folder that is read counts with all its files, and one that is written with its tables."""
     from mapping.cdm.schema import TABLES
-    from mapping.files.cdm_folder import MANIFEST, file_names
+    from mapping.files.cdm_folder.writer import MANIFEST, file_names
 
     if not output or not output.exists():
         return

@@ -8,7 +8,7 @@ from connector.dataverse.api import Dataverse
 from mapping.cdm.columns import Column, Table, Type
 from mapping.cdm.extras import EXTRA_COLUMNS, PREFIX
 from mapping.cdm.schema import STATE, TABLES
-from mapping.files.row_states import APPROVAL
+from mapping.files.tables.row_states import APPROVAL
 from mapping.footprint import JsonObject
 
 FOOTPRINT = "ProductFootprint"

@@ -25,8 +25,8 @@ from mapping.cdm.extras import PREFIX
 from mapping.cdm.rows import Row, Tables
 from mapping.cdm.schema import TABLES
 from mapping.files import web_api_rows
-from mapping.files.counting import pending_note
-from mapping.files.row_states import APPROVAL, PENDING
+from mapping.files.tables.counting import pending_note
+from mapping.files.tables.row_states import APPROVAL, PENDING
 from mapping.findings import Finding
 from mapping.footprint import JsonObject
 from mapping.record import Record

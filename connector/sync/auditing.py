@@ -13,8 +13,8 @@ from connector.store.repository import chunks
 from connector.sync.history import own_footprint
 from connector.sync.partners import find_partner
 from mapping import jsontext
-from mapping.files.atomic import replacing
-from mapping.files.csv_output import write_csv
+from mapping.files.csv.writer import write_csv
+from mapping.files.io.atomic import replacing
 
 _ENDINGS = (".csv", ".json", ".jsonl")
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from mapping.emissions.inventory import Inventory, line_record
 from mapping.emissions.lines import Line
-from mapping.files.atomic import replacing
-from mapping.files.csv_output import write_csv
+from mapping.files.csv.writer import write_csv
+from mapping.files.io.atomic import replacing
 
 
 def write_details(inventory: Inventory, path: Path) -> None:

@@ -9,18 +9,18 @@ from typing import IO, NamedTuple
 from mapping.cdm.rows import Tables
 from mapping.errors import InputError
 from mapping.files import codes
-from mapping.files.delimited import read_delimited
-from mapping.files.folder_guard import MARK, refuse_marked, steady_folder, steady_tables
-from mapping.files.json_input import JsonInput
-from mapping.files.manifests import ManifestReader, increments, is_manifest
-from mapping.files.names import find_tables
-from mapping.files.sheet import Sheet
-from mapping.files.sources import Folder, Source, file_source, open_zip, zip_folder
-from mapping.files.spool import Spool
-from mapping.files.text import choose_encoding, decoded_chunks
-from mapping.files.typed import RowReader
-from mapping.files.webapi import add_row, json_sheet
-from mapping.files.workbook import is_workbook, read_workbook
+from mapping.files.cdm_folder.guard import MARK, refuse_marked, steady_folder, steady_tables
+from mapping.files.cdm_folder.manifests import ManifestReader, increments, is_manifest
+from mapping.files.csv.reader import read_delimited
+from mapping.files.excel.reader import is_workbook, read_workbook
+from mapping.files.io.sources import Folder, Source, file_source, open_zip, zip_folder
+from mapping.files.io.spool import Spool
+from mapping.files.io.text import choose_encoding, decoded_chunks
+from mapping.files.json.reader import JsonInput
+from mapping.files.json.webapi import add_row, json_sheet
+from mapping.files.tables.names import find_tables
+from mapping.files.tables.row_reader import RowReader
+from mapping.files.tables.sheet import Sheet
 from mapping.findings import Finding
 from mapping.settings import MappingSettings
 

@@ -14,13 +14,13 @@ from mapping.cdm.extras import PREFIX
 from mapping.cdm.rows import Row, Values
 from mapping.cdm.schema import TABLES
 from mapping.errors import InputError
-from mapping.files.atomic import replacing
-from mapping.files.cdm_folder import MANIFEST, file_names, write_cdm_folder
-from mapping.files.flat import write_flat
-from mapping.files.folder_guard import changing_folder
-from mapping.files.gathered import Gathered
-from mapping.files.names import spelled
-from mapping.files.workbook_output import write_workbook
+from mapping.files.cdm_folder.guard import changing_folder
+from mapping.files.cdm_folder.writer import MANIFEST, file_names, write_cdm_folder
+from mapping.files.csv.flat import write_flat
+from mapping.files.excel.writer import write_workbook
+from mapping.files.io.atomic import replacing
+from mapping.files.tables.names import spelled
+from mapping.files.tables.pending_tables import PendingTables
 
 FOLDER = "a folder"
 TABLE_FORMATS = (".json", ".csv", ".tsv", ".xlsx", ".zip", FOLDER)
@@ -46,26 +46,26 @@ def write_tables(
     tables: Mapping[str, Iterable[Values | Row]], path: Path | None, prefix: str = PREFIX
 ) -> None:
     """`tables` is by the keys of `schema.TABLES`. A `path` of None is standard output."""
-    gathered = Gathered()
-    gathered.add(tables)
-    write_gathered(gathered, path, prefix)
+    pending = PendingTables()
+    pending.add(tables)
+    write_pending(pending, path, prefix)
 
 
-def write_gathered(gathered: Gathered, path: Path | None, prefix: str) -> None:
+def write_pending(pending: PendingTables, path: Path | None, prefix: str) -> None:
     ending = output_format(path, TABLE_FORMATS)
     if path and ending == FOLDER:
-        _write_folder(path, gathered, prefix)
+        _write_folder(path, pending, prefix)
         return
     with replacing(path) as stream:
         if ending == ".json":
-            _write_json(stream, gathered, prefix)
+            _write_json(stream, pending, prefix)
         elif ending == ".xlsx":
-            write_workbook(stream, gathered, prefix)
+            write_workbook(stream, pending, prefix)
         elif ending == ".zip":
             with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
-                write_cdm_folder(lambda n: archive.open(n, "w", force_zip64=True), gathered, prefix)
+                write_cdm_folder(lambda n: archive.open(n, "w", force_zip64=True), pending, prefix)
         else:
-            write_flat(stream, gathered, prefix, "," if ending == ".csv" else "\t")
+            write_flat(stream, pending, prefix, "," if ending == ".csv" else "\t")
 
 
 def write_documents(stream: IO[bytes], documents: Iterable[bytes], ending: str) -> None:
@@ -88,20 +88,20 @@ def _write_array(stream: IO[bytes], items: Iterable[bytes]) -> None:
     stream.write(b"[]" if separator == b"[" else b"\n  ]")
 
 
-def _write_json(stream: IO[bytes], gathered: Gathered, prefix: str) -> None:
+def _write_json(stream: IO[bytes], pending: PendingTables, prefix: str) -> None:
     stream.write(b"{")
-    for number, entry in enumerate(gathered):
+    for number, entry in enumerate(pending):
         names = {column.name: spelled(column, prefix) for column in entry.columns}
         rows = ({to: row[name] for name, to in names.items() if name in row} for row in entry.rows)
         # The two models have tables of the same name, which their columns tell apart.
-        is_shared = entry.table.entity != entry.table.name and entry.table.entity in gathered.tables
+        is_shared = entry.table.entity != entry.table.name and entry.table.entity in pending.tables
         name = entry.table.name if is_shared else entry.table.entity
         stream.write((b",\n  " if number else b"\n  ") + jsontext.dumps(name) + b": ")
         _write_array(stream, map(jsontext.dumps, rows))
     stream.write(b"\n}\n")
 
 
-def _write_folder(path: Path, gathered: Gathered, prefix: str) -> None:
+def _write_folder(path: Path, pending: PendingTables, prefix: str) -> None:
     """No file is replaced until all are written. Tables of an earlier run do not linger."""
     # They close from the last to the first: the tables take their places, and then the manifest.
     with ExitStack() as guard, ExitStack() as last, ExitStack() as first:
@@ -113,9 +113,9 @@ def _write_folder(path: Path, gathered: Gathered, prefix: str) -> None:
             stream.flush()
             os.fsync(stream.fileno())
 
-        write_cdm_folder(create, gathered, prefix)
+        write_cdm_folder(create, pending, prefix)
         earlier = guard.enter_context(changing_folder(path))
-        for table in TABLES.keys() - gathered.tables.keys():
+        for table in TABLES.keys() - pending.tables.keys():
             partition, definition = file_names(table)
             if jsontext.dumps(partition) in earlier:
                 (path / partition).unlink(missing_ok=True)

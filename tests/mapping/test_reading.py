@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import mapping
 from mapping import InputError, MappingSettings, Outgoing, read_inputs, write_footprints
-from mapping.files.names import FOOTPRINTS, columns_of
+from mapping.files.tables.names import FOOTPRINTS, columns_of
 from tests.samples import V2_ID, V3_ID, v2_document, v3_document
 from tests.table_files import csv_text, save
 

@@ -44,7 +44,7 @@ def convert(
     ] = False,
 ) -> None:
     """Translate footprints between CDM tables, PACT v2 and PACT v3."""
-    from mapping.files.finding_log import FindingLog
+    from mapping.files.io.finding_log import FindingLog
     from mapping.reading import read_inputs
     from mapping.writing import Outgoing, Written, check_destination, write_footprints
 
@@ -107,9 +107,9 @@ def validate(
     as_json: Json = False,
 ) -> None:
     """Check footprints as `import` does: against both PACT versions and the methodology."""
-    from mapping.files.checking import check_records
-    from mapping.files.finding_log import FindingLog
-    from mapping.files.report import write_report
+    from mapping.checking import check_records
+    from mapping.files.excel.report import write_report
+    from mapping.files.io.finding_log import FindingLog
     from mapping.reading import read_inputs
 
     settings = reading_settings(context.obj, encoding, decimal_mark, date_order)
@@ -146,7 +146,7 @@ def template(
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write a blank workbook for a supplier to fill in."""
-    from mapping.files.template import write_template
+    from mapping.files.excel.template import write_template
 
     _require_workbook(output)
     if output.is_file() and output.stat().st_size and not force:

@@ -13,8 +13,8 @@ from connector.console.tasks import Result
 from connector.console.uploads import Effect, Upload
 from connector.console.visit import MOST_FILES, Notice, Visit, Visiting
 from connector.errors import UsageError
-from mapping.files.report import write_report
-from mapping.files.template import write_template
+from mapping.files.excel.report import write_report
+from mapping.files.excel.template import write_template
 
 router = APIRouter(prefix=UPLOAD)
 _deciding = threading.Lock()

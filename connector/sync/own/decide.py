@@ -19,9 +19,9 @@ from connector.sync.own.prepare import Candidate, Edition, edition_of
 from connector.sync.own.stored import Stored
 from connector.sync.reports import Outcome, Report
 from mapping.changes import FINGERPRINT_VERSION, fingerprint, headline_change
+from mapping.checking import VERSIONS, render
 from mapping.codes import NOT_IN_VERSION
-from mapping.files.checking import VERSIONS, render
-from mapping.files.names import under_headers
+from mapping.files.tables.names import under_headers
 from mapping.findings import Code
 from mapping.footprint import Footprint
 from mapping.record import Record

@@ -19,7 +19,7 @@ from connector.sync.own.stored import load, load_rows
 from connector.sync.reports import Report
 from mapping.cdm.extras import received_key
 from mapping.cdm.related import folded
-from mapping.files.checking import check_record
+from mapping.checking import check_record
 from mapping.findings import Finding
 from mapping.reading import read_inputs
 from mapping.record import Record

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from connector.store.sources import Source, name_key
 from mapping.changes import fingerprint
-from mapping.files.checking import check_footprint
+from mapping.checking import check_footprint
 from mapping.findings import Finding
 from mapping.footprint import Footprint, Version
 from mapping.record import Record

@@ -12,7 +12,7 @@ from mapping.reading import read_inputs
 from mapping.settings import MappingSettings
 from tests.command_line import run
 from tests.connector.sync.own.test_importing import KEY, ROW
-from tests.mapping.files.test_counting import grid
+from tests.mapping.files.tables.test_counting import grid
 from tests.network import numbered, product
 from tests.samples import v2_document
 from tests.table_files import csv_text, save, save_workbook

@@ -9,8 +9,8 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from mapping import MappingSettings, read_inputs
 from mapping.errors import InputError
-from mapping.files import workbook
-from mapping.files.spool import Spool
+from mapping.files.excel import reader as workbook
+from mapping.files.io.spool import Spool
 from tests.table_files import csv_text, findings, read, save, save_workbook, values
 
 HEADER = ["name", "product", "product.productdescription", "pcfexcludingbiogenic", "comment"]
@@ -18,8 +18,8 @@ HEADER = ["name", "product", "product.productdescription", "pcfexcludingbiogenic
 
 @pytest.mark.parametrize("name", ["a.csv", "a.json"])
 def test_memory_does_not_hold_the_cells_of_an_input(tmp_path, monkeypatch, name):
-    monkeypatch.setattr("mapping.files.text._CHUNK", 50_000)
-    monkeypatch.setattr("mapping.files.spool._IN_MEMORY", 1)
+    monkeypatch.setattr("mapping.files.io.text._CHUNK", 50_000)
+    monkeypatch.setattr("mapping.files.io.spool._IN_MEMORY", 1)
     rows = [[f"A{n}", f"P{n}", "In drums", "1", f"{n} {'y' * 40_000}"] for n in range(400)]
     objects = [dict(zip(HEADER, row, strict=True)) for row in rows]
     path = save(
@@ -37,7 +37,7 @@ def test_memory_does_not_hold_the_cells_of_an_input(tmp_path, monkeypatch, name)
 
 @pytest.mark.parametrize("size", range(30, 45))
 def test_a_csv_file_reads_the_same_wherever_its_chunks_end(tmp_path, monkeypatch, size):
-    monkeypatch.setattr("mapping.files.text._CHUNK", size)
+    monkeypatch.setattr("mapping.files.io.text._CHUNK", size)
     text = 'name,comment,version\r\n"é" ,"a"" \r\nb\r\n"" ,c" ,1\r\n5" pipe,"",2\r\nC,"d" \r\n\x1a'
     table = read(save(tmp_path / "footprints.csv", text)).tables["ProductFootprint"]
     assert [(row.source[-1], row.values, row.findings) for row in table] == [
@@ -102,7 +102,7 @@ def test_a_workbook_reads_the_same_in_slices(tmp_path, monkeypatch, cells, chang
     whole = read(path)
     _rewritten(path, change)
     loaded, rows_of = [], workbook._rows
-    monkeypatch.setattr("mapping.files.cell_formats._SLICE", cells)
+    monkeypatch.setattr("mapping.files.excel.cell_formats._SLICE", cells)
     monkeypatch.setattr(
         workbook, "_rows", lambda load, m, *rest: loaded.append(m.cuts) or rows_of(load, m, *rest)
     )

@@ -13,9 +13,9 @@ from mapping.cdm.extras import PROPERTY_COLUMNS
 from mapping.cdm.schema import TABLES
 from mapping.errors import InputError
 from mapping.files import write_tables
-from mapping.files.atomic import replacing
-from mapping.files.literal import guard, unguard
-from mapping.files.names import columns_of
+from mapping.files.cells.apostrophes import guard, unguard
+from mapping.files.io.atomic import replacing
+from mapping.files.tables.names import columns_of
 from tests.table_files import findings, read, save, values
 
 SAMPLES = {

@@ -1,0 +1,1 @@
+"""Folders and zips of tables, with or without a CDM manifest."""

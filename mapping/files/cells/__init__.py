@@ -1,0 +1,1 @@
+"""One cell: numbers, dates and units as people and spreadsheets write them."""

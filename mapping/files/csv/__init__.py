@@ -1,0 +1,1 @@
+"""CSV, and other text with a delimiter."""

@@ -1,0 +1,129 @@
+"""Writes footprints as one table, with their related rows in columns such as `rule1.operator`."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import IO
+
+from mapping.cdm.columns import Column, Table
+from mapping.cdm.rows import Cell, Values
+from mapping.decimals import plain
+from mapping.errors import InputError
+from mapping.files.cells.numbers import number_readings
+from mapping.files.csv.writer import write_csv
+from mapping.files.io.spool import Spool
+from mapping.files.tables.links import LISTS, PRODUCT, RULE_MAPPING
+from mapping.files.tables.names import FOOTPRINTS, spelled
+from mapping.files.tables.pending_tables import PendingTables
+
+# Their names identify them, and people change such a cell without a thought for its key.
+_BY_NAME = ("Unit", "CountryRegion")
+
+
+def write_flat(stream: IO[bytes], pending: PendingTables, prefix: str, delimiter: str) -> None:
+    if FOOTPRINTS.name in pending.tables:
+        own = pending.tables[FOOTPRINTS.name]
+    elif len(pending.tables) == 1:
+        (own,) = pending
+    else:
+        raise InputError("These tables do not fit one CSV file. Write a workbook or a folder.")
+    flattener = _Flattener(pending)
+    rows = Spool[Values]()
+    related: dict[str, None] = {}
+    columns = own.columns
+    shows_point = False
+    for values in own.rows:
+        row = _labelled(own.table, values)
+        if own.table is FOOTPRINTS:
+            row.update(flattener.related_cells(values))
+            related.update((name, None) for name in row if "." in name)
+        shows_point = shows_point or any(map(_shows_point, row.values()))
+        rows.append(row)
+    dotted = sorted(related, key=lambda name: name.partition(".")[0])
+    names = [column.name for column in columns] + dotted
+    headers = [spelled(column, prefix) for column in columns] + dotted
+    cells = (map(row.get, names) for row in (rows if shows_point else map(_padded, rows)))
+    write_csv(stream, headers, cells, delimiter=delimiter, marked=True)
+
+
+def _shows_point(cell: Cell) -> bool:
+    return isinstance(cell, Decimal) and len(number_readings(plain(cell))) == 1
+
+
+def _padded(row: Values) -> Values:
+    """In a file with no other decimals, `1.234` could be a thousand, and `1.2340` cannot."""
+    return {
+        name: Decimal(f"{cell:f}0") if isinstance(cell, Decimal) and "." in plain(cell) else cell
+        for name, cell in row.items()
+    }
+
+
+def _labelled(table: Table, values: Values) -> Values:
+    row = dict(values)
+    for column in table.columns:
+        if column.options and isinstance(value := row.get(column.name), int):
+            row[column.name] = column.options.get(value, value)
+    return row
+
+
+class _Flattener:
+    def __init__(self, pending: PendingTables) -> None:
+        self._tables = pending.tables
+        self._places: dict[str, dict[object, int]] = {}
+        self._children: dict[str, dict[object, list[int]]] = {}
+        self._lookups = [column for column in FOOTPRINTS.columns if column.targets]
+
+    def related_cells(self, footprint: Values) -> Values:
+        cells: Values = {}
+        for lookup in self._lookups:
+            if found := self._find(lookup, footprint.get(lookup.name)):
+                table, values = found
+                described = self._describe(table, values)
+                if "name" in described:
+                    cells[lookup.name] = described.pop("name")
+                cells.update((f"{lookup.name}.{name}", cell) for name, cell in described.items())
+        for kind, name in LISTS.items():
+            for number, values in enumerate(self._list(kind, footprint), 1):
+                described = self._describe(self._tables[name].table, values)
+                described.pop("sustainabilityproduct", None)
+                cells.update((f"{kind}{number}.{name}", cell) for name, cell in described.items())
+        return cells
+
+    def _describe(self, table: Table, values: Values) -> Values:
+        """A related row's own lookups are given by name."""
+        described = _labelled(table, values)
+        for column in table.columns:
+            if column.targets and (found := self._find(column, values.get(column.name))):
+                described[column.name] = found[1].get("name", values[column.name])
+        if table.name in _BY_NAME and "name" in described:
+            described.pop(table.key.name, None)
+        return described
+
+    def _list(self, kind: str, footprint: Values) -> Iterator[Values]:
+        if kind != "rule":
+            yield from self._pointing(LISTS[kind], "sustainabilityproduct", footprint.get(PRODUCT))
+            return
+        key = footprint.get(FOOTPRINTS.key.name)
+        for mapping in self._pointing(RULE_MAPPING, "productfootprint", key):
+            lookup = self._tables[RULE_MAPPING].table.by_name["productorsectorspecificrule"]
+            if found := self._find(lookup, mapping.get(lookup.name)):
+                yield found[1]
+
+    def _find(self, lookup: Column, key: object) -> tuple[Table, Values] | None:
+        for name in lookup.targets if key is not None else ():
+            if pending := self._tables.get(name):
+                if name not in self._places:
+                    keys = (row.get(pending.table.key.name) for row in pending.rows)
+                    self._places[name] = {key: place for place, key in enumerate(keys)}
+                if key in self._places[name]:
+                    return pending.table, pending.rows[self._places[name][key]]
+        return None
+
+    def _pointing(self, name: str, lookup: str, key: object) -> Iterator[Values]:
+        if key is None or name not in self._tables:
+            return
+        rows = self._tables[name].rows
+        if name not in self._children:
+            self._children[name] = {}
+            for place, row in enumerate(rows):
+                self._children[name].setdefault(row.get(lookup), []).append(place)
+        yield from (rows[place] for place in self._children[name].get(key, ()))

@@ -1,0 +1,1 @@
+"""Opening, limiting, spooling and replacing files, whatever they hold."""

@@ -1,0 +1,1 @@
+"""From a sheet of any file type to typed, joined CDM rows."""
