@@ -13,17 +13,11 @@ from urllib.parse import urlsplit
 
 from connector.errors import UsageError
 from connector.keys import Secrets, write_private
-from connector.settings import (
-    DEFAULT_URL,
-    FILE_NAME,
-    DatabaseSettings,
-    Settings,
-    load_settings,
-    parse_settings,
-)
+from connector.settings.loading import FILE_NAME, load_settings, parse_settings
+from connector.settings.sections import DEFAULT_URL, DatabaseSettings, Settings
 from connector.store import Store
 
-_TEMPLATE = Path(__file__).with_name("settings_template.toml")
+_TEMPLATE = Path(__file__).parent / "settings" / "template.toml"
 
 
 def _now() -> datetime:

@@ -16,7 +16,7 @@ import typer
 
 from connector.cli.app import app
 from connector.host.server import listen
-from connector.settings import parse_settings
+from connector.settings.loading import parse_settings
 from tools.command_reference import commands
 
 ROOT = Path(__file__).parent.parent

@@ -7,7 +7,7 @@ from typing import get_args
 
 from pydantic import BaseModel
 
-from connector.settings import Settings
+from connector.settings.sections import Settings
 
 PAGE = Path(__file__).parent.parent / "docs" / "settings.md"
 

@@ -65,7 +65,7 @@ def reading_settings(
     date_order: str | None = None,
 ) -> "MappingSettings":
     """The home's `[mapping]`, if there is a home, under the options that were given."""
-    from connector.settings import mapping_settings
+    from connector.settings.loading import mapping_settings
 
     options = {"encoding": encoding, "decimal_mark": decimal_mark, "date_order": date_order}
     given = {name: value for name, value in options.items() if value}

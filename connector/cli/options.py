@@ -18,7 +18,7 @@ From = Annotated[
 
 
 def duration(option: str, text: str) -> timedelta:
-    from connector.durations import parse_duration
+    from connector.settings.durations import parse_duration
 
     try:
         return parse_duration(text)

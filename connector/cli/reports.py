@@ -13,7 +13,7 @@ from mapping.decimals import plain
 
 if TYPE_CHECKING:
     from connector.store.summaries import Summary
-    from connector.sync.delivery import Delivery
+    from connector.sync.events.delivery import Delivery
     from connector.sync.reports import Report
 
 _CHANGES_SHOWN = 50

@@ -25,10 +25,10 @@ from connector.errors import UsageError
 from connector.home import Home
 from connector.host import create_app
 from connector.host.server import listen, running
-from connector.settings import without_overrides
+from connector.settings.loading import without_overrides
 from connector.sync import import_files
+from connector.sync.own.sharing import share
 from connector.sync.partners import add_partner, change_partner, find_partner, issue_credentials
-from connector.sync.sharing import share
 from mapping import jsontext
 from mapping.footprint import JsonObject
 

@@ -17,8 +17,8 @@ from connector.client.oauth import ClientCredentials
 from connector.client.session import Session
 from connector.client.tls import trust
 from connector.client.urls import check_url, shown
-from connector.dataverse_settings import DataverseSettings
 from connector.errors import SettingsError, UsageError
+from connector.settings.dataverse import DataverseSettings
 from mapping import jsontext
 from mapping.footprint import JsonObject
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from connector.home import Home
 from connector.host import create_app
 from connector.host.server import listen, running
-from connector.settings import FILE_NAME, without_overrides
+from connector.settings.loading import FILE_NAME, without_overrides
 from connector.sync.partners import add_partner, change_partner, issue_credentials
 
 SUPPLIER = "Nordlicht Materials GmbH", "urn:pact:company:customcode:vendor-assigned:nordlicht"

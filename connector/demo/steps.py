@@ -8,12 +8,12 @@ from decimal import Decimal
 from pathlib import Path
 from typing import TypeVar
 
+from connector.admin.history import History, history
 from connector.demo.pair import Pair
 from connector.errors import ConnectorError
 from connector.fixtures import FIXTURES
 from connector.store.requests import Request
 from connector.sync import ask, import_files
-from connector.sync.history import History, history
 from mapping.pact.criteria import Criteria
 
 T = TypeVar("T")

@@ -13,7 +13,7 @@ from connector.host.errors import PactError
 from connector.host.links import Links
 from connector.host.tokens import Tokens
 from connector.store.serving import CONNECTIONS, Caller, Serving
-from connector.sync.courier import Courier
+from connector.sync.events.courier import Courier
 from mapping.footprint import Version
 
 P = ParamSpec("P")

@@ -9,7 +9,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from connector.errors import StoreError, UsageError
-from connector.sync.accepting import TooManyRequests
+from connector.sync.events.accepting import TooManyRequests
 from mapping import jsontext
 from mapping.pact.events import EventError, UnknownEventType
 

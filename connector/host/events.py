@@ -10,7 +10,7 @@ from connector.host import api_docs
 from connector.host.bodies import read_body
 from connector.host.context import Context
 from connector.host.errors import PactError
-from connector.sync.accepting import accept_event
+from connector.sync.events.accepting import accept_event
 from mapping.footprint import Version
 
 _AT_ONCE = 2

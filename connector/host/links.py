@@ -9,7 +9,7 @@ from cryptography.exceptions import InvalidTag
 from cryptography.hazmat.primitives.ciphers.aead import AESSIV
 
 from connector.host.errors import PactError
-from connector.settings import HostSettings
+from connector.settings.sections import HostSettings
 
 _HOST = re.compile(r"([a-z0-9._-]+|\[[0-9a-f:]+\])(:[0-9]{1,5})?")
 _POSITION = struct.Struct(">qq")

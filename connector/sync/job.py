@@ -14,14 +14,15 @@ from typing import Any
 
 from connector.errors import SettingsError, UsageError
 from connector.home import Home
-from connector.settings import Destination
+from connector.settings.sections import Destination
 from connector.store.partners import Partner
-from connector.sync.answering import settle_requests
-from connector.sync.dataverse import SyncSteps
-from connector.sync.delivery import Delivery, deliver
+from connector.sync.dataverse.exchange import SyncSteps
+from connector.sync.events.answering import settle_requests
+from connector.sync.events.delivery import Delivery, deliver
 from connector.sync.exporting import export
 from connector.sync.own.importing import import_files
-from connector.sync.pulling import chosen_partners, pull_partner, side_by_side
+from connector.sync.partners import chosen_partners, side_by_side
+from connector.sync.received.pulling import pull_partner
 from connector.sync.reports import Report
 from mapping.errors import InputError
 

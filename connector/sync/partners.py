@@ -3,9 +3,11 @@
 import re
 import secrets
 import ssl
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 from connector.client import PactClient
 from connector.client.listing import PAGE_SIZE
@@ -19,6 +21,8 @@ from connector.store.audit import Entry
 from connector.store.credentials import Credential
 from connector.store.partners import EventSource, Partner
 
+T = TypeVar("T")
+_SIDE_BY_SIDE = 32
 OVERLAP = timedelta(hours=24)
 _CONNECTION = ("url", "auth_url", "client_id", "sealed_secret", "ca_pem", "version")
 _CONNECTION_EXTRAS = ("scope", "audience", "resource", "event_source", "page_size")
@@ -232,3 +236,18 @@ def _described(values: dict[str, Any]) -> str:
         unshown.get(name) or f"{name}={str(value).partition('?')[0]}"
         for name, value in values.items()
     )
+
+
+def chosen_partners(home: Home, names: Sequence[str]) -> list[Partner]:
+    """Those named, or else all that have a URL."""
+    with home.store.reading() as db:
+        if names:
+            return list({p.id: p for p in (find_partner(db, name) for name in names)}.values())
+        return [partner for partner in db.partners.all() if partner.url]
+
+
+def side_by_side(work: Callable[[Partner], T], partners: Sequence[Partner]) -> list[T]:
+    if len(partners) < 2:
+        return list(map(work, partners))
+    with ThreadPoolExecutor(_SIDE_BY_SIDE) as threads:
+        return list(threads.map(work, partners))

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from connector.errors import UsageError
-from connector.settings import check_urn
 from mapping.files import decode_text
+from mapping.identifiers import check_urn
 
 _ROW = re.compile(r'(?:(?<![^,;\t\n])"(?:[^"]|"")*"(?![^,;\t\n])|.)*\n?')
 _COMMENT = re.compile(r"#(?!(?:N/?[AVB]|N/D|[A-Z/0]+[!?])$)")

@@ -6,7 +6,7 @@ import pytest
 from connector.errors import SettingsError
 from connector.home import Home
 from connector.keys import VARIABLE, Secrets
-from connector.settings import load_settings, parse_settings
+from connector.settings.loading import load_settings, parse_settings
 
 COMPANY = '[company]\nname = "Müller GmbH"\nids = ["urn:lei:1"]\n'
 

@@ -14,7 +14,7 @@ from pydantic import BaseModel
 from connector.cli.app import app
 from connector.conformance.checks import CHECKS
 from connector.conformance.faults import FAULTS
-from connector.settings import Settings
+from connector.settings.sections import Settings
 from tools.command_reference import commands
 from tools.settings_reference import literal_choices
 
@@ -32,7 +32,7 @@ _IN_THE_MANUAL = (
 )
 _RETURNED = (
     "connector.store.requests:Request",
-    "connector.sync.delivery:Delivery",
+    "connector.sync.events.delivery:Delivery",
     "connector.sync.job:SyncResult",
     "mapping.changes:HeadlineChange",
     "mapping.footprint:Field",

@@ -19,8 +19,8 @@ import openpyxl
 
 from connector.client import Criteria
 from connector.sync import ask, import_files, pull
+from connector.sync.own.sharing import share
 from connector.sync.partners import add_partner
-from connector.sync.sharing import share
 from mapping import MappingSettings, jsontext, read_inputs
 from mapping.changes import fingerprint
 from tests.command_line import run

@@ -47,7 +47,7 @@ def audit(
     as_json: Json = False,
 ) -> None:
     """Show who was given which footprints, failed sign-ins, and changes to partners and shares."""
-    from connector.sync.auditing import audit_records, write_audit
+    from connector.admin.audit import audit_records, write_audit
 
     home, exporting = open_home(context), bool(output or as_json)
     with home.store.reading() as db:
@@ -82,7 +82,7 @@ def _named(ids: list[str]) -> str:
 
 
 def _moment(option: str, text: str | None, now: datetime) -> datetime | None:
-    from connector.durations import parse_duration
+    from connector.settings.durations import parse_duration
     from mapping.times import parse_time
 
     if text is None:

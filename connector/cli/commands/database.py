@@ -21,8 +21,8 @@ def backup(
     as_json: Json = False,
 ) -> None:
     """Copy the database, settings and keys into a folder that works as a home."""
+    from connector.admin.backup import back_up
     from connector.keys import VARIABLE
-    from connector.sync.backing_up import back_up
 
     with terminal.working("Backing up"):
         counts = back_up(open_home(context), folder)
@@ -48,8 +48,8 @@ def copy_database(
     as_json: Json = False,
 ) -> None:
     """Copy the home's database into another, such as PostgreSQL, and verify the copy."""
+    from connector.admin.backup import copy_to
     from connector.store.database import Database
-    from connector.sync.backing_up import copy_to
 
     home = open_home(context)
     with terminal.working("Copying"):

@@ -10,7 +10,7 @@ from connector.cli.options import Json, read_secret
 
 if TYPE_CHECKING:
     from connector.dataverse import Outcome
-    from connector.sync.dataverse_link import Link
+    from connector.sync.dataverse.link import Link
     from connector.sync.reports import Report
 
 app = typer.Typer()
@@ -23,7 +23,7 @@ DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would change,
 @dataverse.command()
 def secret(context: typer.Context) -> None:
     """Store the application's client secret, encrypted. It is read from standard input."""
-    from connector.sync.dataverse_link import settings_of, store_secret
+    from connector.sync.dataverse.link import settings_of, store_secret
 
     home = open_home(context)
     client_id = settings_of(home).client_id
@@ -59,7 +59,7 @@ def read(
     as_json: Json = False,
 ) -> None:
     """Import our footprints from Dataverse."""
-    from connector.sync.dataverse import read
+    from connector.sync.dataverse.exchange import read
 
     with terminal.working("Reading"):
         report = read(
@@ -77,7 +77,7 @@ def read(
 @dataverse.command()
 def write(context: typer.Context, dry_run: DryRun = False, as_json: Json = False) -> None:
     """Write suppliers' footprints into Dataverse."""
-    from connector.sync.dataverse import write
+    from connector.sync.dataverse.exchange import write
 
     changes: list[dict[str, Any]] = []
 
@@ -98,7 +98,7 @@ def write(context: typer.Context, dry_run: DryRun = False, as_json: Json = False
 
 
 def _link(context: typer.Context) -> "Link":
-    from connector.sync.dataverse_link import Link
+    from connector.sync.dataverse.link import Link
 
     return context.with_resource(Link(open_home(context)))
 

@@ -87,7 +87,7 @@ def _step(title: str) -> None:
 def _exchange(pair: "Pair", inputs: list[Path], settings: "MappingSettings | None") -> bool:
     from connector.demo.pair import introduce
     from connector.sync import import_files, sync
-    from connector.sync.sharing import share
+    from connector.sync.own.sharing import share
 
     _step(f"The supplier imports {', '.join(map(str, inputs))}")
     theirs = settings is not None

@@ -73,7 +73,7 @@ def emissions(
     """Total Scope 1 and Scope 3 emissions from fuel use, purchases and received footprints."""
     from connector.cli.emissions_report import show_inventory
     from connector.home import Home
-    from connector.settings import FILE_NAME
+    from connector.settings.loading import FILE_NAME
     from connector.sync.emissions import calculate_emissions
     from mapping.emissions import Period
     from mapping.emissions.side_files import write_details, write_uncovered

@@ -15,7 +15,7 @@ from connector.errors import ConnectorError, UsageError
 from connector.phrases import counted
 
 if TYPE_CHECKING:
-    from connector.sync.delivery import Delivery
+    from connector.sync.events.delivery import Delivery
 
 app = typer.Typer()
 

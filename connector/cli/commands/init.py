@@ -28,7 +28,7 @@ def init(
 ) -> None:
     """Set up a home: settings, database, keys and a self-signed certificate."""
     from connector.home import Home
-    from connector.settings import FILE_NAME
+    from connector.settings.loading import FILE_NAME
 
     with Home.create(context.obj, name, ids, url=url, database=database) as home:
         if database and urlsplit(home.store.database.name).password:

@@ -177,7 +177,7 @@ def test(context: typer.Context, name: Name, as_json: Json = False) -> None:
 @partner.command("list")
 def list_(context: typer.Context, as_json: Json = False) -> None:
     """List the partners and what is shared with each."""
-    from connector.sync.status import partner_statuses
+    from connector.admin.status import partner_statuses
 
     home = open_home(context)
     with home.store.reading() as db:

@@ -51,9 +51,9 @@ def request(
     as_json: Json = False,
 ) -> None:
     """Ask a supplier for a footprint. The answer comes to our running host."""
-    from connector.settings import check_urn
     from connector.sync import ask
     from connector.sync.product_ids import read_product_ids
+    from mapping.identifiers import check_urn
     from mapping.pact.criteria import Criteria
 
     try:
@@ -91,8 +91,8 @@ def list_(
     """List the requests that wait for an answer."""
     from datetime import UTC, datetime
 
-    from connector.sync.answering import settle_requests, version_obstacle
-    from connector.sync.status import request_json
+    from connector.admin.status import request_json
+    from connector.sync.events.answering import settle_requests, version_obstacle
 
     home = open_home(context)
     settle_requests(home)
@@ -129,7 +129,7 @@ def fulfil(
     as_json: Json = False,
 ) -> None:
     """Answer a request with the footprints that you name, or with shared ones that match."""
-    from connector.sync.answering import fulfil
+    from connector.sync.events.answering import fulfil
 
     home = open_home(context)
     _send(home, [fulfil(home, number, footprints or ())], as_json)
@@ -143,15 +143,15 @@ def reject(
     as_json: Json = False,
 ) -> None:
     """Turn a request down."""
-    from connector.sync.answering import reject
+    from connector.sync.events.answering import reject
 
     home = open_home(context)
     _send(home, [reject(home, number, reason)], as_json)
 
 
 def _send(home: "Home", requests: list["Request"], as_json: bool) -> None:
+    from connector.admin.status import request_json
     from connector.sync import push
-    from connector.sync.status import request_json
 
     with terminal.working("Sending"):
         (delivery,) = push(home, [requests[0].partner])

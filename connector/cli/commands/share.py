@@ -32,7 +32,7 @@ def share_or_unshare(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    from connector.sync.sharing import share, unshare
+    from connector.sync.own.sharing import share, unshare
 
     sharing = context.info_name == "share"
     result = (share if sharing else unshare)(

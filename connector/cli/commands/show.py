@@ -10,7 +10,7 @@ from connector.cli.options import From, Json
 from connector.cli.reports import when
 
 if TYPE_CHECKING:
-    from connector.sync.history import History, Step
+    from connector.admin.history import History, Step
 
 app = typer.Typer()
 
@@ -26,7 +26,7 @@ def show(
     as_json: Json = False,
 ) -> None:
     """Show one footprint, with its history and findings."""
-    from connector.sync.history import history
+    from connector.admin.history import history
 
     with open_home(context).store.reading() as db:
         found = history(db, footprint_id, partner)

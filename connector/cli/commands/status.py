@@ -17,7 +17,7 @@ app = typer.Typer()
 @app.command(rich_help_panel="Exchange")
 def status(context: typer.Context, as_json: Json = False) -> None:
     """Show the health of partners, the outbox, requests and the quarantine."""
-    from connector.sync.status import status
+    from connector.admin.status import status
 
     home = open_home(context)
     now = status(home)

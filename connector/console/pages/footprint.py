@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from fastapi import APIRouter, HTTPException, Response
 
+from connector.admin.history import History, history
 from connector.console.chart import chart_of
 from connector.console.downloads import FORMATS, attachment, write_download
 from connector.console.renditions import compared, renditions_of
@@ -12,7 +13,6 @@ from connector.errors import UsageError
 from connector.store import Transaction
 from connector.store.catalogue import SOON
 from connector.store.own import OwnFootprint
-from connector.sync.history import History, history
 from mapping.changes import shown
 from mapping.decimals import multiply
 from mapping.findings import Finding, Severity

@@ -6,10 +6,10 @@ from typing import Any
 
 from fastapi import APIRouter, Response
 
-from connector.console.health import healths
+from connector.admin.health import healths
+from connector.admin.status import status
 from connector.console.visit import Visiting
 from connector.store.catalogue import SOON, Search
-from connector.sync.status import status
 
 router = APIRouter()
 _SHOWN = 6

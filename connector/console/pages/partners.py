@@ -2,11 +2,11 @@
 
 from fastapi import APIRouter, HTTPException, Response
 
-from connector.console.health import healths
+from connector.admin.health import healths
+from connector.admin.status import status
 from connector.console.rendering import address
 from connector.console.visit import Notice, Visiting
 from connector.sync import partners
-from connector.sync.status import status
 
 router = APIRouter(prefix="/partners")
 _TEXTS = ("url", "client_id", "auth_url", "scope", "audience", "resource")

@@ -11,11 +11,12 @@ from connector.console.pages.footprints import search_words
 from connector.console.tasks import Result
 from connector.console.visit import Number, Visit, Visiting
 from connector.errors import UsageError
-from connector.settings import check_urn
 from connector.store import Transaction
 from connector.store.catalogue import Search
 from connector.store.requests import Request
-from connector.sync import answering, ask, push
+from connector.sync import ask, push
+from connector.sync.events import answering
+from mapping.identifiers import check_urn
 from mapping.pact.criteria import Criteria
 
 router = APIRouter(prefix="/requests")

@@ -9,10 +9,10 @@ from connector.console.rendering import address, footprint_address
 from connector.console.visit import Notice, Visit, Visiting
 from connector.errors import UsageError
 from connector.phrases import counted
-from connector.settings import check_urn
-from connector.sync.history import own_footprint
+from connector.sync.lookup import own_footprint
+from connector.sync.own.sharing import Sharing, share, unshare
 from connector.sync.partners import find_partner
-from connector.sync.sharing import Sharing, share, unshare
+from mapping.identifiers import check_urn
 
 router = APIRouter(prefix="/partners/{name}")
 

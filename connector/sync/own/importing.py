@@ -10,7 +10,7 @@ from connector.home import Home
 from connector.store import Transaction
 from connector.store.repository import chunks
 from connector.sync import codes
-from connector.sync.answering import settle_requests
+from connector.sync.events.answering import settle_requests
 from connector.sync.own.copies import has_written_name
 from connector.sync.own.decide import Change, ImportRun, Plan
 from connector.sync.own.prepare import Candidate, candidate_of, render_ahead

@@ -23,8 +23,8 @@ from connector.store.quarantine import Quarantined
 from connector.store.received import ReceivedFootprint
 from connector.sync.codes import ALTERED, GIVEN_TWICE
 from connector.sync.received import codes
+from connector.sync.received.receiving import Arrival, Receiver
 from connector.sync.received.superseding import supersede
-from connector.sync.receiving import Arrival, Receiver
 from connector.sync.reports import Report
 from mapping.changes import differences, fingerprint, headline_change
 from mapping.findings import Finding, errors

@@ -7,9 +7,9 @@ import pytest
 from connector.client import Listed
 from connector.fixtures import FIXTURES
 from connector.home import Home
-from connector.sync.importing import import_files
+from connector.sync.own.importing import import_files
 from connector.sync.partners import add_partner
-from connector.sync.receiving import Receiver
+from connector.sync.received.receiving import Receiver
 from connector.sync.reports import Report
 from mapping import jsontext
 from mapping.files import read_tables

@@ -12,8 +12,8 @@ from connector.home import Home
 from connector.host import create_app
 from connector.host.server import listen, running
 from connector.sync import import_files
+from connector.sync.own.sharing import share
 from connector.sync.partners import add_partner, change_partner, issue_credentials
-from connector.sync.sharing import share
 from connector.tls import write_certificate
 from tests.connector.conformance.breakages import edited, instead, reply, to
 from tests.connector.conformance.targets import ids, target

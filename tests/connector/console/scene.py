@@ -8,8 +8,8 @@ import httpx
 
 from connector.fixtures import FIXTURES
 from connector.sync import ask, import_files, pull, push
+from connector.sync.own.sharing import share
 from connector.sync.partners import add_partner, change_partner
-from connector.sync.sharing import share
 from mapping.pact.criteria import Criteria
 from tests.network import document, numbered, product
 

@@ -4,8 +4,8 @@ import pytest
 
 from connector.store.catalogue import Search
 from connector.sync import pull
+from connector.sync.own.sharing import share
 from connector.sync.partners import add_partner
-from connector.sync.sharing import share
 from tests.connector.console.scene import serve_list
 from tests.network import document, numbered, product
 

@@ -5,8 +5,8 @@ import httpx
 import pytest
 
 from connector.console.pages import tasks
+from connector.sync.own.sharing import share
 from connector.sync.partners import issue_credentials
-from connector.sync.sharing import share
 from tests.connector.console.scene import ask_us, busy_company
 from tests.network import document, numbered, product
 

@@ -5,10 +5,11 @@ from decimal import Decimal
 
 from connector.client import Listed
 from connector.home import Home
-from connector.sync import Report, dataverse
-from connector.sync.dataverse_link import Link, store_secret
+from connector.sync import Report
+from connector.sync.dataverse import exchange as dataverse
+from connector.sync.dataverse.link import Link, store_secret
 from connector.sync.partners import add_partner
-from connector.sync.receiving import Receiver
+from connector.sync.received.receiving import Receiver
 from tests.command_line import run
 from tests.connector.client.loopback import serving
 from tests.connector.dataverse.stand_in import CLIENT_ID, SECRET, TENANT, StandIn

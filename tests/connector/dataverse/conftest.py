@@ -3,7 +3,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from connector.dataverse_settings import SECRET_VARIABLE
+from connector.settings.dataverse import SECRET_VARIABLE
 from connector.store import Store
 from tests.connector.dataverse.company import Company
 

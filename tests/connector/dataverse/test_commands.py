@@ -2,9 +2,9 @@ from decimal import Decimal
 
 import pytest
 
-from connector.dataverse_settings import SECRET_VARIABLE
 from connector.host.app import create_app
 from connector.host.server import listen, running
+from connector.settings.dataverse import SECRET_VARIABLE
 from mapping.cdm.extras import received_key
 from tests.command_line import run
 from tests.connector.dataverse.company import FOOTPRINT, PRODUCT, RULESET

@@ -5,9 +5,9 @@ from decimal import Decimal
 import pytest
 
 from connector.dataverse.metadata import AUDIT, IDENTIFIER, LEGACY
-from connector.sync import dataverse
-from connector.sync.dataverse_link import Link
-from connector.sync.importing import Importer
+from connector.sync.dataverse import exchange as dataverse
+from connector.sync.dataverse.link import Link
+from connector.sync.own.importing import Importer
 from mapping.cdm.extras import received_key
 from tests.connector.client.partner import uuid
 from tests.connector.dataverse.company import (

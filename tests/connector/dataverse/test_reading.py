@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from connector.sync.importing import Importer
+from connector.sync.own.importing import Importer
 from tests.connector.dataverse.company import (
     FOOTPRINT,
     PRODUCT,

@@ -8,7 +8,7 @@ import pytest
 
 from connector.dataverse import write_footprints
 from connector.dataverse.metadata import READ
-from connector.sync.dataverse_link import Link
+from connector.sync.dataverse.link import Link
 from mapping.cdm.extras import received_key
 from mapping.footprint import Footprint
 from tests.connector.client.partner import uuid

@@ -1,6 +1,6 @@
 import pytest
 
-from connector.sync.sharing import share
+from connector.sync.own.sharing import share
 from tests.network import document
 
 YEARS = {"validityPeriodStart": "2026-01-01T00:00:00Z", "validityPeriodEnd": "2027-01-01T00:00:00Z"}

@@ -2,9 +2,9 @@ import json
 
 import pytest
 
+from connector.admin.status import status
 from connector.host.bodies import read_body
 from connector.sync.partners import revoke_credentials
-from connector.sync.status import status
 from tests.network import document, event, numbered, product
 
 

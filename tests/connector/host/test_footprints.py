@@ -1,6 +1,6 @@
 import pytest
 
-from connector.sync.sharing import share, unshare
+from connector.sync.own.sharing import share, unshare
 from tests.network import document, numbered, product
 from tests.samples import COMPANY_ID, v2_document
 

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from connector.errors import UsageError
 from connector.sync import pull, push
+from connector.sync.own.sharing import share, unshare
 from connector.sync.partners import change_partner, issue_credentials, revoke_credentials
-from connector.sync.sharing import share, unshare
 from tests.connector.production.rig import EVENT
 from tests.network import Network, document, event, numbered, product
 from tests.samples import COMPANY_ID

@@ -6,8 +6,8 @@ import pytest
 
 from connector.store.audit import Entry
 from connector.sync import ask, push
+from connector.sync.own.sharing import share, unshare
 from connector.sync.partners import revoke_credentials
-from connector.sync.sharing import share, unshare
 from mapping.pact.criteria import Criteria
 from tests.command_line import run
 from tests.network import document, numbered, product

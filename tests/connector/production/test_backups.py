@@ -7,8 +7,8 @@ from connector.home import Home
 from connector.store import copying
 from connector.store.schema import metadata
 from connector.sync import ask, pull, push
+from connector.sync.own.sharing import share
 from connector.sync.partners import add_partner
-from connector.sync.sharing import share
 from mapping.pact.criteria import Criteria
 from tests.command_line import run
 from tests.connector.production.rig import count, rows

@@ -12,7 +12,7 @@ from sqlalchemy import event as hooks
 from connector.errors import StoreError
 from connector.host import audit_trail
 from connector.sync import import_files
-from connector.sync.sharing import share
+from connector.sync.own.sharing import share
 from tests.command_line import run
 from tests.connector.production.rig import EVENT, command, count
 from tests.network import document, event, numbered

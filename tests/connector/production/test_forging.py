@@ -10,7 +10,7 @@ import pytest
 
 from connector.logs import log_handler
 from connector.sync import ask, export, pull, push
-from connector.sync.sharing import share
+from connector.sync.own.sharing import share
 from mapping.pact.criteria import Criteria
 from tests.command_line import run
 from tests.connector.production.rig import EVENT

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from connector.host.errors import PactError
 from connector.host.odata import parse_filter
 from connector.store.selection import Condition
-from connector.sync.sharing import share
+from connector.sync.own.sharing import share
 from tests.connector.production.rig import EVENT, on_a_socket
 from tests.network import document, event
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from connector.sync import ask, import_files, pull, push
-from connector.sync.sharing import share
+from connector.sync.own.sharing import share
 from mapping.pact.criteria import Criteria
 from tests.connector.production.rig import count, rows
 from tests.network import document, numbered, product

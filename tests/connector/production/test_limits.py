@@ -10,7 +10,7 @@ import pytest
 from connector.host import protocol
 from connector.host.queries import read_query
 from connector.sync import ask, pull
-from connector.sync.sharing import share
+from connector.sync.own.sharing import share
 from mapping.pact.criteria import Criteria
 from tests.connector.production.rig import (
     EVENT,

@@ -11,7 +11,7 @@ import pytest
 
 from connector.host.metrics import serving_metrics
 from connector.sync import ask, push
-from connector.sync.sharing import share
+from connector.sync.own.sharing import share
 from mapping.pact.criteria import Criteria
 from tests.command_line import run
 from tests.connector.production.rig import EVENT, client_of, count, free_port, on_a_socket, until

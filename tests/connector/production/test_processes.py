@@ -11,8 +11,8 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from connector.host.metrics import RequestMetrics, serving_metrics
+from connector.sync.own.sharing import share, unshare
 from connector.sync.partners import change_partner, issue_credentials, revoke_credentials
-from connector.sync.sharing import share, unshare
 from tests.command_line import run
 from tests.connector.production.rig import (
     EVENT,

@@ -18,8 +18,9 @@ from sqlalchemy import Engine, Pool, event
 
 from connector.home import Home
 from connector.store.repository import chunks
-from connector.sync import import_files, pull, pulling, push
+from connector.sync import import_files, pull, push
 from connector.sync.own import importing
+from connector.sync.received import pulling
 from tests.network import Clock, Company, Network
 
 

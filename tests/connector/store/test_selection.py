@@ -10,7 +10,7 @@ from sqlalchemy import event
 from connector.store import selection
 from connector.store.selection import Condition, conditions_of
 from connector.store.serving import Caller, Serving
-from connector.sync.sharing import share
+from connector.sync.own.sharing import share
 from mapping.pact.criteria import Criteria
 from tests.network import document, numbered, product
 from tests.samples import COMPANY_ID

@@ -5,7 +5,7 @@ import pytest
 
 from connector.errors import SettingsError
 from connector.sync import push, sync
-from connector.sync.sharing import share
+from connector.sync.own.sharing import share
 from tests.network import document, numbered
 
 SETTINGS = """[sync]

@@ -7,8 +7,8 @@ import pytest
 
 from connector.errors import UsageError
 from connector.sync import pull, push
+from connector.sync.own.sharing import share
 from connector.sync.partners import accept_credentials, change_partner
-from connector.sync.sharing import share
 from tests.command_line import run
 from tests.network import document
 

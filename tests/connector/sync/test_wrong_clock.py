@@ -2,12 +2,12 @@
 
 import pytest
 
+from connector.admin.status import status
 from connector.sync import pull, push
-from connector.sync.asking import ask
-from connector.sync.sharing import share
-from connector.sync.status import status
+from connector.sync.events.asking import ask
+from connector.sync.own.sharing import share
 from mapping.pact.criteria import Criteria
-from tests.connector.sync.test_superseding import receiver_of, resin, send, store
+from tests.connector.sync.received.test_superseding import receiver_of, resin, send, store
 from tests.network import document, numbered, product
 
 YEAR = 365

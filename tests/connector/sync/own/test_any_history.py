@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import pytest
 
 from connector.sync import export, import_files
-from connector.sync.sharing import share, unshare
+from connector.sync.own.sharing import share, unshare
 from tests.connector.sync.own.rows import EXPORTS, active, figures, row, seen_by, take
 from tests.network import numbered, product
 

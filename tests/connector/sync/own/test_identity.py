@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from connector.sync import import_files
-from connector.sync.sharing import share
+from connector.sync.own.sharing import share
 from tests.command_line import run
 from tests.connector.sync.own.rows import active, found, outcomes, row, seen_by, take
 from tests.network import document, numbered

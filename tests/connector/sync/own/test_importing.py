@@ -7,7 +7,7 @@ import pytest
 from connector.fixtures import FIXTURES
 from connector.sync import Report, export, import_files, pull
 from connector.sync.own.importing import Importer
-from connector.sync.sharing import share
+from connector.sync.own.sharing import share
 from mapping.reading import read_inputs
 from tests.network import document, numbered, product
 from tests.samples import v2_document

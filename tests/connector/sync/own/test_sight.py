@@ -2,7 +2,7 @@
 
 import pytest
 
-from connector.sync.sharing import share
+from connector.sync.own.sharing import share
 from tests.command_line import run
 from tests.connector.sync.own.rows import found, row, seen_by, take, write_rows
 from tests.network import document, numbered, product

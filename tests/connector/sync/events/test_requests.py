@@ -1,13 +1,13 @@
 import httpx
 import pytest
 
+from connector.admin.status import status
 from connector.errors import UsageError
 from connector.sync import ask, push
-from connector.sync.answering import fulfil, reject
+from connector.sync.events.answering import fulfil, reject
+from connector.sync.own.sharing import share, unshare
 from connector.sync.partners import change_partner
 from connector.sync.product_ids import read_product_ids
-from connector.sync.sharing import share, unshare
-from connector.sync.status import status
 from mapping.pact.criteria import Criteria
 from tests.network import document, event, numbered, product
 from tests.samples import v2_document

@@ -6,8 +6,8 @@ import time
 
 from connector.errors import StoreError
 from connector.home import Home
-from connector.sync.answering import settle_requests
-from connector.sync.delivery import deliver
+from connector.sync.events.answering import settle_requests
+from connector.sync.events.delivery import deliver
 from mapping.findings import errors
 
 _log = logging.getLogger("connector.delivery")

@@ -10,7 +10,7 @@ from connector.client.listing import listed
 from connector.store.catalogue import Search
 from connector.sync import export
 from connector.sync.emissions import calculate_emissions
-from connector.sync.receiving import Receiver
+from connector.sync.received.receiving import Receiver
 from connector.sync.reports import Report
 from mapping.emissions import Period
 from mapping.reading import read_inputs

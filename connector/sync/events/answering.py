@@ -9,7 +9,7 @@ from connector.store import Transaction
 from connector.store.audit import Entry
 from connector.store.partners import Partner
 from connector.store.requests import Request
-from connector.sync.history import own_footprint
+from connector.sync.lookup import own_footprint
 from mapping.pact.events import Event
 
 NOTHING_MATCHES = "No footprint that is shared with you matches the request."

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 
 from connector.errors import UsageError
 from connector.home import Home
-from connector.settings import check_urn
 from connector.store import Transaction
 from connector.store.audit import Entry
 from connector.store.partners import Partner
 from connector.store.shares import Share, ShareKind
-from connector.sync.answering import settle_requests
-from connector.sync.history import own_footprint
+from connector.sync.events.answering import settle_requests
+from connector.sync.lookup import own_footprint
 from connector.sync.partners import find_partner
+from mapping.identifiers import check_urn
 from mapping.pact.criteria import Criteria
 
 

@@ -1,8 +1,6 @@
 """Pull: everything that a partner lists, in every version that it offers."""
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from collections.abc import Sequence
 
 from connector.client import Listed, PactClient, Refused, SignInError, Unreachable
 from connector.errors import ConnectorError, PartnerError, StoreError
@@ -11,31 +9,14 @@ from connector.store.encoding import digest
 from connector.store.partners import Partner
 from connector.store.repository import chunks
 from connector.sync import codes
-from connector.sync.partners import client_for, find_partner
+from connector.sync.partners import chosen_partners, client_for, side_by_side
+from connector.sync.received.receiving import Arrival, Receiver
 from connector.sync.received.v2_only import LeftBehind
-from connector.sync.receiving import Arrival, Receiver
 from connector.sync.reports import Report
 from mapping.changes import fingerprint
 from mapping.footprint import Version
 
-T = TypeVar("T")
-_SIDE_BY_SIDE = 32
 _BATCH_BYTES = 4 * 2**20
-
-
-def chosen_partners(home: Home, names: Sequence[str]) -> list[Partner]:
-    """Those named, or else all that have a URL."""
-    with home.store.reading() as db:
-        if names:
-            return list({p.id: p for p in (find_partner(db, name) for name in names)}.values())
-        return [partner for partner in db.partners.all() if partner.url]
-
-
-def side_by_side(work: Callable[[Partner], T], partners: Sequence[Partner]) -> list[T]:
-    if len(partners) < 2:
-        return list(map(work, partners))
-    with ThreadPoolExecutor(_SIDE_BY_SIDE) as threads:
-        return list(threads.map(work, partners))
 
 
 def pull(home: Home, names: Sequence[str] = (), *, every_finding: bool = False) -> list[Report]:

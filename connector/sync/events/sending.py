@@ -20,9 +20,9 @@ from connector.store.partners import EventSource, Partner
 from connector.store.repository import chunks
 from connector.store.requests import Request
 from connector.store.shares import Visible
-from connector.sync.answering import NOTHING_MATCHES
+from connector.sync.events.answering import NOTHING_MATCHES
 from connector.sync.partners import client_for
-from connector.sync.receiving import Arrival, Receiver
+from connector.sync.received.receiving import Arrival, Receiver
 from connector.sync.reports import Report
 from mapping import jsontext
 from mapping.footprint import JsonObject, Version
@@ -38,7 +38,7 @@ class Done:
     refused: int = 0
 
 
-class Calls:
+class Sender:
     """To one partner, over one connection. A failure is raised, and the outbox tries again."""
 
     def __init__(self, home: Home, partner: Partner, report: Report) -> None:

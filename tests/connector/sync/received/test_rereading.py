@@ -9,18 +9,18 @@ from decimal import Decimal
 import pytest
 from sqlalchemy import text
 
+from connector.admin.history import history
+from connector.admin.status import status
 from connector.home import Home
 from connector.store.audit import Audit
 from connector.store.encoding import encode_footprint
 from connector.store.schema import received_states
 from connector.sync import export, import_files, pull
-from connector.sync.history import history
 from connector.sync.received import rereading
-from connector.sync.status import status
 from mapping.reading import read_inputs
 from tests.command_line import run
-from tests.connector.sync.test_pulling import Partner
-from tests.connector.sync.test_superseding import A, B, active, bought, resin, send
+from tests.connector.sync.received.test_pulling import Partner
+from tests.connector.sync.received.test_superseding import A, B, active, bought, resin, send
 from tests.network import document
 from tests.release.conftest import released, upgraded  # noqa: F401
 from tests.release.home import INPUTS

@@ -5,12 +5,12 @@ from decimal import Decimal
 import httpx
 import pytest
 
+from connector.admin.status import status
 from connector.store.outbox import LEASE
 from connector.sync import pull, push
-from connector.sync.delivery import backoff
+from connector.sync.events.delivery import backoff
+from connector.sync.own.sharing import share, unshare
 from connector.sync.partners import change_partner, revoke_credentials
-from connector.sync.sharing import share, unshare
-from connector.sync.status import status
 from tests.network import document, event, numbered, product
 from tests.samples import v2_document
 

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from datetime import datetime
 
+from connector.admin.status import RECENT, PartnerStatus, Status
 from connector.phrases import counted
 from connector.store import Transaction
 from connector.store.partners import Partner
-from connector.sync.status import RECENT, PartnerStatus, Status
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,12 +5,12 @@ import httpx
 import pytest
 from sqlalchemy import func, select
 
+from connector.admin.history import history
+from connector.admin.status import status
 from connector.store.schema import metadata
 from connector.sync import export, import_files, pull
-from connector.sync.history import history
+from connector.sync.own.sharing import share
 from connector.sync.partners import add_partner, change_partner, remove_partner
-from connector.sync.sharing import share
-from connector.sync.status import status
 from mapping.reading import read_inputs
 from tests.network import document, numbered
 from tests.samples import v2_document

@@ -14,9 +14,9 @@ from connector.errors import ConnectorError, PartnerError, StoreError
 from connector.home import Home
 from connector.store.outbox import JITTER, LEASE, LONGEST_WAIT, Job
 from connector.store.partners import Partner
-from connector.sync.answering import settle_requests
-from connector.sync.calls import Calls
-from connector.sync.pulling import chosen_partners, side_by_side
+from connector.sync.events.answering import settle_requests
+from connector.sync.events.sending import Sender
+from connector.sync.partners import chosen_partners, side_by_side
 from connector.sync.reports import Report
 
 _log = logging.getLogger("connector.delivery")
@@ -64,7 +64,7 @@ def deliver(
 ) -> Delivery:
     result = Delivery(partner.name, Report(partner.name))
     began = home.clock()
-    with closing(Calls(home, partner, result.fetched)) as calls:
+    with closing(Sender(home, partner, result.fetched)) as sender:
         while go_on():
             with home.store.writing() as db:
                 job = db.outbox.claim(partner.id, home.clock(), due_by=began, fetches=fetches)
@@ -72,7 +72,7 @@ def deliver(
                 break
             try:
                 with _renewing(home, job):
-                    done = calls.make(job)
+                    done = sender.make(job)
             except StoreError:
                 raise
             except Exception as error:

@@ -7,8 +7,8 @@ from connector.store import Transaction
 from connector.store.encoding import digest
 from connector.store.partners import Partner
 from connector.store.requests import Request
-from connector.sync.answering import take_request
-from connector.sync.receiving import Arrival, Receiver
+from connector.sync.events.answering import take_request
+from connector.sync.received.receiving import Arrival, Receiver
 from connector.sync.reports import Report
 from mapping import jsontext
 from mapping.footprint import Version

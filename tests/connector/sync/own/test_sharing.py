@@ -1,8 +1,8 @@
 import pytest
 
 from connector.errors import UsageError
+from connector.sync.own.sharing import share, unshare
 from connector.sync.partners import add_partner, remove_partner
-from connector.sync.sharing import share, unshare
 from tests.network import document, numbered, product
 
 

@@ -10,7 +10,7 @@ from connector.errors import PartnerError, SettingsError, UsageError
 from connector.home import Home
 from connector.store.repository import chunks
 from connector.sync import reports
-from connector.sync.dataverse_link import Link
+from connector.sync.dataverse.link import Link
 from connector.sync.own.importing import Importer
 from connector.sync.reports import Report
 from mapping.cdm.codes import CONTENT_UNIT

@@ -10,11 +10,11 @@ from connector.store import Transaction
 from connector.store.audit import Fetch
 from connector.store.own import OwnFootprint
 from connector.store.received import ReceivedFootprint
+from connector.sync.lookup import is_prefix, own_footprint, own_ids
 from connector.sync.partners import find_partner
 from mapping.changes import Difference, HeadlineChange, differences, headline_change
 from mapping.footprint import Footprint
 
-_SHORTEST_PREFIX = 4
 _LONGEST_CHAIN = 1000
 
 
@@ -47,21 +47,11 @@ class History:
         return entry.standing if isinstance(entry, ReceivedFootprint) else entry.footprint
 
 
-def own_footprint(db: Transaction, text: str) -> OwnFootprint:
-    """By its id, or by enough of the start to tell it from others."""
-    entry = db.own.get(text.strip()) if text.isprintable() else None
-    if entry is None and len(ids := _own_ids(db, text)) == 1:
-        entry = db.own.get(ids[0])
-    if entry is None:
-        raise UsageError(f"{text} is not the id of one of our own footprints. `list` shows them.")
-    return entry
-
-
 def history(db: Transaction, text: str, partner: str | None = None) -> History:
     """Of an own footprint if one has that id, unless a partner is named."""
     wanted = find_partner(db, partner, removed=True).id if partner not in (None, "all") else None
-    ours = [] if partner else _own_ids(db, text)
-    theirs = db.received.ids_starting(text.strip(), 100) if _is_prefix(text) else []
+    ours = [] if partner else own_ids(db, text)
+    theirs = db.received.ids_starting(text.strip(), 100) if is_prefix(text) else []
     theirs = [pair for pair in theirs if wanted in (None, pair[0])]
     if len(ours) == 1 and all(key == ours[0] for _, key in theirs):
         return _of_own(db, own_footprint(db, ours[0]))
@@ -70,14 +60,6 @@ def history(db: Transaction, text: str, partner: str | None = None) -> History:
     if not ours and not theirs:
         raise UsageError(f"No footprint has the id {text}. `list` and `list --from all` show them.")
     raise UsageError(f"Several footprints match {text}. Give the whole id, and --from PARTNER.")
-
-
-def _is_prefix(text: str) -> bool:
-    return len(text.strip()) >= _SHORTEST_PREFIX and text.isprintable()
-
-
-def _own_ids(db: Transaction, text: str) -> list[str]:
-    return db.own.ids_starting(text.strip(), 2) if _is_prefix(text) else []
 
 
 def _of_own(db: Transaction, entry: OwnFootprint) -> History:

@@ -11,10 +11,10 @@ from connector.dataverse.changes import Changes, query, read_changes
 from connector.dataverse.metadata import FOOTPRINT, Entities, Entity, lacking, read_metadata
 from connector.dataverse.reading import DEPENDENT
 from connector.dataverse.snapshot import was_created
-from connector.dataverse_settings import SECRET_VARIABLE, DataverseSettings
 from connector.errors import PartnerError, SettingsError
 from connector.home import Home
-from connector.settings import FILE_NAME
+from connector.settings.dataverse import SECRET_VARIABLE, DataverseSettings
+from connector.settings.loading import FILE_NAME
 from connector.store.dataverse import Position
 
 _EXAMPLE = """[dataverse]

@@ -4,7 +4,7 @@ import pytest
 
 from connector.sync import pull
 from connector.sync.received import v2_only
-from tests.connector.sync.test_pulling import Partner
+from tests.connector.sync.received.test_pulling import Partner
 from tests.network import document
 from tests.samples import v2_document
 

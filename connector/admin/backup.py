@@ -12,7 +12,8 @@ from pathlib import Path
 from connector import keys
 from connector.errors import SettingsError, UsageError
 from connector.home import Home
-from connector.settings import FILE_NAME, DatabaseSettings
+from connector.settings.loading import FILE_NAME
+from connector.settings.sections import DatabaseSettings
 from connector.store import Store
 from connector.store.copying import copy_database, is_in_use
 from connector.store.database import Database

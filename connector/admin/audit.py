@@ -10,7 +10,7 @@ from connector.errors import UsageError
 from connector.store import Transaction
 from connector.store.audit import Action
 from connector.store.repository import chunks
-from connector.sync.history import own_footprint
+from connector.sync.lookup import own_footprint
 from connector.sync.partners import find_partner
 from mapping import jsontext
 from mapping.files.csv.writer import write_csv

@@ -1,0 +1,1 @@
+"""Looking after a home: its status, history, audit log and backups."""

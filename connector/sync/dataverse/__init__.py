@@ -1,0 +1,1 @@
+"""Reading our footprints from Dataverse, and writing partners' to it."""

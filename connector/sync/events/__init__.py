@@ -1,0 +1,1 @@
+"""PACT's events: accepting and answering partners' own, and asking and delivering ours."""
