@@ -9,9 +9,9 @@ from math import gcd
 from typing import Any
 
 from mapping import jsontext
-from mapping.cdm.notation import as_object
 from mapping.decimals import EXACT, plain, trimmed
 from mapping.footprint import FIELDS, Field, Footprint, Kind
+from mapping.structures import as_object
 from mapping.times import format_time
 
 FINGERPRINT_VERSION = "1:"

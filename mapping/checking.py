@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from mapping import jsontext
-from mapping.codes import NOT_IN_VERSION
+from mapping.codes import CANNOT_WRITE, NOT_IN_VERSION
 from mapping.files import codes
 from mapping.files.tables.names import under_headers
 from mapping.findings import Finding, Severity, errors
 from mapping.footprint import Footprint, JsonObject, Version
 from mapping.pact import check_methodology, write_pact
-from mapping.pact.codes import CANNOT_WRITE
 from mapping.pact.ids import IdCheck
 from mapping.reading import Reading
 from mapping.record import Record

@@ -11,14 +11,15 @@ from difflib import get_close_matches
 from functools import cache
 from typing import Any
 
+from mapping import codes
 from mapping.decimals import multiply
 from mapping.findings import Findings, errors
-from mapping.footprint import FIELDS, Field, Kind, Origin
-from mapping.pact import codes, places
-from mapping.pact.properties import SHAPES, SPELLINGS
-from mapping.pact.ratings import rescaled
-from mapping.pact.values import Reader, shown
+from mapping.footprint import FIELDS, SPELLINGS, Field, Kind, Origin
+from mapping.methodology.ratings import rescaled
 from mapping.settings import MappingSettings
+from mapping.values import places
+from mapping.values.fields import reader_of
+from mapping.values.scalars import Reader, shown
 
 _OWN_TO_A_RECORD = ("id", "preceding_ids", "spec_version")
 _OTHER_NAMES = {
@@ -161,5 +162,4 @@ def _reader(field: Field) -> Reader:
     # any standard, and a verification that need not say `assurance = true`.
     wider = field.name in ("declared_unit", "standards", "pcf_excluding_biogenic", "audit")
     version: Any = 3 if wider or not field.v2 else 2
-    parent, _, name = (field.path(version) or "").rpartition(".")
-    return SHAPES[version][parent].properties[name].read
+    return reader_of(field, version)

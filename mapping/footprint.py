@@ -246,3 +246,11 @@ def three_years_after(moment: datetime) -> datetime:
 
 
 FIELDS = tuple(Field(f.name, *f.metadata["maps"]) for f in fields(Footprint) if f.metadata)
+FIELD = {field.name: field for field in FIELDS}
+
+SPELLINGS: dict[Origin, dict[str, str]] = {
+    "pact2": {field.name: field.v2 or field.v3 or "" for field in FIELDS},
+    "pact3": {field.name: field.v3 or field.v2 or "" for field in FIELDS},
+    "cdm": {field.name: field.cdm or field.v2 or field.v3 or "" for field in FIELDS},
+}
+"""What a finding calls each field: the source's own name for it, where it has one."""

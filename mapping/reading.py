@@ -9,12 +9,12 @@ import msgspec
 
 from mapping.cdm import read_cdm
 from mapping.changes import fingerprint
+from mapping.codes import DEFAULT_USED
 from mapping.errors import InputError
 from mapping.files import codes
 from mapping.files.inputs import Contents, read_contents
 from mapping.findings import Finding, Severity
 from mapping.pact import read_pact
-from mapping.pact.codes import DEFAULT_USED
 from mapping.record import Record
 from mapping.settings import MappingSettings
 

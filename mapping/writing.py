@@ -25,9 +25,9 @@ from mapping.files.tables.names import FOOTPRINTS, under_headers
 from mapping.files.tables.pending_tables import PendingTables
 from mapping.findings import Finding, Severity
 from mapping.footprint import Footprint, Version
+from mapping.methodology.checks import check_written
 from mapping.pact import write_pact
 from mapping.pact.ids import IdCheck
-from mapping.pact.methodology import check_written
 from mapping.pact.writer import check_as_pact
 from mapping.record import RowIdentity
 from mapping.settings import MappingSettings

@@ -7,12 +7,13 @@ import pytest
 from pydantic import ValidationError
 
 from connector.fixtures import FIXTURES
+from mapping import codes as common
 from mapping import jsontext
 from mapping.findings import Code, Severity
 from mapping.pact import check_methodology, codes, read_pact, v2, v3, write_pact
 from mapping.pact.events import EventError, EventKind, read_event
-from mapping.pact.vocabulary import DECIMAL
 from mapping.settings import MappingSettings
+from mapping.vocabulary import DECIMAL
 from tests.command_line import run
 from tests.official_schemas import schema_errors
 
@@ -171,8 +172,14 @@ def test_every_rule_that_a_document_can_break_has_a_case():
     raised |= {code for case in CONVERSIONS for code in case["codes"]}
     from_settings_or_api = {"bad-default", "default-used", "pact-other-version"}
 
-    defined = {code.name for code in vars(codes).values() if isinstance(code, Code)}
+    defined = {
+        code.name
+        for each in (codes, common)
+        for code in vars(each).values()
+        if isinstance(code, Code)
+    }
     of_sound_documents = {"id-not-uuid-v4", "pact-extension-not-rescaled", "pact-freight-basis"}
+    of_sound_documents |= {"malformed-urn", "not-in-version"}
     assert defined - raised == from_settings_or_api | of_sound_documents
 
 

@@ -13,10 +13,10 @@ from mapping.cdm.options import STANDARDS, STATUSES
 from mapping.decimals import EXACT, plain
 from mapping.footprint import Field, Kind
 from mapping.identifiers import as_uuid, distinct_urns, is_urn
-from mapping.pact.values import sign_fault
-from mapping.pact.vocabulary import BIOGENIC_METHODOLOGIES, IPCC_REPORT, STANDARDS_V2
 from mapping.settings import MappingSettings
 from mapping.times import format_time
+from mapping.values.scalars import sign_fault
+from mapping.vocabulary import BIOGENIC_METHODOLOGIES, IPCC_REPORT, STANDARDS_V2
 
 _SHORTEST_CUT = 90
 """No column is shorter than 100 characters, and cutting may leave space to trim."""

@@ -1,41 +1,18 @@
 """How lists and structures are written in a text cell. Parsers raise `ValueError`."""
 
 import re
-from collections.abc import Iterable, Mapping
-from datetime import datetime
+from collections.abc import Iterable
 from typing import Any
 
 from mapping import jsontext
 from mapping.footprint import Audit, FactorSource, Rule
 from mapping.identifiers import split_urns
-from mapping.times import format_time, parse_time
+from mapping.structures import PROPERTIES, as_object, factor_source
+from mapping.times import parse_time
 
 _SEPARATOR = re.compile(r"[;\r\n]")
 _SINGLE_QUOTED = re.compile(r"\[\s*'[^']*'(?:\s*,\s*'[^']*')*\s*\]")
 """How WBCSD's workbooks write a list."""
-_VERSIONED = (
-    re.compile(r"(.*\S),?\s+((?!CO2)\S*\d\S*)"),
-    re.compile(r"(.*\S),?\s+([vV]?\d.*)"),
-)
-_PROPERTIES: Mapping[type, Mapping[str, str]] = {
-    Rule: {
-        "operator": "operator",
-        "ruleNames": "names",
-        "otherOperatorName": "other_operator_name",
-    },
-    FactorSource: {"name": "name", "version": "version"},
-    Audit: {
-        "assurance": "assured",
-        "coverage": "coverage",
-        "level": "level",
-        "boundary": "boundary",
-        "providerName": "provider_name",
-        "completedAt": "completed_at",
-        "standardName": "standard_name",
-        "comments": "comments",
-    },
-}
-"""PACT's property names, and the neutral model's."""
 _REQUIRED = {Rule: ("operator", "ruleNames"), FactorSource: ("name", "version"), Audit: ()}
 
 
@@ -71,13 +48,8 @@ def format_list(items: tuple[str, ...]) -> str:
 
 def parse_sources(text: str) -> tuple[tuple[FactorSource, ...], list[str]]:
     """The `name version` entries, and those that have no version."""
-    sources, unversioned = [], []
-    for entry in split(text):
-        if match := _VERSIONED[0].fullmatch(entry) or _VERSIONED[1].fullmatch(entry):
-            sources.append(FactorSource(name=match[1].rstrip(","), version=match[2]))
-        else:
-            unversioned.append(entry)
-    return tuple(sources), unversioned
+    found = [(entry, factor_source(entry)) for entry in split(text)]
+    return tuple(it for _, it in found if it), [entry for entry, it in found if not it]
 
 
 def format_sources(sources: Iterable[FactorSource]) -> str:
@@ -112,20 +84,8 @@ def _json(value: Any) -> str:
     return jsontext.dumps(value).decode()
 
 
-def as_object(item: Any) -> Any:
-    """A structure under PACT's property names, without those that PACT does not define."""
-    if isinstance(item, dict):
-        return item
-    values = {name: getattr(item, own) for name, own in _PROPERTIES[type(item)].items()}
-    return {
-        name: format_time(value) if isinstance(value, datetime) else value
-        for name, value in values.items()
-        if value is not None
-    }
-
-
 def _from_object(kind: type, given: dict[str, Any]) -> Any:
-    properties = _PROPERTIES[kind]
+    properties = PROPERTIES[kind]
     values: dict[str, Any] = {}
     for name, value in given.items():
         if name not in properties:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from mapping.cdm.columns import Column
 from mapping.cdm.rows import Cell
 from mapping.footprint import Status
-from mapping.pact.vocabulary import STANDARD_LABELS
+from mapping.vocabulary import STANDARD_LABELS
 
 STATUSES: dict[str, Status] = {"Active": "Active", "Inactive": "Deprecated"}
 

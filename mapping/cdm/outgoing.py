@@ -12,8 +12,7 @@ from mapping.cdm.figures import FOOTPRINT
 from mapping.cdm.notation import format_list, format_structure, tidy
 from mapping.cdm.rows import Values
 from mapping.findings import Code, Findings
-from mapping.footprint import FIELDS, Footprint, Kind
-from mapping.pact.properties import SPELLINGS
+from mapping.footprint import FIELDS, SPELLINGS, Footprint, Kind
 from mapping.settings import MappingSettings
 
 _FIELDS = {field.name: field for field in FIELDS}

@@ -10,8 +10,8 @@ from mapping.cdm.extras import PROPERTY
 from mapping.cdm.figures import CARBON, CO2, CONTENTS, FIGURES, IN_CARBON, RATINGS
 from mapping.cdm.units import Measure, UnitError, Units
 from mapping.decimals import EXACT, divide, multiply
-from mapping.pact.ratings import rescaled
-from mapping.pact.vocabulary import MASSLESS_UNITS
+from mapping.methodology.ratings import rescaled
+from mapping.vocabulary import MASSLESS_UNITS
 
 
 def read_figures(draft: Draft) -> None:

@@ -4,8 +4,8 @@ from mapping import places
 from mapping.cdm import codes
 from mapping.cdm.cells import Cells
 from mapping.cdm.draft import Draft
-from mapping.pact.vocabulary import REGIONS
 from mapping.places import COUNTRY, SUBDIVISION
+from mapping.vocabulary import REGIONS
 
 _REGION, _SUBDIVISION = "geographyregionorsubregion", "geographycountrysubdivision"
 _LOOKUP, _TEXT = "countryregioncode", "geographycountry"

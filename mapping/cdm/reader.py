@@ -37,8 +37,8 @@ from mapping.defaults import apply_defaults
 from mapping.findings import Findings, errors
 from mapping.footprint import FIELDS, Footprint
 from mapping.identifiers import as_uuid, malformed_urns
-from mapping.pact.figures import totals_differ_by_version
-from mapping.pact.methodology import check_headline
+from mapping.methodology.checks import check_headline
+from mapping.methodology.figures import totals_differ_by_version
 from mapping.record import Record, RowIdentity
 from mapping.settings import MappingSettings
 

@@ -8,11 +8,11 @@ from mapping.cdm.draft import shown
 from mapping.cdm.extras import EXTRA_COLUMNS, EXTRA_NAMES
 from mapping.cdm.figures import CARBON, CO2, CONTENTS, FIGURES, RATINGS
 from mapping.cdm.outgoing import OutgoingRow, column_of
+from mapping.codes import EXTENSION_NOT_RESCALED
 from mapping.decimals import EXACT, divide, multiply, trimmed
-from mapping.pact.codes import EXTENSION_NOT_RESCALED
-from mapping.pact.extensions import unscaled_warnings
-from mapping.pact.figures import totals_differ_by_version
-from mapping.pact.ratings import rescaled
+from mapping.methodology.extensions import unscaled_warnings
+from mapping.methodology.figures import totals_differ_by_version
+from mapping.methodology.ratings import rescaled
 
 PLACES = 10
 _STEP = Decimal(1).scaleb(-PLACES)

@@ -16,7 +16,7 @@ from mapping.cdm.read_methods import AUDIT_COLUMNS
 from mapping.cdm.rows import Cell, Values
 from mapping.cdm.schema import TABLES
 from mapping.identifiers import COMPANY_CODE, cpc_code, derived_id, urn
-from mapping.pact.vocabulary import CPC_PREFIX
+from mapping.vocabulary import CPC_PREFIX
 
 _UNIT_NAMES = {"kilogram": "kg", "liter": "L", "kilowatt hour": "kWh", "megajoule": "MJ"}
 _PRODUCT = TABLES["ProductSustainability"].by_name

@@ -1,9 +1,8 @@
 """v2 asks for ids that are version 4 UUIDs. Its schema and v3 take any, as Dataverse's keys are."""
 
 from mapping.findings import Finding
-from mapping.footprint import Footprint
+from mapping.footprint import SPELLINGS, Footprint
 from mapping.pact import codes
-from mapping.pact.properties import SPELLINGS
 
 
 class IdCheck:

@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
+from mapping.codes import FILLED, LEFT_OUT
 from mapping.footprint import JsonObject
 from mapping.identifiers import cpc_code, urn
-from mapping.pact import codes
-from mapping.pact.draft import Draft
-from mapping.pact.values import shown
-from mapping.pact.vocabulary import CPC_PREFIX, STANDARD_LABELS, STANDARDS_V2, earliest_report
+from mapping.methodology.translation import Translation
+from mapping.values.scalars import shown
+from mapping.vocabulary import CPC_PREFIX, STANDARD_LABELS, STANDARDS_V2, earliest_report
 
 
-def older_v2_properties(draft: Draft) -> JsonObject:
+def older_v2_properties(draft: Translation) -> JsonObject:
     """v2's deprecated but required properties. Fits the newer ones beside them to its schema."""
     stated = (draft.native and draft.footprint.v2_lists) or {}
     return {
@@ -19,14 +19,14 @@ def older_v2_properties(draft: Draft) -> JsonObject:
     }
 
 
-def _report(draft: Draft, stated: JsonObject) -> str | None:
+def _report(draft: Translation, stated: JsonObject) -> str | None:
     reports = draft.footprint.ipcc_reports
     if "characterizationFactors" in stated:
         if listed := stated["ipccCharacterizationFactorsSources"]:
             draft.changes["ipcc_reports"] = listed
         else:
             draft.report(
-                codes.FILLED,
+                FILLED,
                 "ipcc_reports",
                 "the official schema requires it, so it repeats characterizationFactors.",
             )
@@ -44,7 +44,7 @@ def _report(draft: Draft, stated: JsonObject) -> str | None:
     return earliest
 
 
-def _labels(draft: Draft, stated: JsonObject) -> list[str]:
+def _labels(draft: Translation, stated: JsonObject) -> list[str]:
     standards: Sequence[str] = draft.footprint.standards or ()
     labels = [STANDARD_LABELS[standard] for standard in standards if standard in STANDARD_LABELS]
     if "crossSectoralStandardsUsed" in stated:
@@ -61,12 +61,12 @@ def _labels(draft: Draft, stated: JsonObject) -> list[str]:
     for standard in standards:
         if standard not in STANDARDS_V2:
             draft.report(
-                codes.LEFT_OUT, "standards", f"{shown(standard)} is left out: v2's list lacks it."
+                LEFT_OUT, "standards", f"{shown(standard)} is left out: v2's list lacks it."
             )
     return labels
 
 
-def carry_category(draft: Draft) -> None:
+def carry_category(draft: Translation) -> None:
     """v2 has a property for the CPC code. In v3 it is the first CPC among the classifications."""
     code = draft.footprint.product_category_cpc
     classifications = draft.footprint.product_classifications or ()
@@ -80,5 +80,5 @@ def carry_category(draft: Draft) -> None:
         others = [item for item in classifications if item.lower() != added.lower()]
         draft.changes["product_classifications"] = (added, *others)
         draft.report(
-            codes.FILLED, "product_category_cpc", f"v3 has it as the classification {shown(added)}."
+            FILLED, "product_category_cpc", f"v3 has it as the classification {shown(added)}."
         )

@@ -5,25 +5,27 @@ from decimal import Decimal
 from typing import Any
 
 from mapping import defaults, jsontext
-from mapping.codes import MALFORMED_URN
+from mapping.codes import MALFORMED_URN, MISSING, NOT_JSON, NOT_STATED
 from mapping.findings import Findings, errors
-from mapping.footprint import FIELDS, Footprint, JsonObject, Kind, Version
+from mapping.footprint import FIELDS, SPELLINGS, Footprint, JsonObject, Kind, Version
 from mapping.identifiers import cpc_code, malformed_urns
-from mapping.pact import codes, ileap, places
-from mapping.pact.formats import major_version
-from mapping.pact.methodology import check_headline
-from mapping.pact.properties import SHAPES, SPELLINGS
-from mapping.pact.values import folded, shown
-from mapping.pact.vocabulary import (
+from mapping.methodology import ileap
+from mapping.methodology.checks import check_headline
+from mapping.pact import codes
+from mapping.pact.properties import SHAPES
+from mapping.pact.versions import major_version
+from mapping.record import Record
+from mapping.settings import MappingSettings
+from mapping.times import parse_time, utc_offset
+from mapping.values import places
+from mapping.values.scalars import folded, shown
+from mapping.vocabulary import (
     ORIGINS,
     RATING_SCALES,
     STANDARD_LABELS,
     earliest_report,
     lists_ipcc_reports,
 )
-from mapping.record import Record
-from mapping.settings import MappingSettings
-from mapping.times import parse_time, utc_offset
 
 MAX_VALUES = 200_000
 """In one footprint, counted by commas and brackets, since each takes memory to parse."""
@@ -58,7 +60,7 @@ def read_pact(
             raise jsontext.JsonError(f"it has more than {MAX_VALUES:,} values")
         parsed = jsontext.loads(document)
     except jsontext.JsonError as error:
-        findings.add(codes.NOT_JSON, "", f"this is not usable JSON: {error}.")
+        findings.add(NOT_JSON, "", f"this is not usable JSON: {error}.")
     else:
         if version := major_version(parsed, version, findings):
             footprint = _footprint(parsed, version, settings, findings)
@@ -117,7 +119,7 @@ def _without_placeholders(pcf: JsonObject, found: dict[str, Any], findings: Find
             if field == "standards":
                 found["no_standards"] = tuple(dict.fromkeys(items))
             message = f"{shown(value)} is read as missing. Ask the data owner what was used."
-            findings.add(codes.NOT_STATED, f"pcf.{name}", message)
+            findings.add(NOT_STATED, f"pcf.{name}", message)
     return pcf
 
 
@@ -149,7 +151,7 @@ def _join_older_properties(found: dict[str, Any], findings: Findings) -> None:
     if earliest:
         if "ipcc_reports" not in found and lists_ipcc_reports(found.get("spec_version") or "2.0."):
             findings.add(
-                codes.MISSING,
+                MISSING,
                 "pcf.ipccCharacterizationFactorsSources",
                 f'it has no value, and PACT requires one from 2.2. Add it, as ["{earliest}"].',
             )

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictBool, StrictInt, WithJsonSchema, model_validator
 
-from mapping.pact.datatypes import (
+from mapping.values.models import (
     AboveZero,
     DecimalString,
     EmissionFactorSource,
@@ -20,7 +20,8 @@ from mapping.pact.datatypes import (
     ZeroOrLess,
     ZeroOrMore,
 )
-from mapping.pact.vocabulary import (
+from mapping.values.models import Assurance as Assurance
+from mapping.vocabulary import (
     MAX_REVISION,
     BiogenicMethodology,
     StandardLabel,
@@ -45,21 +46,6 @@ class DataQualityIndicators(PactObject):
     geographicalDQR: Rating
     completenessDQR: Rating
     reliabilityDQR: Rating
-
-
-class Assurance(PactObject):
-    """Whether a third party has checked the footprint, and how."""
-
-    assurance: StrictBool
-    coverage: Literal["corporate level", "product line", "PCF system", "product level"] | None = (
-        None
-    )
-    level: Literal["limited", "reasonable"] | None = None
-    boundary: Literal["Gate-to-Gate", "Cradle-to-Gate"] | None = None
-    providerName: str
-    completedAt: Time | None = None
-    standardName: str | None = None
-    comments: str | None = None
 
 
 class CarbonFootprint(Scope):

@@ -1,10 +1,10 @@
 """Typed models of PACT 3.0. Every figure is for `declaredUnitAmount` units."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field, StrictBool
 
-from mapping.pact.datatypes import (
+from mapping.values.models import (
     AboveZero,
     DecimalString,
     EmissionFactorSource,
@@ -14,12 +14,12 @@ from mapping.pact.datatypes import (
     PactObject,
     ProductOrSectorSpecificRule,
     Scope,
-    Time,
     Uri,
     ZeroOrLess,
     ZeroOrMore,
 )
-from mapping.pact.vocabulary import UnitV3
+from mapping.values.models import Verification as Verification
+from mapping.vocabulary import CcuApproach, UnitV3
 
 Percent = Annotated[DecimalString, Field(ge=0, le=100)]
 Rating = Annotated[DecimalString, Field(ge=1, le=5)]
@@ -31,16 +31,6 @@ class DataQualityIndicators(PactObject):
     technologicalDQR: Rating
     temporalDQR: Rating
     geographicalDQR: Rating
-
-
-class Verification(PactObject):
-    """Present if a third party has checked the footprint."""
-
-    coverage: Literal["PCF calculation model", "PCF program", "product level"] | None = None
-    providerName: str | None = None
-    completedAt: Time | None = None
-    standardName: str | None = None
-    comments: str | None = None
 
 
 class CarbonFootprint(Scope):
@@ -87,7 +77,7 @@ class CarbonFootprint(Scope):
     ccuCarbonContent: ZeroOrMore | None = Field(
         None, description="Captured carbon that is used in the product."
     )
-    ccuCalculationApproach: Literal["Cut-off", "Credit"] | None = None
+    ccuCalculationApproach: CcuApproach | None = None
     ccuCreditCertification: Uri | None = None
     ipccCharacterizationFactors: NonEmptySet[IpccReport] = Field(
         description="Every IPCC report whose factors were used."

@@ -5,17 +5,20 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from typing import Any
 
+from mapping.codes import EXEMPTION_HIGH, FILLED, LEFT_OUT
 from mapping.decimals import MAX_DIGITS, plain, within_limits
 from mapping.findings import Finding, Findings, errors
-from mapping.footprint import FIELDS, Footprint, JsonObject, Kind, Version
-from mapping.pact import codes, figures, lists, places, structures, values
-from mapping.pact.draft import Draft
-from mapping.pact.methodology import Scope, check_written
-from mapping.pact.properties import SHAPES, SPELLINGS
-from mapping.pact.values import Reader, shown
-from mapping.pact.vocabulary import BIOGENIC_METHODOLOGIES, ORIGINS, SPEC_VERSIONS, UNITS_V2
+from mapping.footprint import FIELDS, SPELLINGS, Footprint, JsonObject, Kind, Version
+from mapping.methodology import figures
+from mapping.methodology.checks import Scope, check_written
+from mapping.methodology.translation import Translation
+from mapping.pact import lists, structures
+from mapping.pact.properties import SHAPES
 from mapping.settings import MappingSettings
 from mapping.times import format_time
+from mapping.values import places, scalars
+from mapping.values.scalars import Reader, shown
+from mapping.vocabulary import BIOGENIC_METHODOLOGIES, ORIGINS, SPEC_VERSIONS, UNITS_V2
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,7 +65,7 @@ def write_pact(
     If the version cannot express the footprint there is no document, and an error says why.
     `methodology` adds the warnings of the methodology's checks on the document.
     """
-    draft = Draft(footprint, version, source, settings.prefix)
+    draft = Translation(footprint, version, source, settings.prefix)
     _prepare(draft, settings)
     older = lists.older_v2_properties(draft) if version == 2 else {}
     objects = _properties(draft)
@@ -86,30 +89,28 @@ def check_as_pact(
     footprint: Footprint, version: Version, settings: MappingSettings, source: str
 ) -> list[Finding]:
     """The methodology's checks on a footprint whose document in this version exists already."""
-    draft = Draft(footprint, version, source, settings.prefix)
+    draft = Translation(footprint, version, source, settings.prefix)
     _prepare(draft, settings)
     return _check_methodology(draft, "all")
 
 
-def _check_methodology(draft: Draft, scope: Scope) -> list[Finding]:
+def _check_methodology(draft: Translation, scope: Scope) -> list[Finding]:
     version = draft.version
     changes: dict[str, Any] = draft.changes | dict.fromkeys(_NO_SLOT[version])
     written = replace(draft.footprint, origin=ORIGINS[version], basis=draft.basis, **changes)
     return check_written(written, draft.footprint, draft.findings.source, scope)
 
 
-def _prepare(draft: Draft, settings: MappingSettings) -> None:
+def _prepare(draft: Translation, settings: MappingSettings) -> None:
     footprint, version = draft.footprint, draft.version
     if not (draft.native and footprint.spec_version):
         draft.changes["spec_version"] = SPEC_VERSIONS[version]
     if footprint.created is None:
         draft.changes["created"] = datetime.now(UTC).replace(microsecond=0)
-        draft.report(codes.FILLED, "created", "it has no value, so the time of writing is used.")
+        draft.report(FILLED, "created", "it has no value, so the time of writing is used.")
     if footprint.version is None and version == 2:
         draft.changes["version"] = 0
-        draft.report(
-            codes.FILLED, "version", "v2 requires it, so the first version, 0, is written."
-        )
+        draft.report(FILLED, "version", "v2 requires it, so the first version, 0, is written.")
     elif footprint.version == 0 and version == 3:
         draft.changes["version"] = None
     for wider in [name for name in places.PROPERTIES if getattr(footprint, name)][1:]:
@@ -133,7 +134,7 @@ def _prepare(draft: Draft, settings: MappingSettings) -> None:
     lists.carry_category(draft)
 
 
-def _fit_v2(draft: Draft) -> None:
+def _fit_v2(draft: Translation) -> None:
     """Where v2 allows less than v3 and CDM do. Nothing is clamped."""
     footprint = draft.footprint
     if footprint.declared_unit not in UNITS_V2:
@@ -148,13 +149,13 @@ def _fit_v2(draft: Draft) -> None:
         draft.leave_out("biogenic_methodology", "v2's list lacks it")
     if footprint.origin == "pact3" and (exempted := footprint.exempted_percent or 0) > 5:
         draft.report(
-            codes.EXEMPTION_HIGH,
+            EXEMPTION_HIGH,
             "exempted_percent",
             f"{shown(exempted)} is written as it is, though v2's text allows only 5.",
         )
 
 
-def _properties(draft: Draft) -> dict[str, JsonObject]:
+def _properties(draft: Translation) -> dict[str, JsonObject]:
     objects: dict[str, JsonObject] = {"": {}, "pcf": {}, "pcf.dqi": {}}
     footprint, changes = draft.footprint, draft.changes
     # A PACT reader has checked each value against PACT's rules. CDM's rules are wider.
@@ -174,9 +175,9 @@ def _properties(draft: Draft) -> dict[str, JsonObject]:
     return objects
 
 
-def _as_json(draft: Draft, slot: _Slot, value: Any) -> Any:
+def _as_json(draft: Translation, slot: _Slot, value: Any) -> Any:
     if type(value) is str:
-        return value if value or slot.read is values.text else None
+        return value if value or slot.read is scalars.text else None
     if type(value) is Decimal:
         text = plain(value)
         if len(text) > MAX_DIGITS and not within_limits(Decimal(text)):
@@ -192,11 +193,9 @@ def _as_json(draft: Draft, slot: _Slot, value: Any) -> Any:
     return list(value) or None if isinstance(value, tuple | list) else value
 
 
-def _structure(draft: Draft, field: str, value: Any) -> Any:
+def _structure(draft: Translation, field: str, value: Any) -> Any:
     def lose(what: str) -> None:
-        draft.report(
-            codes.LEFT_OUT, field, f"{what} is left out: v{draft.version} has no place for it."
-        )
+        draft.report(LEFT_OUT, field, f"{what} is left out: v{draft.version} has no place for it.")
 
     if field == "rules":
         return structures.write_rules(value, None if draft.native else lose) or None
@@ -207,11 +206,11 @@ def _structure(draft: Draft, field: str, value: Any) -> Any:
     audit = structures.write_audit(value, draft.version, lose, draft.native)
     if audit and draft.version == 2 and "providerName" not in audit:
         audit["providerName"] = ""
-        draft.report(codes.FILLED, field, 'v2 requires a providerName, so "" is written.')
+        draft.report(FILLED, field, 'v2 requires a providerName, so "" is written.')
     return audit
 
 
-def _checked(draft: Draft, slot: _Slot, value: Any) -> Any:
+def _checked(draft: Translation, slot: _Slot, value: Any) -> Any:
     """The value as the version's reader takes it. One that it would refuse is never clamped."""
     found = Findings()
     read = slot.read(value, slot.name, found)
@@ -226,14 +225,14 @@ def _checked(draft: Draft, slot: _Slot, value: Any) -> Any:
         draft.refuse(slot.field, faults[0].message)
     else:
         draft.report(
-            codes.LEFT_OUT, slot.field, f"it is left out of v{draft.version}: {faults[0].message}"
+            LEFT_OUT, slot.field, f"it is left out of v{draft.version}: {faults[0].message}"
         )
     return None
 
 
-def _stand_in(draft: Draft, slot: _Slot) -> str | None:
-    if slot.read is values.text:
-        draft.report(codes.FILLED, slot.field, f'v{draft.version} requires it, so "" is written.')
+def _stand_in(draft: Translation, slot: _Slot) -> str | None:
+    if slot.read is scalars.text:
+        draft.report(FILLED, slot.field, f'v{draft.version} requires it, so "" is written.')
         return ""
     where = "the source"
     if draft.footprint.origin == "cdm" and "." in SPELLINGS["cdm"][slot.field]:
@@ -246,14 +245,14 @@ def _stand_in(draft: Draft, slot: _Slot) -> str | None:
     return None
 
 
-def _report_homeless(draft: Draft) -> None:
+def _report_homeless(draft: Translation) -> None:
     for field in _NO_SLOT[draft.version]:
         value = getattr(draft.footprint, field)
         if value is not None and value != "" and field not in draft.changes:
             draft.leave_out(field, f"v{draft.version} has no such property")
 
 
-def _carry_unknown(draft: Draft, objects: dict[str, JsonObject]) -> None:
+def _carry_unknown(draft: Translation, objects: dict[str, JsonObject]) -> None:
     """In another version, an unknown figure would silently stand on another basis."""
     for parent, unknown in (draft.footprint.unknown or {}).items():
         if draft.native and objects[parent]:
@@ -261,7 +260,7 @@ def _carry_unknown(draft: Draft, objects: dict[str, JsonObject]) -> None:
             continue
         for name, value in unknown.items():
             draft.findings.add(
-                codes.LEFT_OUT,
+                LEFT_OUT,
                 f"{parent}.{name[:80]}" if parent else name[:80],
                 f"{shown(value)} is left out: v{draft.version} has no place for this unknown "
                 "property.",

@@ -17,8 +17,8 @@ from connector.conformance.checks.selections import (
 from connector.conformance.entries import PLACES, Entry
 from connector.conformance.subject import Subject
 from connector.conformance.verdicts import Skip
-from mapping.pact.vocabulary import REGIONS
 from mapping.times import format_time
+from mapping.vocabulary import REGIONS
 
 checks = Group("filter", "Filters in v3", v3="Filtering")
 _PROPERTIES = {

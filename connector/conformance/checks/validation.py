@@ -2,6 +2,16 @@
 
 from pydantic import ValidationError
 
+from mapping.codes import (
+    EMPTY_DROPPED,
+    PLACE_NARROWED,
+    PROVIDER_ABSENT,
+    REPEAT_DROPPED,
+    SIGN_REPAIRED,
+    SPELLING_REPAIRED,
+    TIME_REPAIRED,
+    TYPE_REPAIRED,
+)
 from mapping.findings import Finding, Severity
 from mapping.footprint import Version
 from mapping.pact import codes, read_pact, v2, v3
@@ -12,14 +22,14 @@ _SETTINGS = MappingSettings()
 _REPAIRS = {
     code.name
     for code in (
-        codes.EMPTY_DROPPED,
-        codes.TYPE_REPAIRED,
-        codes.SPELLING_REPAIRED,
-        codes.TIME_REPAIRED,
-        codes.REPEAT_DROPPED,
-        codes.SIGN_REPAIRED,
-        codes.PLACE_NARROWED,
-        codes.PROVIDER_ABSENT,
+        EMPTY_DROPPED,
+        TYPE_REPAIRED,
+        SPELLING_REPAIRED,
+        TIME_REPAIRED,
+        REPEAT_DROPPED,
+        SIGN_REPAIRED,
+        PLACE_NARROWED,
+        PROVIDER_ABSENT,
         codes.RATINGS_INCOMPLETE,
     )
 }

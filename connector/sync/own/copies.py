@@ -12,8 +12,8 @@ from mapping.cdm.rows import Row
 from mapping.cdm.write_related import unique_name
 from mapping.changes import fingerprint
 from mapping.footprint import Footprint
+from mapping.methodology.ileap import is_misread
 from mapping.pact import read_pact
-from mapping.pact.ileap import is_misread
 from mapping.record import Record
 from mapping.settings import MappingSettings
 

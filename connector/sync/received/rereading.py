@@ -27,11 +27,10 @@ from connector.sync.received.receiving import Arrival, Receiver
 from connector.sync.received.superseding import supersede
 from connector.sync.reports import Report
 from mapping.changes import differences, fingerprint, headline_change
+from mapping.codes import DEFAULT_USED
 from mapping.findings import Finding, errors
-from mapping.footprint import FIELDS, Footprint
-from mapping.pact import codes as pact_codes
+from mapping.footprint import FIELDS, SPELLINGS, Footprint
 from mapping.pact import read_pact
-from mapping.pact.properties import SPELLINGS
 
 _log = logging.getLogger("connector.upgrade")
 _BATCH = 200
@@ -97,7 +96,7 @@ class _Rereading:
         record = read_pact(entry.document, entry.source, self._home.settings.mapping)
         # `[mapping.defaults]` may have changed since the import, and that is no misreading.
         findings = (*entry.findings, *record.findings)
-        filled = {f.field for f in findings if f.code == pact_codes.DEFAULT_USED.name}
+        filled = {f.field for f in findings if f.code == DEFAULT_USED.name}
         if record.footprint is None:
             fault = next((f for f in errors(record.findings) if f.field not in filled), None)
             return f"Its document is not usable. {_in_words(fault)}" if fault else None

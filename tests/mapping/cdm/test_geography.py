@@ -2,7 +2,7 @@ import pycountry
 import pytest
 
 from mapping import places
-from mapping.pact.vocabulary import REGIONS
+from mapping.vocabulary import REGIONS
 from tests.cdm_rows import found, read, uuid
 
 REGION, SUBDIVISION = "geographyregionorsubregion", "geographycountrysubdivision"

@@ -1,9 +1,10 @@
 import pytest
 
 from mapping.footprint import FIELDS
-from mapping.pact import datatypes, v2, v3
-from mapping.pact.objects import options
+from mapping.pact import v2, v3
 from mapping.pact.properties import MODELS, SHAPES
+from mapping.values import models as datatypes
+from mapping.values.objects import options
 from tests.official_schemas import components
 
 BY_SCHEMA = [

@@ -9,7 +9,7 @@ from openpyxl.comments import Comment
 from mapping import MappingSettings, read_inputs
 from tests.table_files import codes, csv_text, findings, read, save, save_workbook, values
 
-SHEETS = Path(__file__).parents[2] / "data" / "sheets"
+SHEETS = Path(__file__).parents[3] / "data" / "sheets"
 PCF, FOSSIL = "pcfexcludingbiogenic", "fossilghgemissions"
 HEADER = ["Name", "Unit", "Quantity represented", "PCF excluding biogenic"]
 ROW = ["Resin", "kg", 25, 1.84]

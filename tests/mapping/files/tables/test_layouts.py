@@ -12,7 +12,7 @@ from mapping.files.excel.report import write_report
 from mapping.findings import errors
 from tests.table_files import codes, csv_text, findings, read, save, save_workbook, values
 
-SHEETS = Path(__file__).parents[2] / "data" / "sheets"
+SHEETS = Path(__file__).parents[3] / "data" / "sheets"
 PCF = "pcfexcludingbiogenic"
 FIGURES = [Decimal("1.84"), Decimal("2.153"), Decimal("1250.5")]
 PURCHASES = [

@@ -6,14 +6,13 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from mapping import jsontext
+from mapping import codes, jsontext
 from mapping.decimals import MAX_DIGITS, MAX_EXPONENT, plain, within_limits
 from mapping.findings import Code, Findings
 from mapping.footprint import Sign
 from mapping.identifiers import as_uuid, is_urn
-from mapping.pact import codes
-from mapping.pact.vocabulary import DECIMAL, MAX_REVISION
 from mapping.times import format_time, parse_time
+from mapping.vocabulary import DECIMAL, MAX_REVISION
 
 Reader = Callable[[Any, str, Findings], Any]
 """Takes a value, its path, and the findings to add to."""

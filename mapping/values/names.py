@@ -5,7 +5,7 @@ from collections.abc import Collection
 from difflib import get_close_matches
 
 from mapping.footprint import FIELDS
-from mapping.pact.values import folded
+from mapping.values.scalars import folded
 
 _DRAFT_NAMES = {
     "pCfIncludingBiogenicBeforeCO2Withdrawal": "pcfExcludingBiogenicUptake",

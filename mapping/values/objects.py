@@ -7,10 +7,11 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
+from mapping import codes
 from mapping.findings import Findings
 from mapping.footprint import JsonObject
-from mapping.pact import codes, names, values
-from mapping.pact.values import Reader, shown
+from mapping.values import names, scalars
+from mapping.values.scalars import Reader, shown
 
 _MOST_SUGGESTIONS = 20
 """Looking for a near name is slow, so an object with a great many unknown ones gets no more."""
@@ -41,7 +42,7 @@ class Shape:
         self.properties = {
             name: Property(
                 attribute,
-                reader or values.choice(options(model, name)),
+                reader or scalars.choice(options(model, name)),
                 declared[name].is_required() and name not in tolerated,
             )
             for name, (attribute, reader) in readers.items()
@@ -104,7 +105,7 @@ def options(model: type[BaseModel], name: str) -> tuple[str, ...]:
 
 def _is_empty(value: Any, known: Property) -> bool:
     if value == "":
-        return known.read is not values.text
+        return known.read is not scalars.text
     return value is None or value == []
 
 

@@ -3,15 +3,15 @@
 from decimal import Decimal
 from typing import Any
 
+from mapping import codes
 from mapping.findings import Code, Findings
-from mapping.footprint import Footprint, Version
-from mapping.pact import codes, ileap
-from mapping.pact.properties import SPELLINGS
-from mapping.pact.values import shown
-from mapping.pact.vocabulary import ORIGINS
+from mapping.footprint import SPELLINGS, Footprint, Version
+from mapping.methodology import ileap
+from mapping.values.scalars import shown
+from mapping.vocabulary import ORIGINS
 
 
-class Draft:
+class Translation:
     def __init__(self, footprint: Footprint, version: Version, source: str, prefix: str) -> None:
         self.footprint = footprint
         self.version = version

@@ -9,8 +9,8 @@ import pytest
 
 from connector.store.encoding import decode_footprint, encode_footprint
 from mapping import jsontext, read_inputs
+from mapping.methodology.ileap import is_misread
 from mapping.pact import read_pact, write_pact
-from mapping.pact.ileap import is_misread
 from mapping.settings import MappingSettings
 from tests.command_line import run
 

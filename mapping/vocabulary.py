@@ -17,6 +17,7 @@ Region = Literal[
     "Polynesia", "South-eastern Asia", "Southern Asia", "Southern Europe", "Sub-Saharan Africa",
     "Western Asia", "Western Europe",
 ]  # fmt: skip
+CcuApproach = Literal["Cut-off", "Credit"]
 Operator = Literal["PEF", "EPD International", "Other"]
 BiogenicMethodology = Literal["PEF", "ISO", "GHGP", "Quantis"]
 StandardLabel = Literal["GHG Protocol Product standard", "ISO Standard 14067", "ISO Standard 14044"]

@@ -12,14 +12,14 @@ from typing import Literal
 
 import pycountry
 
+from mapping import codes
 from mapping.codes import UNIT_IN_COMMENT
 from mapping.decimals import EXACT, plain
 from mapping.findings import Code, Finding, Findings
-from mapping.footprint import FIELDS, Footprint, Origin, three_years_after
-from mapping.pact import codes, ileap
-from mapping.pact.names import unit_in_comment
-from mapping.pact.properties import SPELLINGS
+from mapping.footprint import FIELDS, SPELLINGS, Footprint, Origin, three_years_after
+from mapping.methodology import ileap
 from mapping.times import format_time
+from mapping.values.names import unit_in_comment
 
 Scope = Literal["all", "new"]
 """Which findings about an output are wanted. `new` leaves out those that its input has too."""

@@ -5,7 +5,7 @@ since PACT's schemas have no `null`. Other people's documents are for `read_pact
 """
 
 from decimal import Decimal
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar
 from uuid import UUID
 
 from pydantic import (
@@ -16,6 +16,7 @@ from pydantic import (
     ConfigDict,
     Field,
     PlainSerializer,
+    StrictBool,
     WithJsonSchema,
     model_validator,
 )
@@ -23,7 +24,8 @@ from pydantic import (
 from mapping.decimals import plain
 from mapping.footprint import Status
 from mapping.identifiers import URN_PATTERN
-from mapping.pact.vocabulary import (
+from mapping.places import COUNTRY, SUBDIVISION
+from mapping.vocabulary import (
     DECIMAL,
     IPCC_REPORT,
     SPEC_VERSION,
@@ -31,7 +33,6 @@ from mapping.pact.vocabulary import (
     Operator,
     Region,
 )
-from mapping.places import COUNTRY, SUBDIVISION
 
 T = TypeVar("T")
 
@@ -115,6 +116,31 @@ class EmissionFactorSource(PactObject):
 
     name: Name
     version: Name
+
+
+class Assurance(PactObject):
+    """Whether a third party has checked the footprint, and how."""
+
+    assurance: StrictBool
+    coverage: Literal["corporate level", "product line", "PCF system", "product level"] | None = (
+        None
+    )
+    level: Literal["limited", "reasonable"] | None = None
+    boundary: Literal["Gate-to-Gate", "Cradle-to-Gate"] | None = None
+    providerName: str
+    completedAt: Time | None = None
+    standardName: str | None = None
+    comments: str | None = None
+
+
+class Verification(PactObject):
+    """Present if a third party has checked the footprint."""
+
+    coverage: Literal["PCF calculation model", "PCF program", "product level"] | None = None
+    providerName: str | None = None
+    completedAt: Time | None = None
+    standardName: str | None = None
+    comments: str | None = None
 
 
 class Identity(PactObject):

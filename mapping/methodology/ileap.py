@@ -11,11 +11,10 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from mapping import codes
 from mapping.decimals import EXACT, divide, multiply, plain, within_limits
 from mapping.findings import Findings
-from mapping.footprint import Footprint, JsonObject
-from mapping.pact import codes
-from mapping.pact.properties import SPELLINGS
+from mapping.footprint import SPELLINGS, Footprint, JsonObject
 
 _SCHEMA = re.compile(r"ileap.*/(shipment|hoc|toc)(?:-?footprint)?\.json/?(?:[?#].*)?$", re.I)
 _ONE, _TONNE = Decimal(1), Decimal(1000)

@@ -2,11 +2,12 @@
 
 from typing import Any
 
+from mapping import codes
 from mapping.findings import Findings
 from mapping.footprint import JsonObject
-from mapping.pact import codes, values
-from mapping.pact.vocabulary import REGIONS
 from mapping.places import COUNTRY, SUBDIVISION, country_code, lies_outside
+from mapping.values import scalars
+from mapping.vocabulary import REGIONS
 
 PROPERTIES = {
     "subdivision": "geographyCountrySubdivision",
@@ -22,17 +23,17 @@ def _alpha_2(text: str) -> str:
     return country_code(text) or text.upper()
 
 
-read_subdivision = values.pattern(SUBDIVISION, 'an ISO 3166-2 code such as "FR-89"', str.upper)
-read_country = values.pattern(COUNTRY, 'an ISO 3166-1 alpha-2 code such as "FR"', _alpha_2)
-_read_region = values.choice(REGIONS)
+read_subdivision = scalars.pattern(SUBDIVISION, 'an ISO 3166-2 code such as "FR-89"', str.upper)
+read_country = scalars.pattern(COUNTRY, 'an ISO 3166-1 alpha-2 code such as "FR"', _alpha_2)
+_read_region = scalars.choice(REGIONS)
 
 
 def read_region(value: Any, path: str, findings: Findings) -> Any:
-    if type(value) is str and values.folded(value) in ("global", "world"):
+    if type(value) is str and scalars.folded(value) in ("global", "world"):
         findings.add(
             codes.SPELLING_REPAIRED,
             path,
-            f"{values.shown(value)} is read as no place. Leave the property out to say global.",
+            f"{scalars.shown(value)} is read as no place. Leave the property out to say global.",
         )
         return None
     return _read_region(value, path, findings)
@@ -86,5 +87,6 @@ def _contradiction(name: str, one: object, other: object, findings: Findings) ->
     findings.add(
         codes.PLACES_CONFLICT,
         f"pcf.{name}",
-        f"{values.shown(one)} contradicts {values.shown(other)}. Give the one place that is right.",
+        f"{scalars.shown(one)} contradicts {scalars.shown(other)}. "
+        "Give the one place that is right.",
     )

@@ -2,15 +2,14 @@
 
 from decimal import Decimal
 
+from mapping import codes
 from mapping.decimals import EXACT, divide, multiply, plain
-from mapping.footprint import FIELDS, Footprint, Kind
-from mapping.pact import codes
-from mapping.pact.draft import Draft
-from mapping.pact.extensions import unscaled_warnings
-from mapping.pact.properties import FIELD
-from mapping.pact.ratings import rescaled
-from mapping.pact.vocabulary import MASSLESS_UNITS, RATING_SCALES
+from mapping.footprint import FIELD, FIELDS, Footprint, Kind
+from mapping.methodology.extensions import unscaled_warnings
+from mapping.methodology.ratings import rescaled
+from mapping.methodology.translation import Translation
 from mapping.settings import MappingSettings
+from mapping.vocabulary import MASSLESS_UNITS, RATING_SCALES
 
 _FIGURES = {
     2: [field.name for field in FIELDS if field.kind is Kind.FIGURE and field.v2],
@@ -29,7 +28,7 @@ _BIOGENIC_OR_LAND = [
 ]
 
 
-def rebase(draft: Draft) -> None:
+def rebase(draft: Translation) -> None:
     """v2 states a figure for one unit, and v3 for the whole amount. iLEAP has its own rule."""
     footprint = draft.footprint
     if draft.version == 2 and draft.basis != 1 and not draft.native:
@@ -49,7 +48,7 @@ def rebase(draft: Draft) -> None:
             draft.changes[name] = _rebased(draft, name, figure, footprint.basis)
 
 
-def _rebased(draft: Draft, name: str, figure: Decimal, basis: Decimal) -> Decimal:
+def _rebased(draft: Translation, name: str, figure: Decimal, basis: Decimal) -> Decimal:
     whole = multiply(figure, draft.basis)
     result, exact = divide(whole, basis)
     if not exact:
@@ -61,7 +60,7 @@ def _rebased(draft: Draft, name: str, figure: Decimal, basis: Decimal) -> Decima
     return result
 
 
-def derive_mass(draft: Draft) -> None:
+def derive_mass(draft: Translation) -> None:
     footprint = draft.footprint
     unit = footprint.declared_unit
     if footprint.product_mass is not None:
@@ -87,7 +86,7 @@ def derive_mass(draft: Draft) -> None:
     )
 
 
-def derive_total(draft: Draft) -> None:
+def derive_total(draft: Translation) -> None:
     footprint = draft.footprint
     name = "pcf_including_biogenic"
     if footprint.pcf_including_biogenic is not None:
@@ -136,7 +135,7 @@ def totals_differ_by_version(footprint: Footprint) -> bool:
     )
 
 
-def warn_of_definitions(draft: Draft) -> None:
+def warn_of_definitions(draft: Translation) -> None:
     crossing = (draft.footprint.origin == "pact3") != (draft.version == 3)
     if crossing and totals_differ_by_version(draft.footprint):
         draft.report(
@@ -147,7 +146,7 @@ def warn_of_definitions(draft: Draft) -> None:
         )
 
 
-def carry_ratings(draft: Draft, settings: MappingSettings) -> None:
+def carry_ratings(draft: Translation, settings: MappingSettings) -> None:
     """Both schemas take all of `dqi` or none of it."""
     footprint, version = draft.footprint, draft.version
     given = {

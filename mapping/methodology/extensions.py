@@ -7,8 +7,8 @@ from typing import Any
 
 from mapping.decimals import plain
 from mapping.footprint import Footprint
-from mapping.pact import ileap
-from mapping.pact.values import shown
+from mapping.methodology import ileap
+from mapping.values.scalars import shown
 
 _QUANTITY = re.compile(r"\s*[+-]?[.,]?\d[\d.,]*(?:[eE][+-]?\d+)?\s*(?:[^\W\d_].*)?")
 """A number, with or without a unit after it."""

@@ -3,10 +3,11 @@
 import re
 from typing import Any
 
+from mapping.codes import NOT_A_FOOTPRINT
 from mapping.findings import Findings
 from mapping.footprint import JsonObject, Version
 from mapping.pact import codes
-from mapping.pact.values import shown
+from mapping.values.scalars import shown
 
 _MAJOR = re.compile(r"\s*[vV]?([0-9]{1,3})(?![0-9])")
 _ONLY_IN: dict[Version, frozenset[str]] = {
@@ -33,7 +34,7 @@ def major_version(document: Any, expected: Version | None, findings: Findings) -
     """The version to read it as. If there is none, one error says why."""
     if type(document) is not dict:
         findings.add(
-            codes.NOT_A_FOOTPRINT, "", f"{shown(document)} is not a footprint. Give a JSON object."
+            NOT_A_FOOTPRINT, "", f"{shown(document)} is not a footprint. Give a JSON object."
         )
         return None
     release = document.get("specVersion")
@@ -59,7 +60,7 @@ def major_version(document: Any, expected: Version | None, findings: Findings) -
         version = fitting[0] if len(fitting) == 1 else expected
     if version is None:
         findings.add(
-            codes.NOT_A_FOOTPRINT,
+            NOT_A_FOOTPRINT,
             "",
             f"this object, with {shown(list(document)[:6])}, is not a PACT footprint. "
             'One has a "specVersion" such as "3.0.0", and its figures in "pcf".',
