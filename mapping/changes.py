@@ -10,15 +10,14 @@ from typing import Any
 
 from mapping import jsontext
 from mapping.decimals import EXACT, plain, trimmed
-from mapping.footprint import FIELDS, Field, Footprint, Kind
+from mapping.footprint import FIELDS, Field, Footprint, Group, Kind
 from mapping.structures import as_object
 from mapping.times import format_time
 
 FINGERPRINT_VERSION = "1:"
 """Starts every fingerprint. One that starts otherwise must be computed again before comparing."""
 
-_LIFECYCLE = {"id", "spec_version", "version", "created", "updated", "status", "status_comment"}
-_CONTENT = tuple(field for field in FIELDS if field.name not in _LIFECYCLE)
+_CONTENT = tuple(field for field in FIELDS if field.group is not Group.LIFECYCLE)
 _UNORDERED = (Kind.URNS, Kind.UUIDS, Kind.TEXTS)
 
 

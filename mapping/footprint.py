@@ -1,14 +1,14 @@
 """The one neutral model. Every format is read into it and written from it.
 
-`Footprint` is also the table of correspondence: each line names a field's CDM column and its v2
-and v3 properties. Readers, writers and the manual's field reference all come from `FIELDS`.
+`Footprint` is also the table of fields: each entry has a field's label, group, kind, sign and its
+name in every format. Readers, writers, models, the console and the manual all come from `FIELDS`.
 """
 
 from dataclasses import dataclass, field, fields
 from datetime import date, datetime, time, timedelta, timezone
 from decimal import Decimal
 from enum import Enum
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from mapping.decimals import divide, multiply
 
@@ -18,6 +18,25 @@ Status = Literal["Active", "Deprecated"]
 Origin = Literal["cdm", "pact2", "pact3"]
 Sign = Literal[">=0", "<=0", ">0", "any"]
 JsonObject = dict[str, Any]
+
+RATING_SCALES: dict[Version, Literal[3, 5]] = {2: 3, 3: 5}
+_SIGNS = {">=0": "zero or more", "<=0": "zero or less", ">0": "more than zero"}
+
+
+class Dialect(NamedTuple):
+    """A column of names in the table."""
+
+    column: str
+    title: str
+    follows: Version
+    """The version of PACT whose definitions its totals have."""
+
+
+DIALECTS: dict[Origin, Dialect] = {
+    "cdm": Dialect("cdm", "CDM", 2),
+    "pact2": Dialect("v2", "v2", 2),
+    "pact3": Dialect("v3", "v3", 3),
+}
 
 
 class Kind(Enum):
@@ -39,6 +58,21 @@ class Kind(Enum):
     STRUCTURE = "structure"
 
 
+class Group(Enum):
+    """What a field is about. The value is its heading for people."""
+
+    LIFECYCLE = "Id and status"
+    """No part of what a footprint says, so a change to it makes no successor."""
+    SUBJECT = "Company and product"
+    SCOPE = "Period and place"
+    TOTAL = "Totals"
+    PART = "By origin"
+    ASIDE = "Also stated, and not to be added"
+    CONTENT = "Carbon content and land"
+    METHOD = "Method"
+    QUALITY = "Data quality"
+
+
 @dataclass(frozen=True, slots=True)
 class Field:
     name: str
@@ -50,14 +84,49 @@ class Field:
     v3: str | None
     sign: Sign = "any"
     """In the neutral model, which follows PACT."""
+    label: str = ""
+    group: Group = Group.METHOD
+    of_land: bool = False
+    """It is a biogenic or land figure, of which v2's and v3's totals hold different parts."""
+    v2_sign: Sign | None = None
+    """Where v2 allows less."""
 
     def path(self, version: Version) -> str | None:
         return self.v2 if version == 2 else self.v3
 
+    def name_in(self, origin: Origin) -> str | None:
+        name: str | None = getattr(self, DIALECTS[origin].column)
+        return name
 
-def _maps(kind: Kind, cdm: str | None, v2: str | None, v3: str | None, sign: Sign = "any") -> Any:
-    """One line of the table. A v3 path of `=` repeats the v2 path."""
-    return field(default=None, metadata={"maps": (kind, cdm, v2, v2 if v3 == "=" else v3, sign)})
+    def range_fault(self, number: Decimal | int, version: Version) -> str | None:
+        """What the number must be in that version, if it is not."""
+        if ends := scale_of(self.kind, version if self.v3 else 2):
+            return None if ends[0] <= number <= ends[1] else f"from {ends[0]} to {ends[1]}"
+        sign = (version == 2 and self.v2_sign) or self.sign
+        wrong = number < 0 if sign == ">=0" else number > 0 if sign == "<=0" else number <= 0
+        return _SIGNS.get(sign) if wrong else None
+
+
+def scale_of(kind: Kind, version: Version) -> tuple[int, int] | None:
+    if kind is Kind.RATING:
+        return 1, RATING_SCALES[version]
+    return (0, 100) if kind is Kind.PERCENT else None
+
+
+def _maps(
+    label: str,
+    group: Group,
+    kind: Kind,
+    cdm: str | None,
+    v2: str | None,
+    v3: str | None,
+    sign: Sign = "any",
+    **more: Any,
+) -> Any:
+    """One entry of the table. A v3 path of `=` repeats the v2 path."""
+    names = {"cdm": cdm, "v2": v2, "v3": v2 if v3 == "=" else v3}
+    facts = {"label": label, "group": group, "kind": kind, "sign": sign}
+    return field(default=None, metadata=names | facts | more)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -94,7 +163,7 @@ class Audit:
     unknown: JsonObject | None = None
 
 
-K = Kind
+K, G = Kind, Group
 
 
 # fmt: off
@@ -124,82 +193,155 @@ class Footprint:
     utc_offsets: dict[datetime, int] | None = field(default=None, compare=False, repr=False)
     """In minutes, for each of its times that the source gave in another zone. See `local`."""
 
-    id: str = _maps(K.UUID, "sustainabilityproductfootprintId", "id", "=")
-    spec_version: str | None = _maps(K.TEXT, "specversion", "specVersion", "=")
-    preceding_ids: tuple[str, ...] | None = _maps(K.UUIDS, None, "precedingPfIds", "=")
-    version: int | None = _maps(K.INTEGER, "version", "version", None, ">=0")
-    created: datetime | None = _maps(K.TIME, "overriddenCreatedOn", "created", "=")
-    updated: datetime | None = _maps(K.TIME, None, "updated", None)
-    status: Status = _maps(K.CHOICE, "footprintstatus", "status", "=")
-    status_comment: str | None = _maps(K.TEXT, "statuscomment", "statusComment", None)
-    validity_start: datetime | None = _maps(K.TIME, "validityperiodstart", "validityPeriodStart", "=")
-    validity_end: datetime | None = _maps(K.TIME, "validityperiodend", "validityPeriodEnd", "=")
-    company_name: str = _maps(K.TEXT, "Account.name", "companyName", "=")
-    company_ids: tuple[str, ...] = _maps(K.URNS, None, "companyIds", "=")
-    product_name: str = _maps(K.TEXT, "ProductSustainability.name", "productNameCompany", "=")
-    product_description: str | None = _maps(K.TEXT, "ProductSustainability.productdescription", "productDescription", "=")
-    product_ids: tuple[str, ...] = _maps(K.URNS, None, "productIds", "=")
-    product_category_cpc: str | None = _maps(K.TEXT, "ProductSustainability.productcategorycpc", "productCategoryCpc", None)
-    product_classifications: tuple[str, ...] | None = _maps(K.URNS, None, "productClassifications", "=")
-    comment: str | None = _maps(K.TEXT, "comment", "comment", "=")
+    id: str = _maps("Id", G.LIFECYCLE, K.UUID,
+        "sustainabilityproductfootprintId", "id", "=")
+    spec_version: str | None = _maps("Spec version", G.LIFECYCLE, K.TEXT,
+        "specversion", "specVersion", "=")
+    preceding_ids: tuple[str, ...] | None = _maps("Preceding ids", G.SUBJECT, K.UUIDS,
+        None, "precedingPfIds", "=")
+    version: int | None = _maps("Version", G.LIFECYCLE, K.INTEGER,
+        "version", "version", None, ">=0")
+    created: datetime | None = _maps("Created", G.LIFECYCLE, K.TIME,
+        "overriddenCreatedOn", "created", "=")
+    updated: datetime | None = _maps("Updated", G.LIFECYCLE, K.TIME,
+        None, "updated", None)
+    status: Status = _maps("Status", G.LIFECYCLE, K.CHOICE,
+        "footprintstatus", "status", "=")
+    status_comment: str | None = _maps("Status comment", G.LIFECYCLE, K.TEXT,
+        "statuscomment", "statusComment", None)
+    validity_start: datetime | None = _maps("Validity start", G.SCOPE, K.TIME,
+        "validityperiodstart", "validityPeriodStart", "=")
+    validity_end: datetime | None = _maps("Validity end", G.SCOPE, K.TIME,
+        "validityperiodend", "validityPeriodEnd", "=")
+    company_name: str = _maps("Company name", G.SUBJECT, K.TEXT,
+        "Account.name", "companyName", "=")
+    company_ids: tuple[str, ...] = _maps("Company ids", G.SUBJECT, K.URNS,
+        None, "companyIds", "=")
+    product_name: str = _maps("Product name", G.SUBJECT, K.TEXT,
+        "ProductSustainability.name", "productNameCompany", "=")
+    product_description: str | None = _maps("Product description", G.SUBJECT, K.TEXT,
+        "ProductSustainability.productdescription", "productDescription", "=")
+    product_ids: tuple[str, ...] = _maps("Product ids", G.SUBJECT, K.URNS,
+        None, "productIds", "=")
+    product_category_cpc: str | None = _maps("CPC code", G.SUBJECT, K.TEXT,
+        "ProductSustainability.productcategorycpc", "productCategoryCpc", None)
+    product_classifications: tuple[str, ...] | None = _maps("Product classifications", G.SUBJECT, K.URNS,
+        None, "productClassifications", "=")
+    comment: str | None = _maps("Comment", G.SUBJECT, K.TEXT,
+        "comment", "comment", "=")
 
-    declared_unit: str = _maps(K.CHOICE, "declaredunit", "pcf.declaredUnit", "pcf.declaredUnitOfMeasurement")
-    amount: Decimal = _maps(K.NUMBER, "unitaryproductamount", "pcf.unitaryProductAmount", "pcf.declaredUnitAmount", ">0")
-    product_mass: Decimal | None = _maps(K.FIGURE, None, "pcf.productMassPerDeclaredUnit", "=", ">=0")
-    reference_start: datetime = _maps(K.TIME, "referenceperiodstart", "pcf.referencePeriodStart", "=")
-    reference_end: datetime = _maps(K.TIME, "referenceperiodend", "pcf.referencePeriodEnd", "=")
-    region: str | None = _maps(K.CHOICE, "geographyregionorsubregion", "pcf.geographyRegionOrSubregion", "=")
-    country: str | None = _maps(K.TEXT, "countryregioncode", "pcf.geographyCountry", "=")
-    subdivision: str | None = _maps(K.TEXT, "geographycountrysubdivision", "pcf.geographyCountrySubdivision", "=")
+    declared_unit: str = _maps("Declared unit", G.SUBJECT, K.CHOICE,
+        "declaredunit", "pcf.declaredUnit", "pcf.declaredUnitOfMeasurement")
+    amount: Decimal = _maps("Product amount", G.SUBJECT, K.NUMBER,
+        "unitaryproductamount", "pcf.unitaryProductAmount", "pcf.declaredUnitAmount", ">0")
+    product_mass: Decimal | None = _maps("Product mass", G.SUBJECT, K.FIGURE,
+        None, "pcf.productMassPerDeclaredUnit", "=", ">=0")
+    reference_start: datetime = _maps("Reference period start", G.SCOPE, K.TIME,
+        "referenceperiodstart", "pcf.referencePeriodStart", "=")
+    reference_end: datetime = _maps("Reference period end", G.SCOPE, K.TIME,
+        "referenceperiodend", "pcf.referencePeriodEnd", "=")
+    region: str | None = _maps("Region", G.SCOPE, K.CHOICE,
+        "geographyregionorsubregion", "pcf.geographyRegionOrSubregion", "=")
+    country: str | None = _maps("Country", G.SCOPE, K.TEXT,
+        "countryregioncode", "pcf.geographyCountry", "=")
+    subdivision: str | None = _maps("Subdivision", G.SCOPE, K.TEXT,
+        "geographycountrysubdivision", "pcf.geographyCountrySubdivision", "=")
 
-    pcf_excluding_biogenic: Decimal = _maps(K.FIGURE, "pcfexcludingbiogenic", "pcf.pCfExcludingBiogenic", "pcf.pcfExcludingBiogenicUptake")
-    pcf_including_biogenic: Decimal | None = _maps(K.FIGURE, "pcfincludingbiogenic", "pcf.pCfIncludingBiogenic", "pcf.pcfIncludingBiogenicUptake")
-    fossil_emissions: Decimal | None = _maps(K.FIGURE, "fossilghgemissions", "pcf.fossilGhgEmissions", "=", ">=0")
-    fossil_carbon_content: Decimal | None = _maps(K.FIGURE, "fossilcarboncontent", "pcf.fossilCarbonContent", "=", ">=0")
-    biogenic_carbon_content: Decimal | None = _maps(K.FIGURE, "biogeniccarboncontent", "pcf.biogenicCarbonContent", "=", ">=0")
-    biogenic_uptake: Decimal | None = _maps(K.FIGURE, "biogeniccarbonwithdrawal", "pcf.biogenicCarbonWithdrawal", "pcf.biogenicCO2Uptake", "<=0")
-    land_use_change_emissions: Decimal | None = _maps(K.FIGURE, "dlucghgemissions", "pcf.dLucGhgEmissions", "pcf.landUseChangeGhgEmissions", ">=0")
-    land_carbon_leakage: Decimal | None = _maps(K.FIGURE, "ilucghgemissions", "pcf.iLucGhgEmissions", "pcf.landCarbonLeakage", ">=0")
-    land_management_emissions: Decimal | None = _maps(K.FIGURE, "landmanagementghgemissions", "pcf.landManagementGhgEmissions", None)
-    other_biogenic_emissions: Decimal | None = _maps(K.FIGURE, "otherbiogenicghgemissions", "pcf.otherBiogenicGhgEmissions", None, ">=0")
-    aircraft_emissions: Decimal | None = _maps(K.FIGURE, "aircraftghgemissions", "pcf.aircraftGhgEmissions", "=", ">=0")
-    packaging_included: bool | None = _maps(K.BOOLEAN, "packagingemissionsincluded", "pcf.packagingEmissionsIncluded", "=")
-    packaging_emissions: Decimal | None = _maps(K.FIGURE, "packagingghgemissions", "pcf.packagingGhgEmissions", "=", ">=0")
-    packaging_biogenic_carbon_content: Decimal | None = _maps(K.FIGURE, None, None, "pcf.packagingBiogenicCarbonContent", ">=0")
-    recycled_carbon_content: Decimal | None = _maps(K.FIGURE, None, None, "pcf.recycledCarbonContent", ">=0")
-    land_management_fossil_emissions: Decimal | None = _maps(K.FIGURE, None, None, "pcf.landManagementFossilGhgEmissions", ">=0")
-    land_management_biogenic_emissions: Decimal | None = _maps(K.FIGURE, None, None, "pcf.landManagementBiogenicCO2Emissions", ">=0")
-    land_management_removals: Decimal | None = _maps(K.FIGURE, None, None, "pcf.landManagementBiogenicCO2Removals", "<=0")
-    biogenic_non_co2_emissions: Decimal | None = _maps(K.FIGURE, None, None, "pcf.biogenicNonCO2Emissions", ">=0")
-    land_area_occupation: Decimal | None = _maps(K.FIGURE, None, None, "pcf.landAreaOccupation", ">=0")
-    outbound_logistics_emissions: Decimal | None = _maps(K.FIGURE, None, None, "pcf.outboundLogisticsGhgEmissions", ">=0")
-    ccs_included: bool | None = _maps(K.BOOLEAN, None, None, "pcf.ccsTechnologicalCO2CaptureIncluded")
-    ccs_capture: Decimal | None = _maps(K.FIGURE, None, None, "pcf.ccsTechnologicalCO2Capture", "<=0")
-    capture_origin: str | None = _maps(K.TEXT, None, None, "pcf.technologicalCO2CaptureOrigin")
-    technological_removals: Decimal | None = _maps(K.FIGURE, None, None, "pcf.technologicalCO2Removals", "<=0")
-    ccu_carbon_content: Decimal | None = _maps(K.FIGURE, None, None, "pcf.ccuCarbonContent", ">=0")
-    ccu_approach: str | None = _maps(K.CHOICE, None, None, "pcf.ccuCalculationApproach")
-    ccu_certification: str | None = _maps(K.TEXT, None, None, "pcf.ccuCreditCertification")
+    pcf_excluding_biogenic: Decimal = _maps("Total, excluding biogenic uptake", G.TOTAL, K.FIGURE,
+        "pcfexcludingbiogenic", "pcf.pCfExcludingBiogenic", "pcf.pcfExcludingBiogenicUptake", v2_sign=">=0")
+    pcf_including_biogenic: Decimal | None = _maps("Total, including biogenic uptake", G.TOTAL, K.FIGURE,
+        "pcfincludingbiogenic", "pcf.pCfIncludingBiogenic", "pcf.pcfIncludingBiogenicUptake")
+    fossil_emissions: Decimal | None = _maps("Fossil emissions", G.PART, K.FIGURE,
+        "fossilghgemissions", "pcf.fossilGhgEmissions", "=", ">=0")
+    fossil_carbon_content: Decimal | None = _maps("Fossil carbon content", G.CONTENT, K.FIGURE,
+        "fossilcarboncontent", "pcf.fossilCarbonContent", "=", ">=0")
+    biogenic_carbon_content: Decimal | None = _maps("Biogenic carbon content", G.CONTENT, K.FIGURE,
+        "biogeniccarboncontent", "pcf.biogenicCarbonContent", "=", ">=0", of_land=True)
+    biogenic_uptake: Decimal | None = _maps("Biogenic uptake", G.PART, K.FIGURE,
+        "biogeniccarbonwithdrawal", "pcf.biogenicCarbonWithdrawal", "pcf.biogenicCO2Uptake", "<=0", of_land=True)
+    land_use_change_emissions: Decimal | None = _maps("Land-use change", G.PART, K.FIGURE,
+        "dlucghgemissions", "pcf.dLucGhgEmissions", "pcf.landUseChangeGhgEmissions", ">=0", of_land=True)
+    land_carbon_leakage: Decimal | None = _maps("Indirect land-use change", G.ASIDE, K.FIGURE,
+        "ilucghgemissions", "pcf.iLucGhgEmissions", "pcf.landCarbonLeakage", ">=0", of_land=True)
+    land_management_emissions: Decimal | None = _maps("Land management", G.PART, K.FIGURE,
+        "landmanagementghgemissions", "pcf.landManagementGhgEmissions", None, of_land=True)
+    other_biogenic_emissions: Decimal | None = _maps("Other biogenic emissions", G.PART, K.FIGURE,
+        "otherbiogenicghgemissions", "pcf.otherBiogenicGhgEmissions", None, ">=0", of_land=True)
+    aircraft_emissions: Decimal | None = _maps("Aircraft emissions", G.ASIDE, K.FIGURE,
+        "aircraftghgemissions", "pcf.aircraftGhgEmissions", "=", ">=0")
+    packaging_included: bool | None = _maps("Packaging included", G.METHOD, K.BOOLEAN,
+        "packagingemissionsincluded", "pcf.packagingEmissionsIncluded", "=")
+    packaging_emissions: Decimal | None = _maps("Packaging emissions", G.ASIDE, K.FIGURE,
+        "packagingghgemissions", "pcf.packagingGhgEmissions", "=", ">=0")
+    packaging_biogenic_carbon_content: Decimal | None = _maps("Packaging biogenic carbon content", G.CONTENT, K.FIGURE,
+        None, None, "pcf.packagingBiogenicCarbonContent", ">=0", of_land=True)
+    recycled_carbon_content: Decimal | None = _maps("Recycled carbon content", G.CONTENT, K.FIGURE,
+        None, None, "pcf.recycledCarbonContent", ">=0")
+    land_management_fossil_emissions: Decimal | None = _maps("Land management, fossil", G.ASIDE, K.FIGURE,
+        None, None, "pcf.landManagementFossilGhgEmissions", ">=0", of_land=True)
+    land_management_biogenic_emissions: Decimal | None = _maps("Land management, biogenic CO2", G.PART, K.FIGURE,
+        None, None, "pcf.landManagementBiogenicCO2Emissions", ">=0", of_land=True)
+    land_management_removals: Decimal | None = _maps("Land management removals", G.PART, K.FIGURE,
+        None, None, "pcf.landManagementBiogenicCO2Removals", "<=0", of_land=True)
+    biogenic_non_co2_emissions: Decimal | None = _maps("Biogenic, other than CO2", G.PART, K.FIGURE,
+        None, None, "pcf.biogenicNonCO2Emissions", ">=0", of_land=True)
+    land_area_occupation: Decimal | None = _maps("Land area occupation", G.CONTENT, K.FIGURE,
+        None, None, "pcf.landAreaOccupation", ">=0", of_land=True)
+    outbound_logistics_emissions: Decimal | None = _maps("Outbound logistics emissions", G.ASIDE, K.FIGURE,
+        None, None, "pcf.outboundLogisticsGhgEmissions", ">=0")
+    ccs_included: bool | None = _maps("Carbon capture and storage included", G.METHOD, K.BOOLEAN,
+        None, None, "pcf.ccsTechnologicalCO2CaptureIncluded")
+    ccs_capture: Decimal | None = _maps("CO2 captured and stored", G.ASIDE, K.FIGURE,
+        None, None, "pcf.ccsTechnologicalCO2Capture", "<=0")
+    capture_origin: str | None = _maps("Capture origin", G.METHOD, K.TEXT,
+        None, None, "pcf.technologicalCO2CaptureOrigin")
+    technological_removals: Decimal | None = _maps("Technological removals", G.PART, K.FIGURE,
+        None, None, "pcf.technologicalCO2Removals", "<=0")
+    ccu_carbon_content: Decimal | None = _maps("Captured carbon content", G.CONTENT, K.FIGURE,
+        None, None, "pcf.ccuCarbonContent", ">=0")
+    ccu_approach: str | None = _maps("Approach to captured carbon", G.METHOD, K.CHOICE,
+        None, None, "pcf.ccuCalculationApproach")
+    ccu_certification: str | None = _maps("Certification of captured carbon", G.METHOD, K.TEXT,
+        None, None, "pcf.ccuCreditCertification")
 
-    ipcc_reports: tuple[str, ...] | None = _maps(K.TEXTS, "characterizationfactors", "pcf.ipccCharacterizationFactorsSources", "pcf.ipccCharacterizationFactors")
-    standards: tuple[str, ...] | None = _maps(K.TEXTS, "crosssectoralstandardsused1", "pcf.crossSectoralStandards", "=")
-    rules: tuple[Rule, ...] | None = _maps(K.STRUCTURE, "ProductOrSectorSpecificRuleset.rulenames", "pcf.productOrSectorSpecificRules", "=")
-    biogenic_methodology: str | None = _maps(K.CHOICE, "biogenicaccountingmethodology", "pcf.biogenicAccountingMethodology", None)
-    boundary_description: str | None = _maps(K.TEXT, "boundaryprocessesdescription", "pcf.boundaryProcessesDescription", "=")
-    factor_sources: tuple[FactorSource, ...] | None = _maps(K.STRUCTURE, "secondaryemissionfactorsources", "pcf.secondaryEmissionFactorSources", "=")
-    exempted_percent: Decimal | None = _maps(K.PERCENT, "exemptedemissionspercent", "pcf.exemptedEmissionsPercent", "=")
-    exempted_description: str | None = _maps(K.TEXT, "exemptedemissionsdescription", "pcf.exemptedEmissionsDescription", "=")
-    allocation_description: str | None = _maps(K.TEXT, "allocationrulesdescription", "pcf.allocationRulesDescription", "=")
-    uncertainty_description: str | None = _maps(K.TEXT, "uncertaintyassessmentdescription", "pcf.uncertaintyAssessmentDescription", None)
-    primary_data_share: Decimal | None = _maps(K.PERCENT, "primarydatashare", "pcf.primaryDataShare", "=")
-    coverage_percent: Decimal | None = _maps(K.PERCENT, "coveragepercent", "pcf.dqi.coveragePercent", None)
-    technological_dqr: Decimal | None = _maps(K.RATING, "technologicaldqr", "pcf.dqi.technologicalDQR", "=")
-    temporal_dqr: Decimal | None = _maps(K.RATING, "temporaldqr", "pcf.dqi.temporalDQR", "=")
-    geographical_dqr: Decimal | None = _maps(K.RATING, "geographicaldqr", "pcf.dqi.geographicalDQR", "=")
-    completeness_dqr: Decimal | None = _maps(K.RATING, "completenessdqr", "pcf.dqi.completenessDQR", None)
-    reliability_dqr: Decimal | None = _maps(K.RATING, "reliabilitydqr", "pcf.dqi.reliabilityDQR", None)
-    audit: Audit | None = _maps(K.STRUCTURE, "productfootprintassurance", "pcf.assurance", "pcf.verification")
-    extensions: tuple[JsonObject, ...] | None = _maps(K.STRUCTURE, None, "extensions", "=")
+    ipcc_reports: tuple[str, ...] | None = _maps("IPCC reports", G.METHOD, K.TEXTS,
+        "characterizationfactors", "pcf.ipccCharacterizationFactorsSources", "pcf.ipccCharacterizationFactors")
+    standards: tuple[str, ...] | None = _maps("Standards", G.METHOD, K.TEXTS,
+        "crosssectoralstandardsused1", "pcf.crossSectoralStandards", "=")
+    rules: tuple[Rule, ...] | None = _maps("Product or sector rules", G.METHOD, K.STRUCTURE,
+        "ProductOrSectorSpecificRuleset.rulenames", "pcf.productOrSectorSpecificRules", "=")
+    biogenic_methodology: str | None = _maps("Biogenic methodology", G.METHOD, K.CHOICE,
+        "biogenicaccountingmethodology", "pcf.biogenicAccountingMethodology", None)
+    boundary_description: str | None = _maps("Boundary description", G.METHOD, K.TEXT,
+        "boundaryprocessesdescription", "pcf.boundaryProcessesDescription", "=")
+    factor_sources: tuple[FactorSource, ...] | None = _maps("Emission factor sources", G.METHOD, K.STRUCTURE,
+        "secondaryemissionfactorsources", "pcf.secondaryEmissionFactorSources", "=")
+    exempted_percent: Decimal | None = _maps("Exempted emissions", G.QUALITY, K.PERCENT,
+        "exemptedemissionspercent", "pcf.exemptedEmissionsPercent", "=")
+    exempted_description: str | None = _maps("What is exempted", G.METHOD, K.TEXT,
+        "exemptedemissionsdescription", "pcf.exemptedEmissionsDescription", "=")
+    allocation_description: str | None = _maps("Allocation description", G.METHOD, K.TEXT,
+        "allocationrulesdescription", "pcf.allocationRulesDescription", "=")
+    uncertainty_description: str | None = _maps("Uncertainty description", G.METHOD, K.TEXT,
+        "uncertaintyassessmentdescription", "pcf.uncertaintyAssessmentDescription", None)
+    primary_data_share: Decimal | None = _maps("Primary data share", G.QUALITY, K.PERCENT,
+        "primarydatashare", "pcf.primaryDataShare", "=")
+    coverage_percent: Decimal | None = _maps("Coverage of ratings", G.QUALITY, K.PERCENT,
+        "coveragepercent", "pcf.dqi.coveragePercent", None)
+    technological_dqr: Decimal | None = _maps("Technological rating", G.QUALITY, K.RATING,
+        "technologicaldqr", "pcf.dqi.technologicalDQR", "=")
+    temporal_dqr: Decimal | None = _maps("Temporal rating", G.QUALITY, K.RATING,
+        "temporaldqr", "pcf.dqi.temporalDQR", "=")
+    geographical_dqr: Decimal | None = _maps("Geographical rating", G.QUALITY, K.RATING,
+        "geographicaldqr", "pcf.dqi.geographicalDQR", "=")
+    completeness_dqr: Decimal | None = _maps("Completeness rating", G.QUALITY, K.RATING,
+        "completenessdqr", "pcf.dqi.completenessDQR", None)
+    reliability_dqr: Decimal | None = _maps("Reliability rating", G.QUALITY, K.RATING,
+        "reliabilitydqr", "pcf.dqi.reliabilityDQR", None)
+    audit: Audit | None = _maps("Verification", G.QUALITY, K.STRUCTURE,
+        "productfootprintassurance", "pcf.assurance", "pcf.verification")
+    extensions: tuple[JsonObject, ...] | None = _maps("Extensions", G.SUBJECT, K.STRUCTURE,
+        None, "extensions", "=")
     # fmt: on
 
     def per_unit(self, figure: Decimal) -> Decimal:
@@ -209,6 +351,11 @@ class Footprint:
     def for_whole_product(self, figure: Decimal) -> Decimal:
         """One of its figures for the whole `amount`, to 15 digits if the division does not end."""
         return divide(multiply(figure, self.amount), self.basis)[0]
+
+    @property
+    def follows(self) -> Version:
+        """The version of PACT whose definitions its totals have."""
+        return DIALECTS[self.origin].follows
 
     @property
     def geography(self) -> str | None:
@@ -245,12 +392,21 @@ def three_years_after(moment: datetime) -> datetime:
     return moment.replace(year=year)
 
 
-FIELDS = tuple(Field(f.name, *f.metadata["maps"]) for f in fields(Footprint) if f.metadata)
+FIELDS = tuple(Field(f.name, **f.metadata) for f in fields(Footprint) if f.metadata)
 FIELD = {field.name: field for field in FIELDS}
 
 SPELLINGS: dict[Origin, dict[str, str]] = {
-    "pact2": {field.name: field.v2 or field.v3 or "" for field in FIELDS},
-    "pact3": {field.name: field.v3 or field.v2 or "" for field in FIELDS},
-    "cdm": {field.name: field.cdm or field.v2 or field.v3 or "" for field in FIELDS},
+    origin: {
+        it.name: it.name_in(origin) or it.path(dialect.follows) or it.v2 or it.v3 or ""
+        for it in FIELDS
+    }
+    for origin, dialect in DIALECTS.items()
 }
 """What a finding calls each field: the source's own name for it, where it has one."""
+
+_LABELS = {name: it.label for it in FIELDS for name in (it.name, it.v3 or it.v2)}
+
+
+def label_of(name: str) -> str:
+    """Takes a field's name, or the PACT property by which a difference is reported."""
+    return _LABELS.get(name) or name.capitalize()

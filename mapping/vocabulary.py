@@ -44,7 +44,6 @@ MASSLESS_UNITS = frozenset(
 ORIGINS: dict[Version, Origin] = {2: "pact2", 3: "pact3"}
 SPEC_VERSIONS: dict[Version, str] = {2: "2.3.0", 3: "3.0.0"}
 """What a converted footprint says."""
-RATING_SCALES: dict[Version, Literal[3, 5]] = {2: 3, 3: 5}
 CPC_PREFIX = "urn:pact:productclassification:un-cpc:"
 MAX_REVISION = 2**31 - 1
 """The highest `version` of a v2 footprint."""

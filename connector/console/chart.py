@@ -7,29 +7,11 @@ v2 does not say which of them each total holds, and both versions let some be le
 from dataclasses import dataclass
 from decimal import Decimal
 
-from mapping.footprint import Footprint
+from mapping.footprint import FIELDS, Footprint, Group
 
 _GROUPS = {
-    "Totals": ("pcf_excluding_biogenic", "pcf_including_biogenic"),
-    "By origin": (
-        "fossil_emissions",
-        "land_use_change_emissions",
-        "land_management_emissions",
-        "land_management_biogenic_emissions",
-        "biogenic_non_co2_emissions",
-        "other_biogenic_emissions",
-        "land_management_removals",
-        "technological_removals",
-        "biogenic_uptake",
-    ),
-    "Also stated, and not to be added": (
-        "packaging_emissions",
-        "aircraft_emissions",
-        "land_management_fossil_emissions",
-        "ccs_capture",
-        "land_carbon_leakage",
-        "outbound_logistics_emissions",
-    ),
+    group.value: [field.name for field in FIELDS if field.group is group]
+    for group in (Group.TOTAL, Group.PART, Group.ASIDE)
 }
 _THINNEST = 0.4
 
@@ -64,7 +46,7 @@ def chart_of(footprint: Footprint) -> Chart:
     low, high = min(ends), max(ends)
     scale = 100 / ((high - low) or 1)
     axis = abs(low) * scale
-    zeros = [name for name in stated if not stated[name] and name not in _GROUPS["Totals"]]
+    zeros = [name for name in stated if not stated[name] and name not in _GROUPS[Group.TOTAL.value]]
 
     def bar(name: str) -> Bar:
         figure = stated[name]

@@ -10,12 +10,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from starlette.responses import HTMLResponse
 
-from connector.console.labels import label_of
 from connector.phrases import counted
 from connector.printable import printable
 from connector.sync import Report
 from mapping.decimals import trimmed
 from mapping.findings import Finding, Severity
+from mapping.footprint import label_of
 from mapping.repeats import Alike
 
 _SPANS = (

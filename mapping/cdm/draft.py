@@ -15,7 +15,6 @@ from mapping.footprint import Field, Kind
 from mapping.identifiers import as_uuid, distinct_urns, is_urn
 from mapping.settings import MappingSettings
 from mapping.times import format_time
-from mapping.values.scalars import sign_fault
 from mapping.vocabulary import BIOGENIC_METHODOLOGIES, IPCC_REPORT, STANDARDS_V2
 
 _SHORTEST_CUT = 90
@@ -162,11 +161,6 @@ def _uuid(text: str) -> str:
 def _number(field: Field, cell: Any) -> Decimal | int:
     if not isinstance(cell, Decimal | int):
         raise ValueError("it is not a number")
-    if fault := sign_fault(Decimal(cell), field.sign):
+    if fault := field.range_fault(cell, 3):
         raise ValueError(f"it must be {fault}")
-    if field.kind is Kind.PERCENT and not 0 <= cell <= 100:
-        raise ValueError("it must be from 0 to 100")
-    worst = 5 if field.v3 else 3
-    if field.kind is Kind.RATING and not 1 <= cell <= worst:
-        raise ValueError(f"it must be from 1 to {worst}")
     return cell if field.kind is Kind.INTEGER else Decimal(cell)

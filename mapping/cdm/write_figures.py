@@ -34,7 +34,7 @@ def write_figures(row: OutgoingRow) -> None:
     for warning in () if row.plain else unscaled_warnings(footprint, Decimal(1)):
         row.add(EXTENSION_NOT_RESCALED, "extensions", warning)
     _write_ratings(row)
-    if footprint.origin == "pact3" and totals_differ_by_version(footprint):
+    if footprint.follows == 3 and totals_differ_by_version(footprint):
         row.add(
             codes.HEADLINE,
             "pcf_excluding_biogenic",

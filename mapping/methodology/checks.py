@@ -16,7 +16,7 @@ from mapping import codes
 from mapping.codes import UNIT_IN_COMMENT
 from mapping.decimals import EXACT, plain
 from mapping.findings import Code, Finding, Findings
-from mapping.footprint import FIELDS, SPELLINGS, Footprint, Origin, three_years_after
+from mapping.footprint import DIALECTS, FIELDS, SPELLINGS, Footprint, Origin, three_years_after
 from mapping.methodology import ileap
 from mapping.times import format_time
 from mapping.values.names import unit_in_comment
@@ -24,11 +24,10 @@ from mapping.values.names import unit_in_comment
 Scope = Literal["all", "new"]
 """Which findings about an output are wanted. `new` leaves out those that its input has too."""
 
-_FORMAT_NAMES: dict[Origin, str] = {"cdm": "CDM", "pact2": "v2", "pact3": "v3"}
-_NO_PLACE: dict[Origin, set[str]] = {
-    "cdm": {SPELLINGS["cdm"][it.name] for it in FIELDS if not it.cdm},
-    "pact2": {SPELLINGS["pact2"][it.name] for it in FIELDS if not it.v2},
-    "pact3": {SPELLINGS["pact3"][it.name] for it in FIELDS if not it.v3} | {"pcf.dqi"},
+_NO_PLACE = {
+    origin: {SPELLINGS[origin][it.name] for it in FIELDS if not it.name_in(origin)}
+    | ({"pcf.dqi"} if dialect.follows == 3 else set())
+    for origin, dialect in DIALECTS.items()
 }
 _START_OF_2025 = datetime(2025, 1, 1, tzinfo=UTC)
 _END_OF_2027 = datetime(2027, 12, 31, tzinfo=UTC)
@@ -88,7 +87,7 @@ def check_written(written: Footprint, read: Footprint, source: str, scope: Scope
         found = [it for it in found if (it.code, it.field) not in told and not _is_unsaid(it, read)]
     if written.origin == read.origin:
         return found
-    where = _FORMAT_NAMES[written.origin]
+    where = DIALECTS[written.origin].title
     return [replace(it, message=f"as written in {where}, {it.message}") for it in found]
 
 
@@ -100,7 +99,7 @@ def _is_unsaid(finding: Finding, read: Footprint) -> bool:
 def _check(footprint: Footprint, report: _Report) -> list[Finding]:
     _check_periods(footprint, report)
     _check_wanted(footprint, report)
-    (_check_v3_totals if footprint.origin == "pact3" else _check_v2_totals)(footprint, report)
+    (_check_v3_totals if footprint.follows == 3 else _check_v2_totals)(footprint, report)
     _check_mass(footprint, report)
     _check_exclusions(footprint, report)
     _check_details(footprint, report)
@@ -133,7 +132,7 @@ def _check_periods(it: Footprint, report: _Report) -> None:
                 f"{format_time(moment)} is outside the three years after the reference period. "
                 f"Keep it from {format_time(it.reference_end)} to {format_time(latest)}.",
             )
-    if it.origin != "pact3" and (it.validity_start is None) != (it.validity_end is None):
+    if it.follows == 2 and (it.validity_start is None) != (it.validity_end is None):
         field = "validity_end" if it.validity_start else "validity_start"
         report(
             codes.VALIDITY_HALF_OPEN,
@@ -146,7 +145,7 @@ def _check_wanted(it: Footprint, report: _Report) -> None:
     wanted: tuple[str, ...] = ()
     # A calendar year ends at the data owner's midnight.
     end = it.local(it.reference_end).replace(tzinfo=UTC)
-    if it.origin == "pact3":
+    if it.follows == 3:
         wanted, when = _V3_ALWAYS, "in v3"
         if end > _END_OF_2027 and _absent(it, _V3_RATINGS):
             report(
@@ -245,7 +244,7 @@ def _check_mass(it: Footprint, report: _Report) -> None:
 
 
 def _check_exclusions(it: Footprint, report: _Report) -> None:
-    if it.origin != "pact3" and it.exempted_percent is not None and it.exempted_percent > 5:
+    if it.follows == 2 and it.exempted_percent is not None and it.exempted_percent > 5:
         report(
             codes.EXEMPTION_HIGH,
             "exempted_percent",

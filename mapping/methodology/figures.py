@@ -4,12 +4,12 @@ from decimal import Decimal
 
 from mapping import codes
 from mapping.decimals import EXACT, divide, multiply, plain
-from mapping.footprint import FIELD, FIELDS, Footprint, Kind
+from mapping.footprint import FIELD, FIELDS, RATING_SCALES, Footprint, Kind
 from mapping.methodology.extensions import unscaled_warnings
 from mapping.methodology.ratings import rescaled
 from mapping.methodology.translation import Translation
 from mapping.settings import MappingSettings
-from mapping.vocabulary import MASSLESS_UNITS, RATING_SCALES
+from mapping.vocabulary import MASSLESS_UNITS
 
 _FIGURES = {
     2: [field.name for field in FIELDS if field.kind is Kind.FIGURE and field.v2],

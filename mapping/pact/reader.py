@@ -7,7 +7,7 @@ from typing import Any
 from mapping import defaults, jsontext
 from mapping.codes import MALFORMED_URN, MISSING, NOT_JSON, NOT_STATED
 from mapping.findings import Findings, errors
-from mapping.footprint import FIELDS, SPELLINGS, Footprint, JsonObject, Kind, Version
+from mapping.footprint import FIELDS, RATING_SCALES, SPELLINGS, Footprint, JsonObject, Kind, Version
 from mapping.identifiers import cpc_code, malformed_urns
 from mapping.methodology import ileap
 from mapping.methodology.checks import check_headline
@@ -19,13 +19,7 @@ from mapping.settings import MappingSettings
 from mapping.times import parse_time, utc_offset
 from mapping.values import places
 from mapping.values.scalars import folded, shown
-from mapping.vocabulary import (
-    ORIGINS,
-    RATING_SCALES,
-    STANDARD_LABELS,
-    earliest_report,
-    lists_ipcc_reports,
-)
+from mapping.vocabulary import ORIGINS, STANDARD_LABELS, earliest_report, lists_ipcc_reports
 
 MAX_VALUES = 200_000
 """In one footprint, counted by commas and brackets, since each takes memory to parse."""

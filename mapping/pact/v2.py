@@ -2,10 +2,11 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, StrictBool, StrictInt, WithJsonSchema, model_validator
+from pydantic import Field, StrictBool, StrictInt, model_validator
 
+from mapping.footprint import Kind
+from mapping.values.models import Assurance as Assurance
 from mapping.values.models import (
-    AboveZero,
     DecimalString,
     EmissionFactorSource,
     Identity,
@@ -17,10 +18,9 @@ from mapping.values.models import (
     ProductOrSectorSpecificRule,
     Scope,
     Time,
-    ZeroOrLess,
-    ZeroOrMore,
+    in_range,
+    number_on_scale,
 )
-from mapping.values.models import Assurance as Assurance
 from mapping.vocabulary import (
     MAX_REVISION,
     BiogenicMethodology,
@@ -29,12 +29,9 @@ from mapping.vocabulary import (
     lists_ipcc_reports,
 )
 
-Percent = Annotated[
-    Number, Field(ge=0, le=100), WithJsonSchema({"type": "number", "minimum": 0, "maximum": 100})
-]
-Rating = Annotated[
-    Number, Field(ge=1, le=3), WithJsonSchema({"type": "number", "minimum": 1, "maximum": 3})
-]
+Figure = Annotated[DecimalString, in_range(2)]
+Percent = Annotated[Number, in_range(2), number_on_scale(Kind.PERCENT, 2)]
+Rating = Annotated[Number, in_range(2), number_on_scale(Kind.RATING, 2)]
 
 
 class DataQualityIndicators(PactObject):
@@ -52,31 +49,27 @@ class CarbonFootprint(Scope):
     """Figures for one `declaredUnit`: emissions in kgCO2e, and contents in kg of carbon."""
 
     declaredUnit: UnitV2
-    unitaryProductAmount: AboveZero = Field(
-        description="How many declared units the product holds."
-    )
-    productMassPerDeclaredUnit: ZeroOrMore | None = Field(
+    unitaryProductAmount: Figure = Field(description="How many declared units the product holds.")
+    productMassPerDeclaredUnit: Figure | None = Field(
         None, description="In kg, without packaging. From 2.3."
     )
-    pCfExcludingBiogenic: ZeroOrMore = Field(description="The total without biogenic CO2.")
-    pCfIncludingBiogenic: DecimalString | None = Field(
+    pCfExcludingBiogenic: Figure = Field(description="The total without biogenic CO2.")
+    pCfIncludingBiogenic: Figure | None = Field(
         None, description="The total with all biogenic emissions and removals."
     )
-    fossilGhgEmissions: ZeroOrMore
-    fossilCarbonContent: ZeroOrMore
-    biogenicCarbonContent: ZeroOrMore
-    dLucGhgEmissions: ZeroOrMore | None = Field(None, description="From direct land use change.")
-    iLucGhgEmissions: ZeroOrMore | None = Field(None, description="From indirect land use change.")
-    landManagementGhgEmissions: DecimalString | None = Field(
-        None, description="Emissions less removals."
-    )
-    otherBiogenicGhgEmissions: ZeroOrMore | None = None
-    biogenicCarbonWithdrawal: ZeroOrLess | None = Field(
+    fossilGhgEmissions: Figure
+    fossilCarbonContent: Figure
+    biogenicCarbonContent: Figure
+    dLucGhgEmissions: Figure | None = Field(None, description="From direct land use change.")
+    iLucGhgEmissions: Figure | None = Field(None, description="From indirect land use change.")
+    landManagementGhgEmissions: Figure | None = Field(None, description="Emissions less removals.")
+    otherBiogenicGhgEmissions: Figure | None = None
+    biogenicCarbonWithdrawal: Figure | None = Field(
         None, description="The product's biogenic carbon as CO2e. Zero or less."
     )
-    aircraftGhgEmissions: ZeroOrMore | None = None
+    aircraftGhgEmissions: Figure | None = None
     packagingEmissionsIncluded: StrictBool
-    packagingGhgEmissions: ZeroOrMore | None = Field(
+    packagingGhgEmissions: Figure | None = Field(
         None, description="Only if packaging emissions are included."
     )
     characterizationFactors: Literal["AR5", "AR6"] = Field(

@@ -5,7 +5,6 @@ from typing import Annotated
 from pydantic import Field, StrictBool
 
 from mapping.values.models import (
-    AboveZero,
     DecimalString,
     EmissionFactorSource,
     Identity,
@@ -15,66 +14,64 @@ from mapping.values.models import (
     ProductOrSectorSpecificRule,
     Scope,
     Uri,
-    ZeroOrLess,
-    ZeroOrMore,
+    in_range,
 )
 from mapping.values.models import Verification as Verification
 from mapping.vocabulary import CcuApproach, UnitV3
 
-Percent = Annotated[DecimalString, Field(ge=0, le=100)]
-Rating = Annotated[DecimalString, Field(ge=1, le=5)]
+Figure = Annotated[DecimalString, in_range(3)]
 
 
 class DataQualityIndicators(PactObject):
     """Ratings from 1, best, to 5, worst."""
 
-    technologicalDQR: Rating
-    temporalDQR: Rating
-    geographicalDQR: Rating
+    technologicalDQR: Figure
+    temporalDQR: Figure
+    geographicalDQR: Figure
 
 
 class CarbonFootprint(Scope):
     """Figures for the whole `declaredUnitAmount`: emissions in kgCO2e, contents in kg of carbon."""
 
     declaredUnitOfMeasurement: UnitV3
-    declaredUnitAmount: AboveZero = Field(description="How many units each figure is stated for.")
-    productMassPerDeclaredUnit: ZeroOrMore = Field(
+    declaredUnitAmount: Figure = Field(description="How many units each figure is stated for.")
+    productMassPerDeclaredUnit: Figure = Field(
         description="In kg, without packaging. 0 for energy, transport and services."
     )
-    pcfExcludingBiogenicUptake: DecimalString = Field(
+    pcfExcludingBiogenicUptake: Figure = Field(
         description="The total without the CO2 that the product's biomass took up."
     )
-    pcfIncludingBiogenicUptake: DecimalString = Field(description="The total with that uptake.")
-    fossilGhgEmissions: ZeroOrMore
-    fossilCarbonContent: ZeroOrMore
-    biogenicCarbonContent: ZeroOrMore | None = None
-    recycledCarbonContent: ZeroOrMore | None = None
-    landUseChangeGhgEmissions: ZeroOrMore | None = None
-    landCarbonLeakage: ZeroOrMore | None = Field(None, description="From indirect land use change.")
-    landManagementFossilGhgEmissions: ZeroOrMore | None = Field(
+    pcfIncludingBiogenicUptake: Figure = Field(description="The total with that uptake.")
+    fossilGhgEmissions: Figure
+    fossilCarbonContent: Figure
+    biogenicCarbonContent: Figure | None = None
+    recycledCarbonContent: Figure | None = None
+    landUseChangeGhgEmissions: Figure | None = None
+    landCarbonLeakage: Figure | None = Field(None, description="From indirect land use change.")
+    landManagementFossilGhgEmissions: Figure | None = Field(
         None, description="A part of `fossilGhgEmissions`."
     )
-    landManagementBiogenicCO2Emissions: ZeroOrMore | None = None
-    landManagementBiogenicCO2Removals: ZeroOrLess | None = Field(None, description="Zero or less.")
-    biogenicCO2Uptake: ZeroOrLess | None = Field(None, description="Zero or less.")
-    biogenicNonCO2Emissions: ZeroOrMore | None = None
-    landAreaOccupation: ZeroOrMore | None = Field(None, description="In square metres a year.")
-    aircraftGhgEmissions: ZeroOrMore | None = None
+    landManagementBiogenicCO2Emissions: Figure | None = None
+    landManagementBiogenicCO2Removals: Figure | None = Field(None, description="Zero or less.")
+    biogenicCO2Uptake: Figure | None = Field(None, description="Zero or less.")
+    biogenicNonCO2Emissions: Figure | None = None
+    landAreaOccupation: Figure | None = Field(None, description="In square metres a year.")
+    aircraftGhgEmissions: Figure | None = None
     packagingEmissionsIncluded: StrictBool | None = None
-    packagingGhgEmissions: ZeroOrMore | None = Field(
+    packagingGhgEmissions: Figure | None = Field(
         None, description="Only if packaging emissions are included."
     )
-    packagingBiogenicCarbonContent: ZeroOrMore | None = None
-    outboundLogisticsGhgEmissions: ZeroOrMore | None = Field(
+    packagingBiogenicCarbonContent: Figure | None = None
+    outboundLogisticsGhgEmissions: Figure | None = Field(
         None, description="Reported beside the totals."
     )
     ccsTechnologicalCO2CaptureIncluded: StrictBool | None = Field(
         None, description="Whether carbon capture and storage is within the boundary."
     )
-    ccsTechnologicalCO2Capture: ZeroOrLess | None = Field(None, description="Zero or less.")
+    ccsTechnologicalCO2Capture: Figure | None = Field(None, description="Zero or less.")
     technologicalCO2CaptureOrigin: str | None = None
-    technologicalCO2Removals: ZeroOrLess | None = Field(None, description="Zero or less.")
-    ccuCarbonContent: ZeroOrMore | None = Field(
+    technologicalCO2Removals: Figure | None = Field(None, description="Zero or less.")
+    ccuCarbonContent: Figure | None = Field(
         None, description="Captured carbon that is used in the product."
     )
     ccuCalculationApproach: CcuApproach | None = None
@@ -88,10 +85,10 @@ class CarbonFootprint(Scope):
     productOrSectorSpecificRules: NonEmptySet[ProductOrSectorSpecificRule] | None = None
     boundaryProcessesDescription: str | None = None
     secondaryEmissionFactorSources: list[EmissionFactorSource] | None = Field(None, min_length=1)
-    exemptedEmissionsPercent: Percent
+    exemptedEmissionsPercent: Figure
     exemptedEmissionsDescription: str | None = None
     allocationRulesDescription: str | None = None
-    primaryDataShare: Percent | None = None
+    primaryDataShare: Figure | None = None
     dqi: DataQualityIndicators | None = None
     verification: Verification | None = None
 

@@ -17,6 +17,7 @@ from mapping.pact.properties import SHAPES
 from mapping.settings import MappingSettings
 from mapping.times import format_time
 from mapping.values import places, scalars
+from mapping.values.fields import is_quoted
 from mapping.values.scalars import Reader, shown
 from mapping.vocabulary import BIOGENIC_METHODOLOGIES, ORIGINS, SPEC_VERSIONS, UNITS_V2
 
@@ -41,7 +42,7 @@ def _slots(version: Version) -> list[_Slot]:
         if path := field.path(version):
             parent, _, name = path.rpartition(".")
             known = SHAPES[version][parent].properties[name]
-            quoted = version == 3 or field.kind in (Kind.FIGURE, Kind.NUMBER)
+            quoted = is_quoted(field, version)
             required = known.required and parent != "pcf.dqi"
             slots.append(_Slot(field.name, field.kind, parent, name, quoted, required, known.read))
     return slots
@@ -147,7 +148,7 @@ def _fit_v2(draft: Translation) -> None:
         )
     if footprint.biogenic_methodology not in (None, *BIOGENIC_METHODOLOGIES):
         draft.leave_out("biogenic_methodology", "v2's list lacks it")
-    if footprint.origin == "pact3" and (exempted := footprint.exempted_percent or 0) > 5:
+    if footprint.follows == 3 and (exempted := footprint.exempted_percent or 0) > 5:
         draft.report(
             EXEMPTION_HIGH,
             "exempted_percent",

@@ -12,7 +12,6 @@ from mapping.values.scalars import Reader
 from mapping.vocabulary import (
     BIOGENIC_METHODOLOGIES,
     IPCC_REPORT,
-    RATING_SCALES,
     SPEC_VERSION,
     STANDARD_LABELS,
     STANDARDS_V2,
@@ -122,7 +121,6 @@ _BY_NAME: dict[str, Reader] = {
 _BY_VERSION: dict[Version, dict[str, Reader]] = {
     2: {
         "declared_unit": scalars.choice(UNITS_V2, _UNITS),
-        "pcf_excluding_biogenic": scalars.decimal(quoted=True, sign=">=0"),
         "biogenic_uptake": _once_positive("a withdrawal", "release 2.0.0"),
         "standards": scalars.several(_growing(STANDARDS_V2, _STANDARDS)),
         "audit": structures.read_assurance,
@@ -141,9 +139,15 @@ _BY_VERSION: dict[Version, dict[str, Reader]] = {
 def reader_of(field: Field, version: Version) -> Reader:
     if special := _BY_VERSION[version].get(field.name) or _BY_NAME.get(field.name):
         return special
-    if field.kind in (Kind.FIGURE, Kind.NUMBER):
-        return scalars.decimal(quoted=True, sign=field.sign)
-    if field.kind in (Kind.PERCENT, Kind.RATING):
-        scale = (0, 100) if field.kind is Kind.PERCENT else (1, RATING_SCALES[version])
-        return scalars.decimal(quoted=version == 3, scale=scale)
-    return _BY_KIND[field.kind]
+    if field.kind in _BY_KIND:
+        return _BY_KIND[field.kind]
+    return number_reader(field, version, quoted=is_quoted(field, version))
+
+
+def number_reader(field: Field, version: Version, *, quoted: bool) -> Reader:
+    return scalars.decimal(quoted=quoted, fault=lambda number: field.range_fault(number, version))
+
+
+def is_quoted(field: Field, version: Version) -> bool:
+    """Whether PACT writes the number as a string."""
+    return version == 3 or field.kind in (Kind.FIGURE, Kind.NUMBER)

@@ -17,12 +17,13 @@ from pydantic import (
     Field,
     PlainSerializer,
     StrictBool,
+    ValidationInfo,
     WithJsonSchema,
     model_validator,
 )
 
 from mapping.decimals import plain
-from mapping.footprint import Status
+from mapping.footprint import FIELDS, Kind, Status, Version, scale_of
 from mapping.identifiers import URN_PATTERN
 from mapping.places import COUNTRY, SUBDIVISION
 from mapping.vocabulary import (
@@ -61,6 +62,23 @@ def _uri(text: str) -> str:
     return text
 
 
+def in_range(version: Version) -> AfterValidator:
+    """Holds a number to the sign or the scale that the table of fields gives its property."""
+    fields = {(it.path(version) or "").rpartition(".")[2]: it for it in FIELDS}
+
+    def check(number: Decimal, info: ValidationInfo) -> Decimal:
+        if fault := fields[info.field_name or ""].range_fault(number, version):
+            raise ValueError(f"it must be {fault}")
+        return number
+
+    return AfterValidator(check)
+
+
+def number_on_scale(kind: Kind, version: Version) -> WithJsonSchema:
+    low, high = scale_of(kind, version) or (None, None)
+    return WithJsonSchema({"type": "number", "minimum": low, "maximum": high})
+
+
 DecimalString = Annotated[
     Decimal,
     BeforeValidator(_decimal_string),
@@ -69,9 +87,6 @@ DecimalString = Annotated[
         {"type": "string", "format": "decimal", "pattern": DECIMAL.pattern, "examples": ["1.5"]}
     ),
 ]
-AboveZero = Annotated[DecimalString, Field(gt=0)]
-ZeroOrMore = Annotated[DecimalString, Field(ge=0)]
-ZeroOrLess = Annotated[DecimalString, Field(le=0)]
 Number = Annotated[
     Decimal,
     BeforeValidator(_not_a_string),

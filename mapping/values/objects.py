@@ -39,6 +39,11 @@ class Shape:
         The caller deals with the absence of a `tolerated` property.
         """
         declared = model.model_fields
+        if lacking := readers.keys() - declared.keys():
+            raise TypeError(
+                f"The table of fields names {', '.join(sorted(lacking))}, but the model "
+                f"{model.__module__}.{model.__name__} has no such property. Add it there."
+            )
         self.properties = {
             name: Property(
                 attribute,

@@ -9,7 +9,6 @@ from typing import Any
 from mapping import codes, jsontext
 from mapping.decimals import MAX_DIGITS, MAX_EXPONENT, plain, within_limits
 from mapping.findings import Code, Findings
-from mapping.footprint import Sign
 from mapping.identifiers import as_uuid, is_urn
 from mapping.times import format_time, parse_time
 from mapping.vocabulary import DECIMAL, MAX_REVISION
@@ -20,7 +19,6 @@ Reader = Callable[[Any, str, Findings], Any]
 _LOOSE_DECIMAL = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]{1,9})?")
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9. ]*,[0-9,.]+")
 _RFC_3339 = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d{1,6}0*)?(Z|[+-]\d\d:\d\d)")
-_SIGNS = {">=0": "zero or more", "<=0": "zero or less", ">0": "more than zero"}
 
 
 def shown(value: object) -> str:
@@ -31,12 +29,6 @@ def shown(value: object) -> str:
 
 def folded(text: str) -> str:
     return "".join(filter(str.isalnum, text.casefold()))
-
-
-def sign_fault(number: Decimal, sign: Sign) -> str | None:
-    """What the number should be, if it is not."""
-    wrong = number < 0 if sign == ">=0" else number > 0 if sign == "<=0" else number <= 0
-    return _SIGNS.get(sign) if wrong else None
 
 
 def wrong_type(value: object, wanted: str, path: str, findings: Findings) -> None:
@@ -91,8 +83,8 @@ def json_object(value: Any, path: str, findings: Findings) -> dict[str, Any] | N
     return None
 
 
-def decimal(*, quoted: bool, sign: Sign = "any", scale: tuple[int, int] | None = None) -> Reader:
-    """`quoted`: PACT writes it as a string, and not as a JSON number."""
+def decimal(*, quoted: bool, fault: Callable[[Decimal], str | None] | None = None) -> Reader:
+    """`quoted`: it should be a string, not a JSON number. `fault` says what it must be."""
 
     def read(value: Any, path: str, findings: Findings) -> Decimal | None:
         number: Decimal | None
@@ -110,10 +102,7 @@ def decimal(*, quoted: bool, sign: Sign = "any", scale: tuple[int, int] | None =
         else:
             wrong_type(value, "a decimal number", path, findings)
             return None
-        wanted = sign_fault(number, sign)
-        if scale and not scale[0] <= number <= scale[1]:
-            wanted = f"from {scale[0]} to {scale[1]}"
-        if wanted:
+        if fault and (wanted := fault(number)):
             findings.add(codes.OUT_OF_RANGE, path, f"{shown(value)} must be {wanted}. Correct it.")
             return None
         return number
@@ -137,7 +126,9 @@ def _loose_decimal(value: str, path: str, findings: Findings) -> Decimal | None:
     return None
 
 
-_revision_number = decimal(quoted=False, scale=(0, MAX_REVISION))
+_revision_number = decimal(
+    quoted=False, fault=lambda it: None if 0 <= it <= MAX_REVISION else f"from 0 to {MAX_REVISION}"
+)
 
 
 def revision(value: Any, path: str, findings: Findings) -> int | None:

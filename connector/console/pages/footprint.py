@@ -45,6 +45,7 @@ def one(visit: Visiting) -> Response:
         whole=footprint.for_whole_product(figure),
         chart=chart_of(footprint),
         ratings=_ratings(footprint),
+        percentages=[field.name for field in FIELDS if field.kind is Kind.PERCENT],
         fields={field.name: text for field in FIELDS if (text := shown(footprint, field))},
         partners=partners,
         covering=covering,

@@ -53,7 +53,7 @@ def _layout(document: bytes) -> list[str]:
 
 def has_lifecycle_of(footprint: Footprint, published: Footprint) -> bool:
     """Whether it is as the footprint is now, or as it was before it was deprecated."""
-    if footprint.origin == "pact3":
+    if footprint.follows == 3:
         return footprint.status in ("Active", published.status)
     if footprint.status != published.status:
         return footprint.status == "Active" and (footprint.version or 0) < (published.version or 0)

@@ -78,7 +78,7 @@ def edition_of(
             preceding_ids=(replaces, *others),
             created=now,
             updated=None,
-            version=None if footprint.origin == "pact3" else 0,
+            version=None if footprint.follows == 3 else 0,
         )
     elif id_is_taken or not footprint.created:
         key = str(uuid.uuid4()) if id_is_taken else footprint.id

@@ -6,13 +6,12 @@ from connector.phrases import counted
 from connector.sync.received import codes
 from mapping import jsontext
 from mapping.findings import Finding
-from mapping.footprint import FIELDS, Footprint
+from mapping.footprint import FIELDS, Footprint, Group
 
-_BOOKKEEPING = ("version", "updated", "status_comment")
 _V2_ONLY = {
     field.name: field.v2.split(".")
     for field in FIELDS
-    if field.v2 and not field.v3 and field.name not in _BOOKKEEPING
+    if field.v2 and not field.v3 and field.group is not Group.LIFECYCLE
 }
 
 
