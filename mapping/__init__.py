@@ -1,16 +1,18 @@
 """Translation between CDM tables and PACT documents. No network and no database."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from mapping.errors import InputError
 from mapping.findings import Finding, Severity
+from mapping.lazy import names_from
 
 if TYPE_CHECKING:
+    from mapping.converting import convert
     from mapping.footprint import Footprint
+    from mapping.output import Outgoing
     from mapping.reading import read_inputs
     from mapping.settings import MappingSettings
-    from mapping.writing import Outgoing, write_footprints
+    from mapping.writing import write_footprints
 
 __all__ = [
     "Finding",
@@ -19,6 +21,7 @@ __all__ = [
     "MappingSettings",
     "Outgoing",
     "Severity",
+    "convert",
     "read_inputs",
     "write_footprints",
 ]
@@ -26,14 +29,9 @@ __all__ = [
 _MODULES = {
     "Footprint": "footprint",
     "MappingSettings": "settings",
-    "Outgoing": "writing",
+    "Outgoing": "output",
+    "convert": "converting",
     "read_inputs": "reading",
     "write_footprints": "writing",
 }
-
-
-def __getattr__(name: str) -> Any:
-    """Loads the heavier names when first used, since even `--help` imports this package."""
-    if name not in _MODULES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+__getattr__ = names_from(__name__, _MODULES)

@@ -205,3 +205,6 @@ FILLED = Code(
     "A property is filled in without a guess: empty text, version 0, the time of writing, or a "
     "value that another property states.",
 )
+OTHER_FORMAT = Code(
+    "pact-other-format", _ERROR, "The document is PACT v1, a release after v3, or Catena-X."
+)

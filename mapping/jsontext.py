@@ -3,8 +3,9 @@
 import json
 import re
 from collections import Counter
+from collections.abc import Iterable
 from decimal import Decimal
-from typing import Any, NoReturn
+from typing import IO, Any, NoReturn
 
 import msgspec
 
@@ -109,3 +110,18 @@ _DECODER = json.JSONDecoder(
 )
 _ENCODER = msgspec.json.Encoder(decimal_format=_number)
 _SORTING_ENCODER = msgspec.json.Encoder(decimal_format=_number, order="sorted")
+
+
+def write_array(stream: IO[bytes], items: Iterable[bytes], depth: int = 0) -> None:
+    """Indents them as a value at that depth. Only the blanks between their tokens change."""
+    separator, margin = b"[", b"\n" + b"  " * depth
+    for item in items:
+        text = b"\n" + msgspec.json.format(item, indent=2)
+        stream.write(separator + text.replace(b"\n", margin + b"  "))
+        separator = b","
+    stream.write(b"[]" if separator == b"[" else margin + b"]")
+
+
+def write_lines(stream: IO[bytes], items: Iterable[bytes]) -> None:
+    for item in items:
+        stream.write(msgspec.json.format(item, indent=-1) + b"\n")

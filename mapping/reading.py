@@ -7,14 +7,16 @@ from pathlib import Path
 
 import msgspec
 
-from mapping.cdm import read_cdm
 from mapping.changes import fingerprint
 from mapping.codes import DEFAULT_USED
+from mapping.documents import read_document
 from mapping.errors import InputError
 from mapping.files import codes
-from mapping.files.inputs import Contents, read_contents
+from mapping.files.inputs import read_contents
+from mapping.files.intake import Contents
+from mapping.files.io.sources import shown_path
 from mapping.findings import Finding, Severity
-from mapping.pact import read_pact
+from mapping.formats import FORMATS, loaded
 from mapping.record import Record
 from mapping.settings import MappingSettings
 
@@ -67,7 +69,7 @@ class Reading:
                 places.setdefault(_ID.decode(document).id.lower(), []).append(place)
         editions: dict[object, dict[int, str]] = {}
         for place in (place for alike in places.values() if len(alike) > 1 for place in alike):
-            if it := read_pact(documents[place][1], "", self._settings).footprint:
+            if it := read_document(documents[place][1], "", self._settings).footprint:
                 # A v2 and a v3 document of one footprint never say quite the same.
                 edition = (it.id, it.origin, it.version or 0, it.status, it.company_name)
                 editions.setdefault(edition, {})[place] = fingerprint(it)
@@ -98,7 +100,7 @@ class Reading:
         documents = self._contents.documents
         first: dict[str, int] = {}
         for place, (source, document) in enumerate(documents):
-            record = read_pact(document, source, self._settings)
+            record = read_document(document, source, self._settings)
             if footprint := record.footprint:
                 # In v2, each version of a footprint keeps its id.
                 earlier = first.setdefault(f"{footprint.id} {footprint.version or 0}", place)
@@ -107,20 +109,22 @@ class Reading:
                     record.findings.append(codes.REPEATED_ID.at(source, "id", message))
             yield record
         if self._contents.tables:
-            yield from read_cdm(self._contents.tables, self._settings)
+            yield from loaded(FORMATS["cdm"].reader)(self._contents.tables, self._settings)
 
 
-def read_inputs(paths: Iterable[Path], settings: MappingSettings) -> Reading:
+def read_inputs(
+    paths: Iterable[Path], settings: MappingSettings, *, within: Path | None = None
+) -> Reading:
     """Reads files, folders and zips as one input. `-` is standard input.
 
     Raises `InputError` at once, and never while iterating, if an input cannot be read or none is
-    about footprints.
+    about footprints. Findings name the files from the folder `within`, if that is given.
     """
     paths = list(paths)
-    contents = read_contents(paths, settings)
+    contents = read_contents(paths, settings, within)
     tables = [contents.tables[name] for name in _FOOTPRINT_TABLES if name in contents.tables]
     if not len(contents.documents) and not any(tables) and not contents.withdrawn:
-        named = ", ".join(map(str, paths))
+        named = ", ".join(shown_path(path, within) for path in paths)
         if not tables and not contents.has_empty_list:
             raise InputError(_no_footprints(named, contents))
         contents.findings.append(codes.NO_FOOTPRINTS.at(named, "", "It lists no footprints."))

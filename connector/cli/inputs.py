@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from connector.errors import UsageError
+from mapping.files.types import TABLE_ENDINGS
+from mapping.formats import FORMATS, FormatName
 
 if TYPE_CHECKING:
     from mapping.settings import MappingSettings
@@ -20,9 +21,14 @@ Inputs = Annotated[
     ),
 ]
 To = Annotated[
-    Literal["pact2", "pact3", "cdm"],
+    FormatName,
     typer.Option("--to", help="What to write.", case_sensitive=False, show_default=False),
 ]
+
+
+_ENDINGS = "; ".join(
+    f"{it.name}: {', '.join(it.endings or TABLE_ENDINGS)}" for it in FORMATS.values()
+)
 
 
 def _dash_is_standard_output(path: Path | None) -> Path | None:
@@ -36,8 +42,8 @@ Output = Annotated[
         "-o",
         metavar="PATH",
         callback=_dash_is_standard_output,
-        help="Where to write; the ending picks the format. PACT: .json or .jsonl. "
-        "CDM: .json, .csv, .tsv, .xlsx, .zip or a folder. By default, JSON is printed.",
+        help=f"Where to write. The ending picks the type of file: {_ENDINGS}. By default, the "
+        "result is printed.",
     ),
 ]
 Encoding = Annotated[
@@ -70,21 +76,3 @@ def reading_settings(
     options = {"encoding": encoding, "decimal_mark": decimal_mark, "date_order": date_order}
     given = {name: value for name, value in options.items() if value}
     return mapping_settings(home).model_copy(update=given)
-
-
-def refuse_to_overwrite(output: Path | None, inputs: list[Path]) -> None:
-    """A folder that is read counts with all its files, and one that is written with its tables."""
-    from mapping.cdm.schema import TABLES
-    from mapping.files.cdm_folder.writer import MANIFEST, file_names
-
-    if not output or not output.exists():
-        return
-    written = [output]
-    if output.is_dir():
-        written += (output / name for table in TABLES for name in (*file_names(table), MANIFEST))
-    read = [path for path in inputs if path.exists()]
-    for path in filter(Path.exists, written):
-        for each in read:
-            if each.samefile(path) or each.resolve() in path.resolve().parents:
-                place = f"outside the folder {each}" if each.is_dir() else "to another path"
-                raise UsageError(f"{path} is also an input, and would be lost. Write {place}.")

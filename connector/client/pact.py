@@ -21,9 +21,9 @@ from connector.client.tls import trust
 from connector.client.urls import base_url, check_url, shown
 from connector.client.versions import VERSIONS, no_such_route, nothing_offered, sample
 from connector.errors import PartnerError, UsageError
+from mapping.documents import read_document
 from mapping.findings import Severity, errors
 from mapping.footprint import Footprint, Version
-from mapping.pact import read_pact
 from mapping.pact.criteria import Criteria
 from mapping.record import Record
 from mapping.settings import MappingSettings
@@ -251,7 +251,7 @@ class PactClient:
 
     def _read(self, item: Listed, version: Version) -> Record:
         source = f"{shown(self._session.url)}/{version}/footprints {item.id or '(no id)'}"
-        return read_pact(item.document, source, self._settings, version)
+        return read_document(item.document, source, self._settings, version)
 
     def _report(self, record: Record) -> None:
         for finding in record.findings:

@@ -15,16 +15,18 @@ from connector.store.received import ReceivedFootprint
 from connector.store.repository import chunks
 from connector.sync import Report
 from connector.sync.exporting import outgoing
+from mapping.files.types import FILE_TYPES
+from mapping.formats import FORMATS
 from mapping.settings import MappingSettings
-from mapping.writing import Format, write_footprints
+from mapping.writing import write_footprints
 
 Entry = OwnFootprint | ReceivedFootprint
-FORMATS: dict[str, tuple[str, Format, str]] = {
-    "xlsx": ("Excel workbook (CDM)", "cdm", ".xlsx"),
-    "csv": ("CSV (CDM)", "cdm", ".csv"),
-    "zip": ("CDM folder, zipped", "cdm", ".zip"),
-    "pact3": ("PACT v3 JSON", "pact3", ".v3.json"),
-    "pact2": ("PACT v2 JSON", "pact2", ".v2.json"),
+DOWNLOADS = {
+    it.written[0][1:]: (it.download, "cdm", it.written[0]) for it in FILE_TYPES if it.download
+} | {
+    it.name: (f"{it.title} {it.endings[0][1:].upper()}", it.name, it.download)
+    for it in FORMATS.values()
+    if it.endings
 }
 """Each one's title, what is written, and the file's ending."""
 
@@ -44,7 +46,7 @@ class Download:
 def write_download(
     entries: Iterable[Entry], key: str, stem: str, settings: MappingSettings
 ) -> Download:
-    _, to, ending = FORMATS[key]
+    _, to, ending = DOWNLOADS[key]
     report = Report(stem)
     download = Download(stem + ending, report)
     items = (outgoing(entry, to) for entry in entries)

@@ -11,6 +11,7 @@ from mapping.cdm import CdmWriter
 from mapping.decimals import plain
 from mapping.findings import Finding
 from mapping.footprint import FIELDS, Field, Footprint, Kind, Version
+from mapping.formats import FORMATS
 from mapping.pact import write_pact
 from mapping.settings import MappingSettings
 
@@ -33,7 +34,7 @@ class Rendition:
         return jsontext.dumps(self.value, indent=2).decode()
 
     def cell(self, field: Field, stated: bool) -> Cell:
-        path = {"xlsx": field.cdm, "pact2": field.v2, "pact3": field.v3}[self.key]
+        path = field.cdm if self.key == "xlsx" else field.name_in(FORMATS[self.key].origin)
         if not self.value:
             return "", "not written"
         if not path:
@@ -61,7 +62,7 @@ def compared(footprint: Footprint, renditions: list[Rendition]) -> dict[str, lis
 
 
 def _pact(entry: Entry, version: Version, settings: MappingSettings) -> Rendition:
-    served = outgoing(entry, "pact2" if version == 2 else "pact3").document
+    served = outgoing(entry, f"pact{version}").document
     value, findings = (
         (jsontext.loads(served), []) if served else write_pact(entry.footprint, version, settings)
     )

@@ -3,7 +3,7 @@
 import hashlib
 import re
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import IO
 
@@ -14,10 +14,7 @@ from connector.sync import Report
 from connector.sync.own.decide import Change
 from connector.sync.own.importing import Importer
 from mapping.changes import Difference, HeadlineChange, differences, fingerprint, headline_change
-from mapping.errors import InputError
-from mapping.findings import Finding
 from mapping.reading import read_inputs
-from mapping.record import Record
 from mapping.settings import MappingSettings
 
 CHANGES_SHOWN = 200
@@ -45,24 +42,10 @@ class Upload:
 
     def feed(self, importer: Importer) -> None:
         """As `import_files` does, but with places named as the user knows them."""
-        try:
-            reading = read_inputs((self.folder.path / n for n in self.names), self._settings)
-        except InputError as error:
-            raise InputError(self._short(str(error))) from None
-        importer.report.extend(self._renamed(reading.findings))
-        importer.take(self._records(reading.without_rivals()), reading.withdrawn)
-
-    def _records(self, records: Iterable[Record]) -> Iterator[Record]:
-        for record in records:
-            findings = self._renamed(record.findings)
-            yield replace(record, source=self._short(record.source), findings=findings)
-
-    def _renamed(self, findings: Iterable[Finding]) -> list[Finding]:
-        short = self._short
-        return [replace(f, source=short(f.source), message=short(f.message)) for f in findings]
-
-    def _short(self, text: str) -> str:
-        return text.replace(str(self.folder.path / "_")[:-1], "")
+        folder = self.folder.path
+        reading = read_inputs((folder / n for n in self.names), self._settings, within=folder)
+        importer.report.extend(reading.findings)
+        importer.take(reading.without_rivals(), reading.withdrawn)
 
 
 @dataclass(frozen=True, slots=True)

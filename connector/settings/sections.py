@@ -2,7 +2,7 @@
 
 import re
 from datetime import timedelta
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 from urllib.parse import urlsplit
 
 from pydantic import (
@@ -18,6 +18,7 @@ from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, Settings
 from connector.settings.dataverse import DataverseSettings
 from connector.settings.durations import Duration
 from mapping.emissions import EmissionsSettings
+from mapping.formats import FormatName
 from mapping.identifiers import check_urn
 from mapping.settings import MappingSettings
 
@@ -81,7 +82,7 @@ class DatabaseSettings(Section):
 
 class Destination(Section):
     path: PathText
-    to: Literal["cdm", "pact2", "pact3"] = "cdm"
+    to: FormatName = "cdm"
     partner: str = Field("all", alias="from")
     plain: bool = False
 

@@ -10,14 +10,15 @@ from connector.home import Home
 from connector.store import Transaction
 from connector.store.sources import name_key
 from connector.sync.received.codes import MISREAD
+from mapping.documents import read_document
 from mapping.emissions import Inventory, Offer, Period, calculate
 from mapping.emissions.inventory import ACTIVITY_TABLES
 from mapping.errors import InputError
-from mapping.files.inputs import Contents, read_contents
+from mapping.files.inputs import read_contents
+from mapping.files.intake import Contents
 from mapping.findings import Finding, errors
 from mapping.footprint import Footprint
 from mapping.identifiers import as_uuid
-from mapping.pact import read_pact
 from mapping.reading import read_inputs
 from mapping.settings import MappingSettings
 
@@ -79,7 +80,7 @@ def _own(store: Transaction, reference: str) -> Footprint | None:
 def _from_files(
     contents: Contents, paths: Sequence[Path], mapping: MappingSettings, findings: list[Finding]
 ) -> list[Offer]:
-    records = (read_pact(document, source, mapping) for source, document in contents.documents)
+    records = (read_document(document, source, mapping) for source, document in contents.documents)
     reading = read_inputs(paths, mapping) if paths else None
     findings += reading.findings if reading else ()
     offers = []

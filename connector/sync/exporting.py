@@ -8,12 +8,15 @@ from connector.store.own import OwnFootprint
 from connector.store.received import ReceivedFootprint
 from connector.sync.partners import find_partner
 from connector.sync.reports import Report
-from mapping.writing import Format, Outgoing, Written, write_footprints
+from mapping.formats import FormatName
+from mapping.output import Outgoing
+from mapping.vocabulary import ORIGINS
+from mapping.writing import Written, write_footprints
 
 
 def export(
     home: Home,
-    to: Format,
+    to: FormatName,
     path: Path | None,
     *,
     partner: str | None = None,
@@ -40,11 +43,11 @@ def partner_id_of(db: Transaction, name: str) -> int | None:
     return None if name.lower() == "all" else find_partner(db, name, removed=True).id
 
 
-def outgoing(entry: OwnFootprint | ReceivedFootprint, to: Format) -> Outgoing:
+def outgoing(entry: OwnFootprint | ReceivedFootprint, to: FormatName) -> Outgoing:
     footprint = entry.footprint
     if isinstance(entry, ReceivedFootprint):
         # A PACT document speaks for the partner. A CDM row is ours, and is counted if it is active.
-        footprint = entry.standing if to == "cdm" else footprint
+        footprint = footprint if to in ORIGINS.values() else entry.standing
         return Outgoing(footprint, f"{entry.partner} {footprint.id}", entry.partner)
-    served = None if to == "cdm" else entry.bodies.get(2 if to == "pact2" else 3)
+    served = next((body for major, body in entry.bodies.items() if ORIGINS[major] == to), None)
     return Outgoing(footprint, footprint.id, document=served)

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from mapping import codes
 from mapping.decimals import EXACT, divide, multiply, plain
-from mapping.footprint import FIELD, FIELDS, RATING_SCALES, Footprint, Kind
+from mapping.footprint import DIALECTS, FIELDS, Footprint, Kind
 from mapping.methodology.extensions import unscaled_warnings
 from mapping.methodology.ratings import rescaled
 from mapping.methodology.translation import Translation
@@ -12,20 +12,11 @@ from mapping.settings import MappingSettings
 from mapping.vocabulary import MASSLESS_UNITS
 
 _FIGURES = {
-    2: [field.name for field in FIELDS if field.kind is Kind.FIGURE and field.v2],
-    3: [field.name for field in FIELDS if field.kind is Kind.FIGURE and field.v3],
+    origin: [it.name for it in FIELDS if it.kind is Kind.FIGURE and it.name_in(origin)]
+    for origin in DIALECTS
 }
-_DQI = {
-    2: [field for field in FIELDS if (field.v2 or "").startswith("pcf.dqi.")],
-    3: [field for field in FIELDS if (field.v3 or "").startswith("pcf.dqi.")],
-}
-_BIOGENIC_OR_LAND = [
-    field.name
-    for field in FIELDS
-    if field.kind is Kind.FIGURE
-    and ("biogenic" in field.name or "land" in field.name)
-    and not field.name.startswith("pcf_")
-]
+SCALES_DIFFER = 'the scales differ, and dqr is set to "drop"'
+_OF_LAND = [field.name for field in FIELDS if field.of_land]
 
 
 def rebase(draft: Translation) -> None:
@@ -42,7 +33,7 @@ def rebase(draft: Translation) -> None:
         return
     for warning in unscaled_warnings(footprint, draft.basis):
         draft.report(codes.EXTENSION_NOT_RESCALED, "extensions", warning)
-    for name in _FIGURES[draft.version]:
+    for name in _FIGURES[draft.target.origin]:
         figure = getattr(footprint, name)
         if figure and name not in draft.changes:
             draft.changes[name] = _rebased(draft, name, figure, footprint.basis)
@@ -82,7 +73,9 @@ def derive_mass(draft: Translation) -> None:
         return
     draft.changes["product_mass"] = mass
     draft.report(
-        codes.MASS_DERIVED, "product_mass", f"v3 requires a mass. It is {plain(mass)}, {reason}."
+        codes.MASS_DERIVED,
+        "product_mass",
+        f"{draft.title} requires a mass. It is {plain(mass)}, {reason}.",
     )
 
 
@@ -122,8 +115,8 @@ def derive_total(draft: Translation) -> None:
     draft.report(
         codes.TOTAL_DERIVED,
         name,
-        f"v3 requires it, so {plain(total)} is written: the total excluding uptake, less {method}. "
-        "State it to be sure.",
+        f"{draft.title} requires it, so {plain(total)} is written: the total excluding uptake, "
+        f"less {method}. State it to be sure.",
     )
 
 
@@ -131,12 +124,12 @@ def totals_differ_by_version(footprint: Footprint) -> bool:
     """Whether it matters that v2's "excluding" leaves out biogenic CO2, and v3's only uptake."""
     including = footprint.pcf_including_biogenic
     return (including is not None and including > footprint.pcf_excluding_biogenic) or any(
-        getattr(footprint, name) for name in _BIOGENIC_OR_LAND
+        getattr(footprint, name) for name in _OF_LAND
     )
 
 
 def warn_of_definitions(draft: Translation) -> None:
-    crossing = (draft.footprint.origin == "pact3") != (draft.version == 3)
+    crossing = draft.footprint.follows != draft.version
     if crossing and totals_differ_by_version(draft.footprint):
         draft.report(
             codes.TOTALS_REDEFINED,
@@ -146,39 +139,19 @@ def warn_of_definitions(draft: Translation) -> None:
         )
 
 
-def carry_ratings(draft: Translation, settings: MappingSettings) -> None:
-    """Both schemas take all of `dqi` or none of it."""
-    footprint, version = draft.footprint, draft.version
-    given = {
-        field.name: value
-        for field in _DQI[version]
-        if (value := getattr(footprint, field.name)) is not None
-    }
-    if not given:
+def cross_rating(draft: Translation, name: str, settings: MappingSettings) -> None:
+    """Puts a rating on the target's scale, as the dqr setting says."""
+    given, scale = getattr(draft.footprint, name), draft.footprint.rating_scale
+    if given is None or scale == draft.target.scale:
         return
-    scale, target = footprint.rating_scale, RATING_SCALES[version]
-    ratings = {name: value for name, value in given.items() if FIELD[name].kind is Kind.RATING}
-    crossing = [name for name in ratings if scale != target and FIELD[name].v3]
-    if settings.dqr == "rescale":
-        ratings |= {name: rescaled(ratings[name], scale, target) for name in crossing}
-    if crossing and settings.dqr == "drop":
-        reason = 'the scales differ, and dqr is set to "drop"'
-    elif len(given) < len(_DQI[version]):
-        absent = [field.path(version) or "" for field in _DQI[version] if field.name not in given]
-        reason = f"v{version} takes dqi only with {', '.join(path[8:] for path in absent)} too"
-    elif not all(1 <= value <= target for value in ratings.values()):
-        reason = f"v{version} takes dqi only if each rating is from 1 to {target}"
-    elif not 0 <= given.get("coverage_percent", 0) <= 100:
-        reason = "v2 takes dqi only if its coverage is from 0 to 100"
-    else:
-        for name in crossing:
-            draft.changes[name] = ratings[name]
-            draft.report(
-                codes.RATINGS_CROSSED,
-                name,
-                f"{plain(given[name])} on the scale from 1 to {scale} is written as "
-                f"{plain(ratings[name])} on that from 1 to {target}. See the dqr setting.",
-            )
+    if settings.dqr == "drop":
+        draft.leave_out(name, SCALES_DIFFER)
         return
-    for name in given:
-        draft.leave_out(name, reason)
+    written = rescaled(given, scale, draft.target.scale) if settings.dqr == "rescale" else given
+    draft.changes[name] = written
+    draft.report(
+        codes.RATINGS_CROSSED,
+        name,
+        f"{plain(given)} on the scale from 1 to {scale} is written as {plain(written)} on that "
+        f"from 1 to {draft.target.scale}. See the dqr setting.",
+    )

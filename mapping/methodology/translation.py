@@ -1,23 +1,23 @@
-"""A footprint on its way into one PACT version."""
+"""A footprint on its way into a format of documents."""
 
-from decimal import Decimal
 from typing import Any
 
 from mapping import codes
 from mapping.findings import Code, Findings
-from mapping.footprint import SPELLINGS, Footprint, Version
+from mapping.footprint import DIALECTS, SPELLINGS, Footprint
+from mapping.formats import Format
 from mapping.methodology import ileap
 from mapping.values.scalars import shown
-from mapping.vocabulary import ORIGINS
 
 
 class Translation:
-    def __init__(self, footprint: Footprint, version: Version, source: str, prefix: str) -> None:
-        self.footprint = footprint
-        self.version = version
-        self.native = footprint.origin == ORIGINS[version]
-        """It was read from this major version, so nothing needs converting."""
-        self.basis: Decimal = footprint.amount if version == 3 else ileap.v2_basis(footprint)
+    def __init__(self, footprint: Footprint, target: Format, source: str, prefix: str) -> None:
+        self.footprint, self.target = footprint, target
+        self.version = DIALECTS[target.origin].follows
+        self.title = DIALECTS[target.origin].title
+        self.native = footprint.origin == target.origin
+        """It was read from this format and version, so nothing needs converting."""
+        self.basis = footprint.amount if target.basis == "amount" else ileap.v2_basis(footprint)
         """How many declared units each figure is written for."""
         self.findings = Findings(source)
         self.changes: dict[str, Any] = {}
@@ -40,4 +40,4 @@ class Translation:
     def refuse(self, field: str, reason: str) -> None:
         self.changes[field] = None
         self.refused.add(field)
-        self.report(codes.CANNOT_WRITE, field, f"PACT v{self.version} cannot be written: {reason}")
+        self.report(codes.CANNOT_WRITE, field, f"{self.target.title} cannot be written: {reason}")

@@ -4,9 +4,6 @@ from mapping.findings import Code, Severity
 
 _ERROR, _WARNING, _NOTE = Severity.ERROR, Severity.WARNING, Severity.NOTE
 
-OTHER_FORMAT = Code(
-    "pact-other-format", _ERROR, "The document is PACT v1, a release after v3, or Catena-X."
-)
 VERSION_CONFLICT = Code(
     "pact-version-conflict",
     _ERROR,

@@ -4,8 +4,9 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from mapping import defaults, jsontext
-from mapping.codes import MALFORMED_URN, MISSING, NOT_JSON, NOT_STATED
+from mapping import defaults
+from mapping.codes import MALFORMED_URN, MISSING, NOT_STATED
+from mapping.documents import read_document
 from mapping.findings import Findings, errors
 from mapping.footprint import FIELDS, RATING_SCALES, SPELLINGS, Footprint, JsonObject, Kind, Version
 from mapping.identifiers import cpc_code, malformed_urns
@@ -20,9 +21,6 @@ from mapping.times import parse_time, utc_offset
 from mapping.values import places
 from mapping.values.scalars import folded, shown
 from mapping.vocabulary import ORIGINS, STANDARD_LABELS, earliest_report, lists_ipcc_reports
-
-MAX_VALUES = 200_000
-"""In one footprint, counted by commas and brackets, since each takes memory to parse."""
 
 _ONE = Decimal(1)
 _OLDER_AND_NEWER = {"earliest_report": "ipcc_reports", "standard_labels": "standards"}
@@ -47,18 +45,14 @@ def read_pact(
 
     `version` is the major version of the API that it came from, if any.
     """
-    findings = Findings(source)
-    footprint = None
-    try:
-        if len(document) > MAX_VALUES and sum(map(document.count, b",[{")) > MAX_VALUES:
-            raise jsontext.JsonError(f"it has more than {MAX_VALUES:,} values")
-        parsed = jsontext.loads(document)
-    except jsontext.JsonError as error:
-        findings.add(NOT_JSON, "", f"this is not usable JSON: {error}.")
-    else:
-        if version := major_version(parsed, version, findings):
-            footprint = _footprint(parsed, version, settings, findings)
-    return Record(source=source, footprint=footprint, findings=findings, document=document)
+    return read_document(document, source, settings, version, only_pact=True)
+
+
+def read_parsed(
+    document: Any, settings: MappingSettings, findings: Findings, expected: Version | None
+) -> Footprint | None:
+    version = major_version(document, expected, findings)
+    return _footprint(document, version, settings, findings) if version else None
 
 
 def _footprint(

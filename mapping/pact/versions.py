@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from mapping.codes import NOT_A_FOOTPRINT
+from mapping.codes import NOT_A_FOOTPRINT, OTHER_FORMAT
 from mapping.findings import Findings
 from mapping.footprint import JsonObject, Version
 from mapping.pact import codes
@@ -44,7 +44,7 @@ def major_version(document: Any, expected: Version | None, findings: Findings) -
     names = pcf.keys() if type(pcf) is dict else ()
     fitting = [version for version, own in _ONLY_IN.items() if not own.isdisjoint(names)]
     if other := _other_format(document, stated):
-        findings.add(codes.OTHER_FORMAT, "", f"this is {other}. {_ASK}")
+        findings.add(OTHER_FORMAT, "", f"this is {other}. {_ASK}")
         return None
     if stated is not None and fitting and stated not in fitting:
         findings.add(

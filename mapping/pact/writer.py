@@ -9,10 +9,11 @@ from mapping.codes import EXEMPTION_HIGH, FILLED, LEFT_OUT
 from mapping.decimals import MAX_DIGITS, plain, within_limits
 from mapping.findings import Finding, Findings, errors
 from mapping.footprint import FIELDS, SPELLINGS, Footprint, JsonObject, Kind, Version
+from mapping.formats import FORMATS
 from mapping.methodology import figures
 from mapping.methodology.checks import Scope, check_written
 from mapping.methodology.translation import Translation
-from mapping.pact import lists, structures
+from mapping.pact import lists, ratings, structures
 from mapping.pact.properties import SHAPES
 from mapping.settings import MappingSettings
 from mapping.times import format_time
@@ -66,7 +67,7 @@ def write_pact(
     If the version cannot express the footprint there is no document, and an error says why.
     `methodology` adds the warnings of the methodology's checks on the document.
     """
-    draft = Translation(footprint, version, source, settings.prefix)
+    draft = Translation(footprint, FORMATS[ORIGINS[version]], source, settings.prefix)
     _prepare(draft, settings)
     older = lists.older_v2_properties(draft) if version == 2 else {}
     objects = _properties(draft)
@@ -90,7 +91,7 @@ def check_as_pact(
     footprint: Footprint, version: Version, settings: MappingSettings, source: str
 ) -> list[Finding]:
     """The methodology's checks on a footprint whose document in this version exists already."""
-    draft = Translation(footprint, version, source, settings.prefix)
+    draft = Translation(footprint, FORMATS[ORIGINS[version]], source, settings.prefix)
     _prepare(draft, settings)
     return _check_methodology(draft, "all")
 
@@ -130,7 +131,7 @@ def _prepare(draft: Translation, settings: MappingSettings) -> None:
         figures.derive_mass(draft)
         figures.derive_total(draft)
     figures.rebase(draft)
-    figures.carry_ratings(draft, settings)
+    ratings.carry_ratings(draft, settings)
     figures.warn_of_definitions(draft)
     lists.carry_category(draft)
 
@@ -159,8 +160,8 @@ def _fit_v2(draft: Translation) -> None:
 def _properties(draft: Translation) -> dict[str, JsonObject]:
     objects: dict[str, JsonObject] = {"": {}, "pcf": {}, "pcf.dqi": {}}
     footprint, changes = draft.footprint, draft.changes
-    # A PACT reader has checked each value against PACT's rules. CDM's rules are wider.
-    unchecked = footprint.origin == "cdm"
+    # A PACT reader has checked each value against PACT's rules. Other formats' rules are wider.
+    unchecked = footprint.origin not in ORIGINS.values()
     for slot in _SLOTS[draft.version]:
         field = slot.field
         value = changes[field] if field in changes else getattr(footprint, field)

@@ -13,7 +13,6 @@ from connector.cli.inputs import (
     DecimalMark,
     Encoding,
     reading_settings,
-    refuse_to_overwrite,
 )
 from connector.cli.options import Json
 from connector.errors import UsageError
@@ -123,6 +122,8 @@ def emissions(
 
 def _check_outputs(outputs: list[Path], inputs: list[Path]) -> None:
     for path in outputs:
+        from mapping.files.cdm_folder.guard import refuse_to_overwrite
+
         refuse_to_overwrite(path, inputs)
     if len({path.resolve() for path in outputs}) < len(outputs):
         raise UsageError("--output, --details and --uncovered must each name a file of its own.")

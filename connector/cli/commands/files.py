@@ -1,7 +1,6 @@
 """Commands that need only files: `convert`, `validate` and `template`."""
 
-from collections.abc import Iterator
-from itertools import chain
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -16,7 +15,6 @@ from connector.cli.inputs import (
     Output,
     To,
     reading_settings,
-    refuse_to_overwrite,
 )
 from connector.cli.options import Json
 from connector.errors import UsageError
@@ -43,41 +41,19 @@ def convert(
         typer.Option("--json", help="Print the report as JSON; to standard error without -o."),
     ] = False,
 ) -> None:
-    """Translate footprints between CDM tables, PACT v2 and PACT v3."""
+    """Translate footprints from any format that is read to another."""
+    from mapping import converting
     from mapping.files.io.finding_log import FindingLog
-    from mapping.reading import read_inputs
-    from mapping.writing import Outgoing, Written, check_destination, write_footprints
 
-    settings = reading_settings(context.obj, encoding, decimal_mark, date_order)
-    check_destination(to, output)
-    refuse_to_overwrite(output, inputs)
-    with terminal.working("Reading"):
-        reading = read_inputs(inputs, settings)
-    findings = FindingLog(reading.findings)
-    unread = 0
-
-    def usable() -> Iterator[Outgoing]:
-        nonlocal unread
-        for record in reading:
-            findings.extend(record.findings)
-            if record.footprint:
-                yield Outgoing(
-                    record.footprint,
-                    record.source,
-                    identity=record.identity,
-                    headers=record.headers,
-                )
-            else:
-                unread += 1
-
-    items = usable()
-    first = next(items, None)
-    written = Written()
-    # An empty file would take the place of the last good one.
-    if first or not output or not findings.totals[Severity.ERROR]:
-        items = chain([first] if first else [], items)
-        written = write_footprints(items, to, output, settings, plain, findings.extend)
-    refused = unread + written.refused
+    settings, findings = (
+        reading_settings(context.obj, encoding, decimal_mark, date_order),
+        FindingLog(),
+    )
+    with terminal.working("Converting") if output else nullcontext():
+        written = converting.convert(
+            inputs, to, output, settings, plain=plain, report=findings.extend
+        )
+    refused = written.refused
     if as_json:
         report = {"written": written.count, "refused": refused, "findings": list(findings)}
         terminal.out_json(report, aside=output is None)
@@ -108,6 +84,7 @@ def validate(
 ) -> None:
     """Check footprints as `import` does: against both PACT versions and the methodology."""
     from mapping.checking import check_records
+    from mapping.files.cdm_folder.guard import refuse_to_overwrite
     from mapping.files.excel.report import write_report
     from mapping.files.io.finding_log import FindingLog
     from mapping.reading import read_inputs

@@ -6,7 +6,7 @@ from fastapi import APIRouter, HTTPException, Response
 
 from connector.admin.history import History, history
 from connector.console.chart import chart_of
-from connector.console.downloads import FORMATS, attachment, write_download
+from connector.console.downloads import DOWNLOADS, attachment, write_download
 from connector.console.renditions import compared, renditions_of
 from connector.console.visit import Visit, Visiting
 from connector.errors import UsageError
@@ -61,7 +61,7 @@ def file(visit: Visiting) -> Response:
     """Without a format, the document or row as it came."""
     with visit.home.store.reading() as db:
         entry = _history(visit, db).entry
-    key, name = visit.choice("format", tuple(FORMATS)), entry.footprint.id
+    key, name = visit.choice("format", tuple(DOWNLOADS)), entry.footprint.id
     if key is None:
         return attachment(entry.document, f"{name}.original.json")
     download = write_download([entry], key, name, visit.home.settings.mapping)

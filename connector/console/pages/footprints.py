@@ -4,7 +4,7 @@ from typing import get_args
 
 from fastapi import APIRouter, Response
 
-from connector.console.downloads import FORMATS, matching, write_download
+from connector.console.downloads import DOWNLOADS, matching, write_download
 from connector.console.rendering import address
 from connector.console.tasks import Result
 from connector.console.visit import Visit, Visiting
@@ -38,7 +38,7 @@ def listing(visit: Visiting) -> Response:
             places=db.catalogue.places(search),
             partners=[partner.name for partner in db.partners.all(removed=search.received)],
             nobody=_NOBODY,
-            formats=FORMATS,
+            formats=DOWNLOADS,
             soon=SOON.days,
         )
 
@@ -46,7 +46,7 @@ def listing(visit: Visiting) -> Response:
 @router.post("/footprints/download")
 @router.post("/received/download")
 def download(visit: Visiting) -> Response:
-    home, side, key = visit.home, _side(visit), visit.choice("format", tuple(FORMATS)) or "xlsx"
+    home, side, key = visit.home, _side(visit), visit.choice("format", tuple(DOWNLOADS)) or "xlsx"
     with home.store.reading() as db:
         search = _search(visit, db)
 

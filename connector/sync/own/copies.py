@@ -11,9 +11,9 @@ from mapping.cdm import CdmWriter, read_cdm
 from mapping.cdm.rows import Row
 from mapping.cdm.write_related import unique_name
 from mapping.changes import fingerprint
+from mapping.documents import read_document
 from mapping.footprint import Footprint
 from mapping.methodology.ileap import is_misread
-from mapping.pact import read_pact
 from mapping.record import Record
 from mapping.settings import MappingSettings
 
@@ -96,7 +96,7 @@ def _read_back(
     either = (bare, settings) if exported and settings.defaults else (bare,)
     for version, body in entry.bodies.items():
         if footprint.origin == f"pact{version}":
-            yield from (read_pact(body, "", each, version).footprint for each in either)
+            yield from (read_document(body, "", each, version).footprint for each in either)
     if footprint.origin != "cdm" or footprint.basis != 1:
         return
     written = has_written_name(candidate.record)

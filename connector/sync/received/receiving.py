@@ -14,8 +14,8 @@ from connector.sync.received.codes import REACTIVATED
 from connector.sync.received.superseding import supersede
 from connector.sync.reports import Outcome, Report
 from mapping.changes import HeadlineChange, differences, fingerprint, headline_change
+from mapping.documents import read_document
 from mapping.footprint import Footprint, Version
-from mapping.pact import read_pact
 from mapping.record import Record
 from mapping.succession import UNDATED
 
@@ -45,7 +45,7 @@ class Receiver:
 
     def read(self, item: Listed, version: Version) -> Arrival:
         source = f"{self._partner.name} v{version} {item.id or '(no id)'}"
-        record = read_pact(item.document, source, self._settings, version)
+        record = read_document(item.document, source, self._settings, version)
         return Arrival(record.footprint.id if record.footprint else item.id, version, record)
 
     def count(self, footprint_id: str, outcome: Outcome) -> None:

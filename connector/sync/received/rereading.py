@@ -28,9 +28,9 @@ from connector.sync.received.superseding import supersede
 from connector.sync.reports import Report
 from mapping.changes import differences, fingerprint, headline_change
 from mapping.codes import DEFAULT_USED
+from mapping.documents import read_document
 from mapping.findings import Finding, errors
 from mapping.footprint import FIELDS, SPELLINGS, Footprint
-from mapping.pact import read_pact
 
 _log = logging.getLogger("connector.upgrade")
 _BATCH = 200
@@ -93,7 +93,7 @@ class _Rereading:
         stored = entry.footprint
         if stored.origin == "cdm" or stored.status != "Active":
             return None
-        record = read_pact(entry.document, entry.source, self._home.settings.mapping)
+        record = read_document(entry.document, entry.source, self._home.settings.mapping)
         # `[mapping.defaults]` may have changed since the import, and that is no misreading.
         findings = (*entry.findings, *record.findings)
         filled = {f.field for f in findings if f.code == DEFAULT_USED.name}

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
+from mapping.cdm.schema import TABLES
 from mapping.errors import InputError
 from mapping.files.cdm_folder.writer import MANIFEST, file_names
 from mapping.files.io.sources import Folder, disk_folder
@@ -99,3 +100,19 @@ def _state(path: Path) -> tuple[int, int] | None:
     except OSError:
         return None
     return status.st_ino, status.st_mtime_ns
+
+
+def refuse_to_overwrite(output: Path | None, inputs: list[Path]) -> None:
+    """A folder that is read counts with all its files, and one that is written with its tables."""
+
+    if not output or not output.exists():
+        return
+    written = [output]
+    if output.is_dir():
+        written += (output / name for table in TABLES for name in (*file_names(table), MANIFEST))
+    read = [path for path in inputs if path.exists()]
+    for path in filter(Path.exists, written):
+        for each in read:
+            if each.samefile(path) or each.resolve() in path.resolve().parents:
+                place = f"outside the folder {each}" if each.is_dir() else "to another path"
+                raise InputError(f"{path} is also an input, and would be lost. Write {place}.")

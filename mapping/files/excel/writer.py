@@ -18,8 +18,9 @@ from mapping.files.cells.numbers import from_float
 from mapping.files.csv.writer import cell_text
 from mapping.files.tables.names import find_column, spelled
 from mapping.files.tables.pending_tables import PendingTables
+from mapping.files.types import WRITTEN_BY
 
-MAX_TEXT = 32_767
+MAX_TEXT = WRITTEN_BY[".xlsx"].longest_text
 """The most characters that a cell holds."""
 HEADER = {"bold": True, "bg_color": "#DDE7F0", "bottom": 1, "text_wrap": True, "valign": "top"}
 

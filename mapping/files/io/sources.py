@@ -28,16 +28,19 @@ class Source:
     path: PurePosixPath
     """Within its folder or zip."""
     opener: Callable[[], IO[bytes]]
+    on_disk: Path | None = None
 
     @property
     def identity(self) -> object:
         """The same for one file, by whatever path or link it is reached."""
+        if self.on_disk is None:
+            return self.name
         with suppress(OSError, ValueError):
-            status = Path(self.name).stat()
+            status = self.on_disk.stat()
             # Some network drives number no files.
             if status.st_ino:
                 return status.st_dev, status.st_ino
-        return os.path.normcase(os.path.realpath(self.name))
+        return os.path.normcase(os.path.realpath(self.on_disk))
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
@@ -55,12 +58,16 @@ class Source:
 Folder = dict[PurePosixPath, Source]
 
 
+def shown_path(path: Path, within: Path | None) -> str:
+    return str(path.relative_to(within) if within and path.is_relative_to(within) else path)
+
+
 def file_source(path: Path) -> Source:
     """`-` is standard input."""
     if str(path) == "-":
         name = "standard input"
         return Source(name, PurePosixPath(), lambda: _copy(sys.stdin.buffer, name))
-    return Source(str(path), PurePosixPath(path.name), partial(_open, path))
+    return Source(str(path), PurePosixPath(path.name), partial(_open, path), path)
 
 
 def disk_folder(root: Path) -> Folder:
@@ -73,7 +80,7 @@ def disk_folder(root: Path) -> Folder:
         folders[:] = sorted(name for name in folders if not _is_litter(name))
         for path in (Path(parent, name) for name in sorted(names) if not _is_litter(name)):
             inner = PurePosixPath(path.relative_to(root).as_posix())
-            folder[inner] = Source(str(path), inner, partial(_open_within, path, real_root))
+            folder[inner] = Source(str(path), inner, partial(_open_within, path, real_root), path)
         check_limit(str(root), len(folder), limits.MAX_FILES, "files")
     return folder
 

@@ -6,7 +6,7 @@ from itertools import product
 import pytest
 
 from connector.console.chart import chart_of
-from connector.console.downloads import FORMATS
+from connector.console.downloads import DOWNLOADS
 from connector.fixtures import FIXTURES
 from connector.sync import export, pull
 from connector.sync.partners import add_partner
@@ -71,7 +71,7 @@ def test_paging_keeps_the_search(us, operator):
 def test_a_download_is_what_export_writes(network, us, operator, tmp_path):
     busy_company(network, us)
     for side, key in product(("footprints", "received"), ("csv", "pact2", "pact3")):
-        _, to, ending = FORMATS[key]
+        _, to, ending = DOWNLOADS[key]
         expected = tmp_path / f"expected{ending}"
         export(us.home, to, expected, partner="all" if side == "received" else None)
         page = operator.press(f"/{side}", "Download", format=key)

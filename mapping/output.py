@@ -1,0 +1,55 @@
+"""What every format's writer is given, and what it does."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import IO
+
+from mapping.findings import Finding
+from mapping.footprint import Footprint
+from mapping.formats import Format
+from mapping.record import RowIdentity
+from mapping.settings import MappingSettings
+
+
+@dataclass(frozen=True, slots=True)
+class Outgoing:
+    footprint: Footprint
+    source: str = ""
+    partner: str | None = None
+    """Whom it was received from. In CDM it then gets a key of ours, and is marked."""
+    document: bytes | None = None
+    """Its JSON in the PACT version being written, to be used in place of a translation."""
+    identity: RowIdentity | None = None
+    """From its `Record`, so that a CDM row keeps its key, its name and any received mark."""
+    headers: Mapping[str, str] = field(default_factory=dict)
+    """From its `Record`, so that findings name columns as its file does."""
+
+
+@dataclass(frozen=True, slots=True)
+class Output:
+    path: Path | None
+    """None is standard output."""
+    ending: str
+    open: Callable[[], AbstractContextManager[IO[bytes]]]
+    """Gives a stream that replaces the file when it is closed."""
+
+
+@dataclass
+class Writer(ABC):
+    """One is made for each file."""
+
+    format: Format
+    output: Output
+    settings: MappingSettings
+    plain: bool = False
+
+    @abstractmethod
+    def translate(self, item: Outgoing) -> tuple[bytes | None, list[Finding]]:
+        """The footprint's piece of the file. None, with an error, if the format cannot hold it."""
+
+    @abstractmethod
+    def save(self, pieces: Iterable[bytes]) -> None:
+        """The pieces are translated as they are reached."""
