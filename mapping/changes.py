@@ -82,7 +82,7 @@ def differences(before: Footprint, after: Footprint) -> list[Difference]:
     """The fields that differ, apart from id, links and lifecycle. Figures are per one unit."""
     found = []
     for field in _CONTENT:
-        old, new = shown(before, field), shown(after, field)
+        old, new = field_text(before, field), field_text(after, field)
         if old != new and field.name != "preceding_ids":
             found.append(Difference(field.v3 or field.v2 or field.name, old, new))
     if before.unknown != after.unknown:
@@ -91,7 +91,7 @@ def differences(before: Footprint, after: Footprint) -> list[Difference]:
     return found
 
 
-def shown(footprint: Footprint, field: Field) -> str | None:
+def field_text(footprint: Footprint, field: Field) -> str | None:
     """One field as text for people. A figure is per one unit."""
     value = getattr(footprint, field.name)
     if value is None or value == "":

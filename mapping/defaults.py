@@ -19,7 +19,7 @@ from mapping.methodology.ratings import rescaled
 from mapping.settings import MappingSettings
 from mapping.values import places
 from mapping.values.fields import reader_of
-from mapping.values.scalars import Reader, shown
+from mapping.values.scalars import Reader, shown_json
 
 _OWN_TO_A_RECORD = ("id", "preceding_ids", "spec_version")
 _OTHER_NAMES = {
@@ -79,7 +79,7 @@ def apply_defaults(
         findings.add(
             codes.DEFAULT_USED,
             SPELLINGS[origin][field.name],
-            f"it has no value, so {shown(value)} is taken from [mapping.defaults].",
+            f"it has no value, so {shown_json(value)} is taken from [mapping.defaults].",
         )
 
 

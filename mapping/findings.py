@@ -1,5 +1,6 @@
 """What happened to a value on its way through, said to the person who must act on it."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
@@ -54,3 +55,13 @@ class Findings(list[Finding]):
 
 def errors(findings: Iterable[Finding]) -> list[Finding]:
     return [finding for finding in findings if finding.severity is Severity.ERROR]
+
+
+def keep_first(
+    finding: Finding, kept: list[Finding], counts: Counter[tuple[Severity, str]], most: float
+) -> None:
+    """Counts it, and keeps it unless `most` of its code came before, so that memory is bounded."""
+    kind = (finding.severity, finding.code)
+    counts[kind] += 1
+    if counts[kind] <= most:
+        kept.append(finding)

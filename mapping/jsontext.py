@@ -20,6 +20,10 @@ _UNSAFE = re.compile(rb"\x7f|\xc2[\x80-\x9f]|\xe2\x80[\xa8-\xae]|\xe2\x81[\xa6-\
 class JsonError(ValueError):
     """The text is not JSON that can be used. The message says why, and where if that is known."""
 
+    def __init__(self, cause: str, line: int = 1, column: int | None = None) -> None:
+        super().__init__(f"line {line}, column {column}: {cause}" if column else cause)
+        self.cause, self.line = cause, line
+
 
 def loads(text: bytes | str) -> Any:
     """Reads JSON from outside. A property given twice with different values is refused."""
@@ -32,7 +36,7 @@ def loads(text: bytes | str) -> Any:
         if "\\ud" in text or "\\uD" in text:
             dumps(value)
     except json.JSONDecodeError as error:
-        raise JsonError(f"line {error.lineno}, column {error.colno}: {error.msg}") from None
+        raise JsonError(error.msg, error.lineno, error.colno) from None
     except UnicodeDecodeError as error:
         raise JsonError(f"byte {error.start} is not UTF-8") from None
     except UnicodeEncodeError:

@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, islice
+from math import inf
 from pathlib import Path
 
 from mapping.files.outputs import output_for
 from mapping.files.tables.names import under_headers
 from mapping.files.types import TABLE_ENDINGS
-from mapping.findings import Finding, Severity
+from mapping.findings import Finding, Severity, keep_first
 from mapping.formats import FormatName, format_named, loaded
 from mapping.output import Outgoing, Output, Writer
 from mapping.settings import MappingSettings
@@ -25,7 +26,7 @@ class Written:
     refused: int = 0
     """Footprints that the format cannot express. Each has an error among the findings."""
     findings: list[Finding] = field(default_factory=list)
-    """Every error. Past `MAX_LISTED` findings, the others are summed up in one for each code."""
+    """Every error. Past `MAX_LISTED` findings with one code, the others are summed up in one."""
 
 
 def check_destination(to: FormatName, path: Path | None) -> Output:
@@ -82,7 +83,7 @@ class Tally:
         self.count = self.refused = 0
         self.report = report or self._list
         self._listed: list[Finding] = []
-        self._unlisted: Counter[tuple[Severity, str]] = Counter()
+        self._counts: Counter[tuple[Severity, str]] = Counter()
 
     def add(self, findings: list[Finding], written: bool) -> None:
         self.count += written
@@ -92,14 +93,15 @@ class Tally:
 
     def written(self) -> Written:
         sums = [
-            Finding(severity, code, "", "", f"{count:,} more of this kind are not listed.")
-            for (severity, code), count in self._unlisted.items()
+            Finding(
+                severity, code, "", "", f"{count - MAX_LISTED:,} more of this kind are not listed."
+            )
+            for (severity, code), count in self._counts.items()
+            if severity is not Severity.ERROR and count > MAX_LISTED
         ]
         return Written(self.count, self.refused, self._listed + sums)
 
     def _list(self, findings: list[Finding]) -> None:
         for finding in findings:
-            if len(self._listed) < MAX_LISTED or finding.severity is Severity.ERROR:
-                self._listed.append(finding)
-            else:
-                self._unlisted[finding.severity, finding.code] += 1
+            most = inf if finding.severity is Severity.ERROR else MAX_LISTED
+            keep_first(finding, self._listed, self._counts, most)

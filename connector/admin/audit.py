@@ -56,7 +56,7 @@ def audit_records(
     def records() -> Iterator[AuditRecord]:
         for chunk in chunks(entries, 100):
             ids = db.own.ids_of([seq] if seq else {n for entry in chunk for n in entry.seqs})
-            for at, action, partner_id, detail, seqs in chunk:
+            for at, action, partner_id, detail, seqs, _ in chunk:
                 named = [ids[number] for number in seqs if number in ids]
                 yield AuditRecord(at, action, names.get(partner_id or 0), detail, named)
 

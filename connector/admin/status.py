@@ -69,6 +69,7 @@ def status(home: Home) -> Status:
         ]
         changes = [
             {"at": e.at, "partner": names[e.partner_id or 0], "kind": e.action, "detail": e.detail}
+            | {"id": e.subject}
             for e in db.audit.entries(since=since, actions=("figure-changed", "altered", "reread"))
         ]
         misread = [

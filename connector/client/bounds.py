@@ -13,7 +13,7 @@ from typing import Any
 import httpx
 
 from connector.client.errors import BadReply, Unreachable
-from connector.client.urls import shown
+from connector.client.urls import shown_url
 
 _PIECE = 1 << 20
 
@@ -49,7 +49,7 @@ class Bounds:
                 self._check_size(body.tell() + len(chunk))
                 body.write(chunk)
         except zlib.error:
-            raise BadReply(f"{shown(self._call.url)} sent damaged {encoding} data.") from None
+            raise BadReply(f"{shown_url(self._call.url)} sent damaged {encoding} data.") from None
         finally:
             stream.close()
         response.stream = httpx.ByteStream(body.getvalue())
@@ -78,14 +78,14 @@ class Bounds:
     def _check_size(self, size: int) -> None:
         if size > self._max_bytes:
             raise BadReply(
-                f"{shown(self._call.url)} sent a reply of more than {self._max_bytes:,} bytes. "
+                f"{shown_url(self._call.url)} sent a reply of more than {self._max_bytes:,} bytes. "
                 "If that is real data, raise max_reply_bytes."
             )
 
     def _check_time(self) -> None:
         if self._clock() > self._call.deadline:
             raise Unreachable(
-                f"{shown(self._call.url)} had not finished its reply "
+                f"{shown_url(self._call.url)} had not finished its reply "
                 f"after {self._max_seconds:g} seconds.",
                 transient=False,
             )

@@ -10,7 +10,7 @@ from connector.client.errors import BadReply, Refused
 from connector.client.listing import Listed, Page, first_page, follow_links
 from connector.client.session import Session
 from connector.client.splitting import MAX_ITEMS
-from connector.client.urls import shown
+from connector.client.urls import shown_url
 from mapping.footprint import Version
 
 _MODEST_PAGE_SIZE = 100
@@ -54,7 +54,7 @@ class WholeList:
     ) -> None:
         self._session, self._version, self._query = session, version, query
         self._max_pages = max_pages
-        self._place = f"{shown(session.url)}/{version}/footprints"
+        self._place = f"{shown_url(session.url)}/{version}/footprints"
         self._seen: set[_Key] = set()
 
     def pages(self, page_size: int) -> Iterator[Page]:

@@ -7,7 +7,7 @@ import httpx
 
 from connector.client.oauth import DISCOVERY
 from connector.client.session import Session
-from connector.client.urls import shown
+from connector.client.urls import shown_url
 from connector.client.versions import nothing_offered, sample
 from connector.errors import PartnerError
 from mapping.findings import errors
@@ -31,10 +31,10 @@ def diagnose(
         session.touch(session.url + DISCOVERY)
         secure = httpx.URL(session.url).scheme == "https"
         how = "with a trusted certificate" if secure else "over plain HTTP on loopback"
-        yield Step(step, True, f"{shown(session.url)} answers, {how}.")
+        yield Step(step, True, f"{shown_url(session.url)} answers, {how}.")
         step = "sign in"
         session.sign_in()
-        yield Step(step, True, f"{shown(session.credentials.endpoint or '')} gave a token.")
+        yield Step(step, True, f"{shown_url(session.credentials.endpoint or '')} gave a token.")
     except PartnerError as error:
         yield Step(step, False, str(error))
         return

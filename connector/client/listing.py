@@ -12,7 +12,7 @@ import msgspec
 from connector.client.errors import BadReply
 from connector.client.session import Session
 from connector.client.splitting import split_page
-from connector.client.urls import resolve, shown
+from connector.client.urls import resolve, shown_url
 from mapping.footprint import Version
 from mapping.identifiers import as_uuid
 
@@ -96,7 +96,7 @@ def items(response: httpx.Response) -> list[Listed]:
         return [listed(document) for document in split_page(response.content)]
     except ValueError as error:
         raise BadReply(
-            f"{shown(response.request.url)} did not send a list of footprints: {error}."
+            f"{shown_url(response.request.url)} did not send a list of footprints: {error}."
         ) from None
 
 
@@ -108,7 +108,7 @@ def follow_links(session: Session, response: httpx.Response, max_pages: int) -> 
         if _way_on(response) is None:
             response = session.until_complete(response)
         here, documents, link = response.request.url, items(response), _way_on(response)
-        place = shown(here)
+        place = shown_url(here)
         gap = None
         if response.status_code in (202, 206):
             gap = f"{place} answered {response.status_code}: its list is not complete yet."
@@ -120,7 +120,7 @@ def follow_links(session: Session, response: httpx.Response, max_pages: int) -> 
         empty_pages = 0 if documents else empty_pages + 1
         if target is None:
             gap = (
-                f"{place} puts its next page at {session.quote(shown(link))}. A token is never "
+                f"{place} puts its next page at {session.quote(shown_url(link))}. A token is never "
                 "sent to another origin: ask the partner to correct its links."
             )
         elif _digest(target) in visited:

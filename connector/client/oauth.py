@@ -16,7 +16,7 @@ from authlib.oauth2.rfc6749.parameters import prepare_token_request
 
 from connector.client.errors import Refused, SignInError
 from connector.client.refusals import refusal
-from connector.client.urls import check_url, is_loopback, resolve, shown
+from connector.client.urls import check_url, is_loopback, resolve, shown_url
 from connector.errors import UsageError
 from mapping import jsontext
 
@@ -87,7 +87,9 @@ class ClientCredentials(httpx.Auth):
         if known and not known.endswith(DISCOVERY) and (yield from self._try(known)):
             return
         if known and not self._may_discover:
-            raise SignInError(f"There is no token endpoint at {shown(known)}. Check the address.")
+            raise SignInError(
+                f"There is no token endpoint at {shown_url(known)}. Check the address."
+            )
         # Partners hand out the address of their sign-in service as often as that of its endpoint.
         base = (self._configured or self._url).removesuffix(DISCOVERY).rstrip("/")
         failure = None
@@ -99,9 +101,9 @@ class ClientCredentials(httpx.Auth):
         for endpoint in candidates:
             if endpoint != known and (yield from self._try(endpoint)):
                 return
-        tried = self._configured or " or ".join(map(shown, candidates))
+        tried = self._configured or " or ".join(map(shown_url, candidates))
         raise failure or SignInError(
-            f"There is no token endpoint at {shown(tried) if self._configured else tried}. "
+            f"There is no token endpoint at {shown_url(tried) if self._configured else tried}. "
             "Check the URL, or ask for the token endpoint's address and set it as the auth URL."
         )
 
@@ -150,7 +152,7 @@ class ClientCredentials(httpx.Auth):
             raise telling
         if telling.status < 400:
             raise SignInError(
-                f"Sign-in failed: {shown(endpoint)} answered {telling.status} with no usable "
+                f"Sign-in failed: {shown_url(endpoint)} answered {telling.status} with no usable "
                 "access_token. Check that this is the token endpoint."
             )
         raise SignInError(

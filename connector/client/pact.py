@@ -18,7 +18,7 @@ from connector.client.oauth import ClientCredentials
 from connector.client.session import MAX_REPLY_BYTES, MAX_REPLY_SECONDS, MAX_WAIT, Session
 from connector.client.splitting import split_one
 from connector.client.tls import trust
-from connector.client.urls import base_url, check_url, shown
+from connector.client.urls import base_url, check_url, shown_url
 from connector.client.versions import VERSIONS, no_such_route, nothing_offered, sample
 from connector.errors import PartnerError, UsageError
 from mapping.documents import read_document
@@ -201,9 +201,9 @@ class PactClient:
                 return None
             raise
         except ValueError as error:
-            raise BadReply(f"{shown(url)} did not send a footprint: {error}.") from None
+            raise BadReply(f"{shown_url(url)} did not send a footprint: {error}.") from None
         if document is not None and listed(document).id not in (None, canonical_id(id)):
-            raise BadReply(f"{shown(url)} sent a footprint with another id.")
+            raise BadReply(f"{shown_url(url)} sent a footprint with another id.")
         return document
 
     def send(self, version: Version, event: bytes) -> None:
@@ -250,7 +250,7 @@ class PactClient:
         yield from held.values()
 
     def _read(self, item: Listed, version: Version) -> Record:
-        source = f"{shown(self._session.url)}/{version}/footprints {item.id or '(no id)'}"
+        source = f"{shown_url(self._session.url)}/{version}/footprints {item.id or '(no id)'}"
         return read_document(item.document, source, self._settings, version)
 
     def _report(self, record: Record) -> None:

@@ -11,7 +11,7 @@ from urllib.parse import quote, quote_plus
 import httpx
 
 from connector.client.errors import Refused
-from connector.client.urls import shown
+from connector.client.urls import shown_url
 from connector.printable import printable
 from mapping import jsontext
 
@@ -24,7 +24,7 @@ _MAX_RETRY_AFTER = 86_400.0
 def refusal(response: httpx.Response, secrets: Iterable[str] = ()) -> Refused:
     code, message = (quoted(text, secrets) for text in explanation(response.content))
     status = response.status_code
-    text = f"{shown(response.request.url)} answered {status} "
+    text = f"{shown_url(response.request.url)} answered {status} "
     text += code or httpx.codes.get_reason_phrase(status)
     if message:
         text += f": {message}"

@@ -14,7 +14,7 @@ from connector.client.bounds import Bounds
 from connector.client.errors import BadReply, Refused, Unreachable
 from connector.client.oauth import ClientCredentials
 from connector.client.refusals import quoted, refusal, retry_after
-from connector.client.urls import is_loopback, resolve, same_origin, shown
+from connector.client.urls import is_loopback, resolve, same_origin, shown_url
 from connector.errors import PartnerError, UsageError
 
 T = TypeVar("T")
@@ -87,7 +87,9 @@ class Session:
         """A 2xx reply, or a `PartnerError`. The call must be one that is safe to repeat."""
         target = httpx.URL(url)
         if not same_origin(target, self._origin):
-            raise BadReply(f"{shown(target)} is not at {shown(self.url)}, so it gets no token.")
+            raise BadReply(
+                f"{shown_url(target)} is not at {shown_url(self.url)}, so it gets no token."
+            )
         return self._retrying(lambda: self._follow(method, target, headers, content))
 
     def until_complete(self, response: httpx.Response) -> httpx.Response:
@@ -137,11 +139,12 @@ class Session:
             location = response.headers["Location"]
             if (target := resolve(location, url)) is None:
                 raise BadReply(
-                    f"{shown(url)} redirects to {self.quote(shown(location))}. A token is never "
+                    f"{shown_url(url)} redirects to {self.quote(shown_url(location))}. A token is "
+                    "never "
                     "sent to another origin: if the host has moved, change its URL."
                 )
             url = target
-        raise BadReply(f"{shown(url)} redirects more than {_MAX_REDIRECTS} times.")
+        raise BadReply(f"{shown_url(url)} redirects more than {_MAX_REDIRECTS} times.")
 
     def _complete(self, request: httpx.Request) -> None:
         """httpx gives its defaults only to requests that it builds, and not to those of a flow."""
@@ -171,7 +174,7 @@ class Session:
             timeout = self._http.timeout.read
             raise unreachable(error, self.url, timeout, self.credentials.secrets) from None
         except (httpx.InvalidURL, UnicodeError):
-            raise BadReply(f"{shown(self.url)} named an address that cannot be read.") from None
+            raise BadReply(f"{shown_url(self.url)} named an address that cannot be read.") from None
 
 
 def unreachable(
@@ -179,9 +182,9 @@ def unreachable(
 ) -> Unreachable:
     """Says why a call to the host at `url` got no reply."""
     try:
-        place = shown(error.request.url)
+        place = shown_url(error.request.url)
     except RuntimeError:
-        place = shown(url)
+        place = shown_url(url)
     cause: BaseException | None = error
     seen = set()  # Errors can be each other's cause.
     while cause is not None and not isinstance(cause, OSError):

@@ -6,13 +6,13 @@ from contextlib import suppress
 
 import msgspec
 
+from mapping.jsonspans import STRING, closing_end
+
 MAX_ITEMS = 200_000
 """In one page. It bounds the memory that a reply of very many tiny items can take."""
 
 _UNREADABLE = (msgspec.MsgspecError, RecursionError, UnicodeError)
-_STRING = rb'"(?:[^"\\]++|\\.)*+"'
-_NEXT_MARK = re.compile(rb'(?:[^"\[\]{},]++|%s)*+([\[\]{},])' % _STRING, re.DOTALL)
-_NEXT_BRACKET = re.compile(rb'(?:[^"\[\]{}]++|%s)*+([\[\]{}])' % _STRING, re.DOTALL)
+_NEXT_MARK = re.compile(rb'(?:[^"\[\]{},]++|%s)*+([\[\]{},])' % STRING, re.DOTALL)
 _DATA = re.compile(rb'\s*+"data"\s*+:\s*+')
 _SPACE = re.compile(rb"\s*+")
 
@@ -63,20 +63,14 @@ def _data(body: bytes) -> tuple[int, int]:
 
 
 def _members(body: bytes, opening: int) -> list[tuple[int, int]]:
-    """The spans in an array or object, going by brackets alone.
-
-    So a NaN, a raw line break or a broken character spoils only the item that holds it.
-    """
+    """The spans in an array or object."""
     spans: list[tuple[int, int]] = []
     start = position = opening + 1
-    depth = 0
-    while found := (_NEXT_BRACKET if depth else _NEXT_MARK).match(body, position):
+    while found := _NEXT_MARK.match(body, position):
         position = found.end()
         mark = found[1]
         if mark in b"[{":
-            depth += 1
-        elif depth:
-            depth -= 1
+            position = closing_end(body, position - 1) or len(body)
         else:
             if mark == b"," or _skip_space(body, start) < position - 1:
                 spans.append((start, position - 1))

@@ -29,7 +29,7 @@ def check_url(url: str) -> str:
         raise UsageError(f"The URL of {host} has a port outside 1 to 65535.")
     if parsed.scheme == "http" and not is_loopback(parsed):
         raise UsageError(
-            f"{shown(parsed)} is plain HTTP, which is allowed to loopback only. Use https://."
+            f"{shown_url(parsed)} is plain HTTP, which is allowed to loopback only. Use https://."
         )
     return url.rstrip("/")
 
@@ -38,7 +38,7 @@ def base_url(url: str) -> str:
     """What comes before /2 or /3, even if the address of an action was given."""
     url = re.sub(r"/[23]/(footprints|events)$", "", check_url(url))
     if "?" in url or "#" in url:
-        raise UsageError(f"The URL {shown(url)} must end before any ? or #.")
+        raise UsageError(f"The URL {shown_url(url)} must end before any ? or #.")
     return url
 
 
@@ -65,7 +65,7 @@ def resolve(reference: str, here: httpx.URL) -> httpx.URL | None:
     return target if same_origin(target, here) and not target.userinfo else None
 
 
-def shown(url: httpx.URL | str) -> str:
+def shown_url(url: httpx.URL | str) -> str:
     """For a message: without the query, which may hold a key."""
     try:
         bare = httpx.URL(url).copy_with(userinfo=b"", query=None, fragment=None)

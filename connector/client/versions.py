@@ -4,7 +4,7 @@ from connector.client.errors import BadReply, Refused
 from connector.client.listing import Listed, first_page, items
 from connector.client.oauth import NO_ENDPOINT
 from connector.client.session import Session
-from connector.client.urls import shown
+from connector.client.urls import shown_url
 from mapping.footprint import Version
 
 VERSIONS: tuple[Version, ...] = (3, 2)
@@ -26,6 +26,6 @@ def no_such_route(error: Refused) -> bool:
 
 def nothing_offered(session: Session) -> BadReply:
     return BadReply(
-        f"{shown(session.url)} has neither /3/footprints nor /2/footprints. "
+        f"{shown_url(session.url)} has neither /3/footprints nor /2/footprints. "
         "The URL must be what comes before /3 or /2."
     )

@@ -28,7 +28,7 @@ _TIMES = (
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Entry:
+class HostsFootprint:
     id: str
     """In lower case, and empty if it has none."""
     revision: int
@@ -38,7 +38,7 @@ class Entry:
     """Only those that can be read."""
 
     @classmethod
-    def of(cls, document: bytes) -> "Entry":
+    def of(cls, document: bytes) -> "HostsFootprint":
         head, values = listed(document), _flattened(document)
         texts, times = {}, {}
         for name in _LISTS + _TEXTS:

@@ -10,7 +10,7 @@ import httpx
 
 from connector.client.listing import next_link
 from connector.client.splitting import split_page
-from connector.conformance.entries import Entry
+from connector.conformance.entries import HostsFootprint
 from connector.conformance.listener import Listener
 from connector.conformance.probe import Probe
 from connector.conformance.verdicts import Failure, Skip, require_status
@@ -25,7 +25,7 @@ _ODD_PAGE_SIZE = 97
 @dataclass(frozen=True)
 class Page:
     reply: httpx.Response
-    entries: list[Entry]
+    entries: list[HostsFootprint]
     link: str | None
 
 
@@ -39,19 +39,19 @@ class Walk:
     whole: bool = False
 
     @cached_property
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[HostsFootprint]:
         return [entry for page in self.pages for entry in page.entries]
 
     @cached_property
-    def latest(self) -> dict[str, Entry]:
+    def latest(self) -> dict[str, HostsFootprint]:
         """By id. v2 may list earlier versions as well."""
-        found: dict[str, Entry] = {}
+        found: dict[str, HostsFootprint] = {}
         for entry in self.entries:
             if entry.id and (entry.id not in found or entry.revision > found[entry.id].revision):
                 found[entry.id] = entry
         return found
 
-    def reply_with(self, entry: Entry) -> httpx.Response:
+    def reply_with(self, entry: HostsFootprint) -> httpx.Response:
         return next(page.reply for page in self.pages if entry in page.entries)
 
 
@@ -66,7 +66,7 @@ class Subject:
     """Whether the user asked for this version, so that it is checked even if it is not on offer."""
     source: str | None = None
     """The last `source` with which it accepted an event."""
-    _entries: dict[bytes, Entry] = field(default_factory=dict)
+    _entries: dict[bytes, HostsFootprint] = field(default_factory=dict)
 
     def url(self, path: str = "footprints", query: Query = ()) -> str:
         encoded = urlencode(query, quote_via=quote, safe="$:")
@@ -87,7 +87,7 @@ class Subject:
         entries = []
         for document in documents:
             if document not in self._entries:
-                self._entries[document] = Entry.of(document)
+                self._entries[document] = HostsFootprint.of(document)
             entries.append(self._entries[document])
         return Page(reply, entries, next_link(reply))
 
@@ -128,7 +128,7 @@ class Subject:
         except Failure:
             raise Skip(f"The list cannot be read: see v{self.version}.list.reply.") from None
 
-    def footprints(self, least: int = 1) -> list[Entry]:
+    def footprints(self, least: int = 1) -> list[HostsFootprint]:
         found = list(self.catalogue.latest.values())
         if len(found) < least:
             raise Skip(f"It needs {least} or more footprints, and the host lists {len(found)}.")

@@ -20,7 +20,7 @@ from mapping.formats import FORMATS
 from mapping.settings import MappingSettings
 from mapping.writing import write_footprints
 
-Entry = OwnFootprint | ReceivedFootprint
+StoredFootprint = OwnFootprint | ReceivedFootprint
 DOWNLOADS = {
     it.written[0][1:]: (it.download, "cdm", it.written[0]) for it in FILE_TYPES if it.download
 } | {
@@ -44,7 +44,7 @@ class Download:
 
 
 def write_download(
-    entries: Iterable[Entry], key: str, stem: str, settings: MappingSettings
+    entries: Iterable[StoredFootprint], key: str, stem: str, settings: MappingSettings
 ) -> Download:
     _, to, ending = DOWNLOADS[key]
     report = Report(stem)
@@ -61,7 +61,7 @@ def attachment(content: bytes, name: str) -> Response:
     return Response(content, headers=headers, media_type="application/octet-stream")
 
 
-def matching(db: Transaction, search: Search) -> Iterator[Entry]:
+def matching(db: Transaction, search: Search) -> Iterator[StoredFootprint]:
     for chunk in chunks(db.catalogue.keys(search)):
         for partner_id, keys in groupby(chunk, lambda key: key[0]):
             ids = [key for _, key in keys]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from connector.console.downloads import Entry
+from connector.console.downloads import StoredFootprint
 from connector.sync.exporting import outgoing
 from mapping import jsontext
 from mapping.cdm import CdmWriter
@@ -47,7 +47,7 @@ class Rendition:
         return plain(found) if isinstance(found, Decimal) else str(found), name
 
 
-def renditions_of(entry: Entry, settings: MappingSettings) -> list[Rendition]:
+def renditions_of(entry: StoredFootprint, settings: MappingSettings) -> list[Rendition]:
     item = outgoing(entry, "cdm")
     cdm = CdmWriter(settings).write(item.footprint, "", item.partner)
     tables = Rendition("xlsx", "CDM", cdm.rows or None, cdm.findings)
@@ -61,7 +61,7 @@ def compared(footprint: Footprint, renditions: list[Rendition]) -> dict[str, lis
     return {name: cells for name, cells in rows.items() if any(value for value, _ in cells)}
 
 
-def _pact(entry: Entry, version: Version, settings: MappingSettings) -> Rendition:
+def _pact(entry: StoredFootprint, version: Version, settings: MappingSettings) -> Rendition:
     served = outgoing(entry, f"pact{version}").document
     value, findings = (
         (jsontext.loads(served), []) if served else write_pact(entry.footprint, version, settings)

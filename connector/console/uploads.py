@@ -49,7 +49,7 @@ class Upload:
 
 
 @dataclass(frozen=True, slots=True)
-class Shown:
+class ChangeShown:
     change: Change
     headline: HeadlineChange | None
     differences: list[Difference]
@@ -61,7 +61,7 @@ class Effect:
 
     upload: Upload
     report: Report
-    changes: dict[str, list[Shown]] = field(default_factory=dict)
+    changes: dict[str, list[ChangeShown]] = field(default_factory=dict)
     """By outcome."""
     stored: bool = False
     outdated: bool = False
@@ -77,9 +77,11 @@ class Effect:
         self._hash.update(repr((change.outcome, change.source, was)).encode())
         shown = self.changes.setdefault(change.outcome, [])
         if len(shown) < CHANGES_SHOWN and before:
-            shown.append(Shown(change, headline_change(before, after), differences(before, after)))
+            shown.append(
+                ChangeShown(change, headline_change(before, after), differences(before, after))
+            )
         elif len(shown) < CHANGES_SHOWN:
-            shown.append(Shown(change, None, []))
+            shown.append(ChangeShown(change, None, []))
 
     @property
     def signature(self) -> object:

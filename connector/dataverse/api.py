@@ -16,7 +16,7 @@ from connector.client import BadReply
 from connector.client.oauth import ClientCredentials
 from connector.client.session import Session
 from connector.client.tls import trust
-from connector.client.urls import check_url, shown
+from connector.client.urls import check_url, shown_url
 from connector.errors import SettingsError, UsageError
 from connector.settings.dataverse import DataverseSettings
 from mapping import jsontext
@@ -98,7 +98,7 @@ class Dataverse:
 
     def bad_reply(self, url: str) -> BadReply:
         return BadReply(
-            f"{shown(url)} did not answer as the Dataverse Web API does. Check [dataverse] url."
+            f"{shown_url(url)} did not answer as the Dataverse Web API does. Check [dataverse] url."
         )
 
     @cached_property

@@ -12,7 +12,7 @@ from functools import cached_property
 from connector.dataverse.metadata import IDENTIFIER, PRODUCT, SKU
 from connector.dataverse.reading import typed
 from connector.dataverse.snapshot import Snapshot, is_active, is_marked
-from mapping.cdm.related import Related, folded
+from mapping.cdm.related import Related, name_folded
 from mapping.cdm.rows import Values
 from mapping.cdm.units import Measure, UnitError, Units
 from mapping.footprint import Footprint, JsonObject
@@ -51,8 +51,10 @@ class Matcher:
             ).items()
             if not (number and column in cells)
         }
-        ours = folded(self._settings.company_name)
-        return _only([key for key, cells in found.items() if folded(cells.get("name")) != ours])
+        ours = name_folded(self._settings.company_name)
+        return _only(
+            [key for key, cells in found.items() if name_folded(cells.get("name")) != ours]
+        )
 
     def product(self, footprint: Footprint, account: str | None) -> str | None:
         """By one of its ids, else by its name and supplier. Never a first-party product."""

@@ -29,7 +29,7 @@ from mapping.cdm import CdmWriter
 from mapping.cdm.columns import Type
 from mapping.cdm.extras import RECEIVED_MARK, received_key
 from mapping.cdm.notation import tidy
-from mapping.cdm.related import folded
+from mapping.cdm.related import name_folded
 from mapping.cdm.rows import Values
 from mapping.cdm.schema import TABLES
 from mapping.decimals import plain
@@ -246,7 +246,7 @@ class Planner:
     def _free_name(self, plan: Plan, entity: Entity, wanted: str) -> str:
         table, length = entity.table.name, entity.attributes["name"].length
         name, numbers = wanted, count(1)
-        while (table, folded(name)) in self._names or self._snapshot.find(table, "name", name):
+        while (table, name_folded(name)) in self._names or self._snapshot.find(table, "name", name):
             # The key keeps this short where thousands of products have one name.
             label = {1: plan.partner, 2: f"{plan.partner} {plan.key[:8]}"}
             suffix = f" ({label.get(number := next(numbers), f'{plan.key[:8]} {number}')})"
@@ -254,8 +254,8 @@ class Planner:
         if name != wanted:
             message = f'{entity.logical_name} has a row "{wanted}", so the new one is "{name}".'
             plan.findings.add(codes.RENAMED, "name", message)
-        plan.names.append((table, folded(name)))
-        self._names.add((table, folded(name)))
+        plan.names.append((table, name_folded(name)))
+        self._names.add((table, name_folded(name)))
         return name
 
     def _body(self, entity: Entity, cells: JsonObject, current: JsonObject) -> JsonObject:

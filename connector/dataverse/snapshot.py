@@ -6,7 +6,7 @@ from connector.dataverse.changes import ETAG
 from connector.dataverse.metadata import Entities
 from mapping import jsontext
 from mapping.cdm.extras import RECEIVED_MARK
-from mapping.cdm.related import folded
+from mapping.cdm.related import name_folded
 from mapping.footprint import JsonObject
 
 
@@ -41,9 +41,9 @@ class Snapshot:
             index = self._indexes[table, column] = {}
             for key in self.keys(table):
                 if (cell := self.cells(table, key).get(column)) is not None:
-                    index.setdefault(folded(cell), []).append(key)
+                    index.setdefault(name_folded(cell), []).append(key)
         index = self._indexes[table, column]
-        return index.get(folded(value), []) if index else []
+        return index.get(name_folded(value), []) if index else []
 
 
 def is_marked(cells: JsonObject) -> bool:

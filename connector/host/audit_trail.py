@@ -6,7 +6,7 @@ from collections import deque
 
 from connector.errors import StoreError
 from connector.store import Store
-from connector.store.audit import Entry
+from connector.store.audit import AuditEntry
 
 _log = logging.getLogger("connector.host")
 _INTERVAL = 0.25
@@ -17,11 +17,11 @@ _BATCH = 5000
 class AuditTrail:
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._waiting: deque[Entry] = deque()
+        self._waiting: deque[AuditEntry] = deque()
         self._flushing, self._stopping = threading.Lock(), threading.Event()
         self._thread = threading.Thread(target=self._run, name="audit", daemon=True)
 
-    def record(self, entry: Entry) -> None:
+    def record(self, entry: AuditEntry) -> None:
         """Raises `StoreError` rather than let footprints go out unrecorded for long."""
         if len(self._waiting) >= _MOST_WAITING:
             raise StoreError("The audit log cannot be written, so nothing more is served.")

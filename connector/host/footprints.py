@@ -12,7 +12,7 @@ from connector.host import api_docs
 from connector.host.context import Context, address_of
 from connector.host.errors import PactError
 from connector.host.queries import read_query
-from connector.store.audit import Entry
+from connector.store.audit import AuditEntry
 from mapping.footprint import Version
 
 _ID = re.compile(r"[0-9a-f-]{36}")
@@ -48,7 +48,7 @@ def add_footprint_routes(app: FastAPI, context: Context, version: Version) -> No
             return Response(b'{"data":[]}', 200, headers, "application/json")
         seqs, bodies = map(list, zip(*rows, strict=True))
         detail = f"v{version} list, from {address_of(request)}"
-        context.audit.record(Entry(home.clock(), "served", caller.partner_id, detail, seqs))
+        context.audit.record(AuditEntry(home.clock(), "served", caller.partner_id, detail, seqs))
         bodies[0] = b'{"data":[' + bodies[0]
         bodies[-1] += b"]}"
         return Response(b",".join(bodies), 200, headers, "application/json")
@@ -67,7 +67,9 @@ def add_footprint_routes(app: FastAPI, context: Context, version: Version) -> No
                 )
             raise PactError(404, "NoSuchFootprint" if version == 2 else "NotFound", message)
         detail = f"v{version} get, from {address_of(request)}"
-        context.audit.record(Entry(home.clock(), "served", caller.partner_id, detail, (found.seq,)))
+        context.audit.record(
+            AuditEntry(home.clock(), "served", caller.partner_id, detail, (found.seq,))
+        )
         return Response(b'{"data":%b}' % found.body, 200, _HEADERS, "application/json")
 
     async def list_footprints(request: Request) -> Response:

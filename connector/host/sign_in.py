@@ -12,7 +12,7 @@ from connector.host.bodies import read_body
 from connector.host.context import Context, address_of
 from connector.host.errors import json_response
 from connector.host.oauth import AUTH_METHODS, Reply, SignIn
-from connector.store.audit import Entry
+from connector.store.audit import AuditEntry
 
 MAX_FORM_BYTES = 8192
 _KEYS = "/.well-known/jwks.json"
@@ -89,7 +89,9 @@ def add_sign_in_routes(app: FastAPI, context: Context) -> None:
         count = failures.add(address, partner_id, now)
         if count <= most + 1:
             more = "; more in this minute are not logged" if count > most else ""
-            context.audit.record(Entry(now, "sign-in-failed", partner_id, f"from {address}{more}"))
+            context.audit.record(
+                AuditEntry(now, "sign-in-failed", partner_id, f"from {address}{more}")
+            )
         message = _MESSAGES.get(error, "The request for a token is not valid.")
         if error == "invalid_request":
             message = reply.body.get("error_description", message)

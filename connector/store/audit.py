@@ -31,13 +31,15 @@ Action = Literal[
 _GIVEN = ("served", "answered")
 
 
-class Entry(NamedTuple):
+class AuditEntry(NamedTuple):
     at: datetime
     action: Action
     partner_id: int | None
     detail: str
     seqs: Sequence[int] = ()
     """Of the own footprints that it is about."""
+    subject: str | None = None
+    """The id of the received footprint that it is about."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,13 +50,14 @@ class Fetch:
 
 
 class Audit(Repository):
-    def add(self, *entries: Entry) -> None:
+    def add(self, *entries: AuditEntry) -> None:
         rows = [
             {
                 "at": entry.at,
                 "action": entry.action,
                 "partner_id": entry.partner_id,
                 "detail": entry.detail,
+                "subject": entry.subject,
                 "footprints": f",{_array(entry.seqs)[1:-1]}," if entry.seqs else None,
             }
             for entry in entries
@@ -62,7 +65,7 @@ class Audit(Repository):
         self._insert(audit, rows)
         self._note_fetches(entry for entry in entries if entry.action in _GIVEN and entry.seqs)
 
-    def _note_fetches(self, entries: Iterable[Entry]) -> None:
+    def _note_fetches(self, entries: Iterable[AuditEntry]) -> None:
         """The database unpacks each reply's list, since a row for each would slow the host."""
         given: dict[tuple[int | None, tuple[int, ...]], list[datetime]] = {}
         for entry in entries:
@@ -102,7 +105,7 @@ class Audit(Repository):
         actions: Collection[str] = (),
         seq: int | None = None,
         last: int | None = None,
-    ) -> Iterator[Entry]:
+    ) -> Iterator[AuditEntry]:
         """The oldest first. With `last`, only that many of the newest."""
         query = select(audit)
         if since:
@@ -121,7 +124,7 @@ class Audit(Repository):
             query = query.where(audit.c.id >= (first or 0))
         for row in self._stream(query, audit.c.id):
             seqs = [int(text) for text in (row.footprints or "").split(",") if text]
-            yield Entry(row.at, row.action, row.partner_id, row.detail, seqs)
+            yield AuditEntry(row.at, row.action, row.partner_id, row.detail, seqs, row.subject)
 
     def fetches(self, seq: int) -> list[Fetch]:
         query = select(partners.c.name, fetches.c.first_at, fetches.c.last_at)

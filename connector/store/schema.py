@@ -322,6 +322,7 @@ audit = Table(
     Column("partner_id", Key, ForeignKey("partners.id")),
     _required("detail", Words),
     Column("footprints", Text),
+    Column("subject", Text),
 )
 fetches = Table(
     "fetches",

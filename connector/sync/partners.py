@@ -17,7 +17,7 @@ from connector.errors import UsageError
 from connector.home import Home
 from connector.keys import hashed, hashed_password, new_secret
 from connector.store import Transaction
-from connector.store.audit import Entry
+from connector.store.audit import AuditEntry
 from connector.store.credentials import Credential
 from connector.store.partners import EventSource, Partner
 
@@ -64,7 +64,7 @@ def add_partner(home: Home, name: str, **options: Any) -> Partner:
             )
         partner = find_partner(db, name, removed=True)
         db.partners.update(partner.id, removed_at=None, **values)
-        db.audit.add(Entry(now, "partner-added", partner.id, _described(values)))
+        db.audit.add(AuditEntry(now, "partner-added", partner.id, _described(values)))
         return db.partners.get(partner.id)
 
 
@@ -79,7 +79,7 @@ def change_partner(home: Home, name: str, **options: Any) -> Partner:
     with home.store.writing() as db:
         before = find_partner(db, name)
         db.partners.update(before.id, **values)
-        db.audit.add(Entry(now, "partner-changed", before.id, _described(values)))
+        db.audit.add(AuditEntry(now, "partner-changed", before.id, _described(values)))
         partner = db.partners.get(before.id)
         if partner.url and not before.url:
             _announce_everything(db, partner, now)
@@ -100,7 +100,7 @@ def remove_partner(home: Home, name: str) -> None:
                 db.requests.close(request, now, reason=reason)
         forgotten = dict.fromkeys((*_CONNECTION, *_CONNECTION_EXTRAS, "pull_error", "revoked_at"))
         db.partners.update(partner.id, removed_at=now, sees_all=False, pulls=True, **forgotten)
-        db.audit.add(Entry(now, "partner-removed", partner.id, ""))
+        db.audit.add(AuditEntry(now, "partner-removed", partner.id, ""))
 
 
 def issue_credentials(home: Home, name: str, overlap: timedelta = OVERLAP) -> Issued:
@@ -148,7 +148,7 @@ def _grant(
             _announce_everything(db, partner, now)
         key = secrets.token_hex(12)
         db.credentials.add(Credential(key, partner.id, client_id, secret_hash, now, None))
-        db.audit.add(Entry(now, "credentials-issued", partner.id, client_id))
+        db.audit.add(AuditEntry(now, "credentials-issued", partner.id, client_id))
     return Issued(client_id, secret, now + overlap if earlier else None)
 
 
@@ -163,7 +163,7 @@ def revoke_credentials(home: Home, name: str) -> None:
         partner = find_partner(db, name)
         db.credentials.revoke(partner.id)
         db.partners.update(partner.id, revoked_at=home.clock())
-        db.audit.add(Entry(home.clock(), "credentials-revoked", partner.id, ""))
+        db.audit.add(AuditEntry(home.clock(), "credentials-revoked", partner.id, ""))
 
 
 def client_for(home: Home, partner: Partner, **options: Any) -> PactClient:

@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from math import inf
 from typing import Any, Literal, get_args
 
 from mapping.changes import HeadlineChange
-from mapping.findings import Finding, Severity
+from mapping.findings import Finding, Severity, keep_first
 from mapping.repeats import Repeats
 
 Outcome = Literal["new", "changed", "deprecated", "unchanged", "refused", "skipped"]
@@ -35,12 +36,10 @@ class Report:
         self.extend(findings)
 
     def extend(self, findings: Iterable[Finding]) -> None:
+        most = inf if self.every_finding else _KEPT_OF_EACH_CODE
         for finding in findings:
-            kind = (finding.severity, finding.code)
-            self.finding_counts[kind] += 1
             self.repeats.add(finding)
-            if self.every_finding or self.finding_counts[kind] <= _KEPT_OF_EACH_CODE:
-                self.findings.append(finding)
+            keep_first(finding, self.findings, self.finding_counts, most)
 
     @property
     def ok(self) -> bool:

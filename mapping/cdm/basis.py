@@ -7,7 +7,7 @@ from collections.abc import Container
 from decimal import Decimal
 
 from mapping.cdm import codes
-from mapping.cdm.draft import Draft, shown
+from mapping.cdm.draft import Draft, shown_cell
 from mapping.cdm.extras import EXTRA_NAMES, PREFIX, PROPERTY, V3_HEADLINE, columns_for
 from mapping.cdm.figures import FIGURES, HEADLINE
 from mapping.decimals import divide, multiply
@@ -92,7 +92,7 @@ def _doubt(draft: Draft, amount: Decimal) -> tuple[str, str] | None:
 
 
 def _readings(figure: Decimal, amount: Decimal, whole: bool) -> str:
-    for_all = f"for all {shown(amount)} ({shown(divide(figure, amount)[0])} for one)"
-    for_one = f"for one unit ({shown(multiply(figure, amount))} for all {shown(amount)})"
+    for_all = f"for all {shown_cell(amount)} ({shown_cell(divide(figure, amount)[0])} for one)"
+    for_one = f"for one unit ({shown_cell(multiply(figure, amount))} for all {shown_cell(amount)})"
     taken, other = (for_all, for_one) if whole else (for_one, for_all)
-    return f"{shown(figure)} was read as {taken}, and not as {other}."
+    return f"{shown_cell(figure)} was read as {taken}, and not as {other}."

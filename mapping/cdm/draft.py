@@ -42,7 +42,7 @@ def adds_to(real: Any, extra: Any) -> bool:
     return False
 
 
-def shown(value: Any) -> str:
+def shown_cell(value: Any) -> str:
     if isinstance(value, Decimal):
         return plain(value)
     if isinstance(value, datetime):
@@ -88,7 +88,7 @@ class Draft:
         self.cells.add(
             codes.EXTRA_LOSES,
             column,
-            f"{shown(self.cells.get(column))} contradicts CDM's own columns, which were used. "
+            f"{shown_cell(self.cells.get(column))} contradicts CDM's own columns, which were used. "
             "Correct it or empty it.",
         )
 
@@ -99,13 +99,13 @@ class Draft:
             listed = column in _STANDARD_LISTS
             value = _standards(str(cell)) if listed else _parsed(field, cell)
         except ValueError as error:
-            self.cells.add(codes.INVALID, column, f"{shown(cell)} cannot be used: {error}.")
+            self.cells.add(codes.INVALID, column, f"{shown_cell(cell)} cannot be used: {error}.")
             return
         if value == ():
             return
         if self.extras.setdefault(field.name, value) != value:
             other = self.cells.header(self.extra_columns[field.name])
-            message = f'{shown(cell)} differs from "{other}", which means the same. Empty one.'
+            message = f'{shown_cell(cell)} differs from "{other}", which means the same. Empty one.'
             self.cells.add(codes.INVALID, column, message)
         self.extra_columns.setdefault(field.name, column)
 

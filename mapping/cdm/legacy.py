@@ -2,7 +2,7 @@
 
 from mapping.cdm import codes
 from mapping.cdm.cells import Cells
-from mapping.cdm.draft import shown
+from mapping.cdm.draft import shown_cell
 
 LEGACY_TABLE = "DeprecatedProductCarbonFootprint"
 
@@ -28,7 +28,9 @@ def merge_legacy(cells: Cells) -> Cells | None:
     legacy = cells.follow(_LOOKUP, LEGACY_TABLE, None)
     if not legacy:
         if _LOOKUP not in cells.unreadable:
-            message = f"no {LEGACY_TABLE} row is named {shown(cells.get(_LOOKUP))}. Add that table."
+            message = (
+                f"no {LEGACY_TABLE} row is named {shown_cell(cells.get(_LOOKUP))}. Add that table."
+            )
             cells.add(codes.LOOKUP, _LOOKUP, message)
         return None
     cells.unreadable.update(_RENAMED.get(name, name) for name in legacy.unreadable)
@@ -40,7 +42,8 @@ def merge_legacy(cells: Cells) -> Cells | None:
             cells.add(
                 codes.CONFLICT,
                 column,
-                f"{shown(cells.get(column))} differs from {shown(value)} in {legacy.row.source}, "
+                f"{shown_cell(cells.get(column))} differs from {shown_cell(value)} in "
+                f"{legacy.row.source}, "
                 "which has the figures and was used.",
             )
         cells.take(column, legacy, name)

@@ -6,7 +6,7 @@ from typing import Any
 
 from mapping.cdm import codes
 from mapping.cdm.columns import Column
-from mapping.cdm.draft import shown
+from mapping.cdm.draft import shown_cell
 from mapping.cdm.extras import EXTRA_NAMES, PREFIX
 from mapping.cdm.figures import FOOTPRINT
 from mapping.cdm.notation import format_list, format_structure, tidy
@@ -78,7 +78,7 @@ class OutgoingRow:
         """The day that the source wrote, which in UTC may be the one before or after."""
         local = self.footprint.local(moment)
         if moment.time() != time() or local.date() != moment.date():
-            written = local.isoformat() if local.utcoffset() else shown(moment)
+            written = local.isoformat() if local.utcoffset() else shown_cell(moment)
             self.extra(name, moment, f"CDM keeps only the day of {written}")
         return local.date()
 

@@ -5,7 +5,7 @@ from typing import Literal
 from mapping.cdm import codes
 from mapping.cdm.cells import Cells
 from mapping.cdm.draft import Draft
-from mapping.cdm.related import folded
+from mapping.cdm.related import name_folded
 from mapping.cdm.schema import TABLES
 from mapping.identifiers import COMPANY_CODE, as_uuid, is_urn, urn
 
@@ -13,7 +13,7 @@ Company = Literal["named", "unit", "absent", "blank"]
 
 _TARGETS = TABLES["ProductFootprint"].by_name["company"].targets
 _BY_TYPE = {
-    folded(spelling): name
+    name_folded(spelling): name
     for name in _TARGETS
     for spelling in (name, TABLES[name].display, TABLES[name].logical_name)
 }
@@ -48,7 +48,7 @@ def read_company(draft: Draft) -> Company:
 def _company_row(draft: Draft) -> tuple[str | None, Cells | None]:
     cells = draft.cells
     reference = cells.get("company")
-    stated = _BY_TYPE.get(folded(cells.get("companyType")))
+    stated = _BY_TYPE.get(name_folded(cells.get("companyType")))
     fitting = [
         table
         for table in ((stated,) if stated else _TARGETS)
@@ -75,7 +75,7 @@ def _company_row(draft: Draft) -> tuple[str | None, Cells | None]:
 def company_ids(draft: Draft, name: str, row: Cells | None, company: Company) -> tuple[str, ...]:
     settings = draft.settings
     for listed, urns in settings.companies.items():
-        if folded(listed) == folded(name):
+        if name_folded(listed) == name_folded(name):
             ids = (urns,) if isinstance(urns, str) else urns
             if not ids or not all(map(is_urn, ids)):
                 message = (
@@ -83,7 +83,7 @@ def company_ids(draft: Draft, name: str, row: Cells | None, company: Company) ->
                 )
                 draft.cells.add(codes.INVALID, "company", message)
             return ids
-    if settings.company_ids and folded(name) == folded(settings.company_name):
+    if settings.company_ids and name_folded(name) == name_folded(settings.company_name):
         return settings.company_ids
     if row and (number := row.get("companyregistrationnumber")):
         return (number if is_urn(number) else urn(COMPANY_CODE, number),)

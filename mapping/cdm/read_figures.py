@@ -5,7 +5,7 @@ from typing import Any
 
 from mapping.cdm import codes
 from mapping.cdm.basis import is_for_amount
-from mapping.cdm.draft import Draft, shown
+from mapping.cdm.draft import Draft, shown_cell
 from mapping.cdm.extras import PROPERTY
 from mapping.cdm.figures import CARBON, CO2, CONTENTS, FIGURES, IN_CARBON, RATINGS
 from mapping.cdm.units import Measure, UnitError, Units
@@ -55,7 +55,7 @@ def convert_contents(draft: Draft) -> None:
             draft.cells.add(
                 codes.CONTENT_CONVERTED,
                 str(field.cdm),
-                f"{shown(stated)} kgCO2e is {shown(carbon)} kg of carbon"
+                f"{shown_cell(stated)} kgCO2e is {shown_cell(carbon)} kg of carbon"
                 f"{'' if exact else ', rounded'}, as carbon_content_unit says.",
             )
 
@@ -106,7 +106,8 @@ def apply_unit(draft: Draft, name: str, measure: Measure) -> None:
         draft.cells.add(
             codes.UNIT_CONVERTED,
             "declaredunit",
-            f'PACT has no "{name}", so {shown(stated)} of it became {shown(values["amount"])} '
+            f'PACT has no "{name}", so {shown_cell(stated)} of it became '
+            f"{shown_cell(values['amount'])} "
             f"{measure.unit}. The figures were scaled to match, and the total is the same.",
         )
 
@@ -130,8 +131,8 @@ def apply_weight(draft: Draft, weight: Decimal) -> None:
     draft.cells.add(
         codes.MASS_FROM_SKU,
         "sustainabilityproductitem",
-        f"the item SKU's weight, {shown(weight)} kg, was taken as the mass of the whole "
-        f"{shown(values['amount'])} {values['declared_unit']}.",
+        f"the item SKU's weight, {shown_cell(weight)} kg, was taken as the mass of the whole "
+        f"{shown_cell(values['amount'])} {values['declared_unit']}.",
     )
 
 
@@ -155,6 +156,8 @@ def _read_ratings(draft: Draft) -> None:
     for name, rating in on_five.items():
         if policy == "rescale":
             values[name] = rescaled(rating, 5, 3)
-        outcome = f"became {shown(values[name])}" if name in values else "was left out"
-        message = f"{shown(rating)} of 5 {outcome}, as the row's other ratings are from 1 to 3."
+        outcome = f"became {shown_cell(values[name])}" if name in values else "was left out"
+        message = (
+            f"{shown_cell(rating)} of 5 {outcome}, as the row's other ratings are from 1 to 3."
+        )
         cells.add(codes.RATINGS, draft.extra_columns[name], message)

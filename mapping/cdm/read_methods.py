@@ -5,7 +5,7 @@ from dataclasses import astuple
 
 from mapping.cdm import codes
 from mapping.cdm.cells import Cells
-from mapping.cdm.draft import Draft, adds_to, shown
+from mapping.cdm.draft import Draft, adds_to, shown_cell
 from mapping.cdm.notation import (
     format_list,
     format_sources,
@@ -63,7 +63,7 @@ def _read_sources(draft: Draft) -> None:
     sources, unversioned = parse_sources(text)
     for entry in unversioned:
         if not any(source.name == entry for source in extra or ()):
-            message = f'{shown(entry)} has no version, and was left out. Write "name version".'
+            message = f'{shown_cell(entry)} has no version, and was left out. Write "name version".'
             draft.cells.add(codes.LEFT_OUT, _SOURCES, message)
     draft.settle("factor_sources", sources or None)
 
@@ -138,7 +138,8 @@ def _audit(draft: Draft) -> Audit | None:
         cells.add(
             codes.LEFT_OUT,
             _AUDIT,
-            f"no ProductFootprintAudit row is named {shown(cells.get(_AUDIT))}, so the audit was "
+            f"no ProductFootprintAudit row is named {shown_cell(cells.get(_AUDIT))}, so the audit "
+            "was "
             "left out. Add that table to the input.",
         )
     return None

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from mapping.cdm import codes
 from mapping.cdm.cells import Cells
-from mapping.cdm.draft import Draft, shown
+from mapping.cdm.draft import Draft, shown_cell
 from mapping.cdm.units import UnitError, Units
 from mapping.decimals import multiply
 from mapping.identifiers import PRODUCT_CODE, as_uuid, cpc_code, distinct_urns, is_urn, urn
@@ -45,7 +45,7 @@ def read_product(draft: Draft) -> tuple[object, ...]:
         cells.add(
             codes.LEFT_OUT,
             column,
-            f"the product's code {shown(bare[0])} is not a URN, and was left out. "
+            f"the product's code {shown_cell(bare[0])} is not a URN, and was left out. "
             "Set domain under [mapping] to make one of it.",
         )
     ids = distinct_urns((*stated, *found))
@@ -112,7 +112,8 @@ def item_weight(cells: Cells, references: tuple[object, ...], units: Units) -> D
         cells.add(
             codes.LEFT_OUT,
             _LOOKUP,
-            f"its item SKUs weigh from {shown(min(weights))} to {shown(max(weights))} kg, so none "
+            f"its item SKUs weigh from {shown_cell(min(weights))} to {shown_cell(max(weights))} "
+            "kg, so none "
             "was used. State the mass of one unit in the extra column productmassperdeclaredunit.",
         )
         return None

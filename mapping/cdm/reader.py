@@ -27,7 +27,7 @@ from mapping.cdm.read_figures import (
 from mapping.cdm.read_geography import read_geography
 from mapping.cdm.read_methods import read_methods
 from mapping.cdm.read_product import item_weight, read_product
-from mapping.cdm.related import Related, folded, same_values, values_hash
+from mapping.cdm.related import Related, name_folded, same_values, values_hash
 from mapping.cdm.row_ids import RowIds
 from mapping.cdm.rows import Row, Tables
 from mapping.cdm.stand_ins import once_mended
@@ -168,7 +168,7 @@ def _alike(rows: Sequence[Row]) -> list[list[int]]:
     groups: dict[str, list[int]] = {}
     for place, row in enumerate(rows):
         label = next((row.values[name] for name in _TELLING if name in row.values), "")
-        groups.setdefault(folded(label), []).append(place)
+        groups.setdefault(name_folded(label), []).append(place)
     return [group for group in groups.values() if len(group) > 1]
 
 

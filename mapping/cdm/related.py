@@ -18,7 +18,7 @@ class LookupFault(ValueError):
     """An id has no row, or a reference fits several. The message says what to do."""
 
 
-def folded(reference: object) -> str:
+def name_folded(reference: object) -> str:
     """The form in which ids and names are compared."""
     text = str(reference)
     return as_uuid(text) or " ".join(normalize("NFC", text).split()).casefold()
@@ -63,7 +63,7 @@ class Related:
 
     def matches(self, table: str, reference: object) -> list[Row]:
         """None, one, or two of the different rows that it fits. Active rows come first."""
-        key = (table, folded(reference))
+        key = (table, name_folded(reference))
         if key not in self._recent:
             if len(self._recent) >= _REMEMBERED:
                 self._recent.clear()
@@ -75,7 +75,7 @@ class Related:
         index = self._by(table, column)
         if not index:
             return []
-        wanted = dict.fromkeys(folded(each) for each in references if each is not None)
+        wanted = dict.fromkeys(name_folded(each) for each in references if each is not None)
         rows = (self.tables[table][place] for each in wanted for place in index.get(each, ()))
         return list(filter(is_active, rows))
 
@@ -96,5 +96,5 @@ class Related:
             index = self._indexes[table, column] = {}
             for place, row in enumerate(self.tables.get(table, ())):
                 if column in row.values:
-                    index.setdefault(folded(row.values[column]), []).append(place)
+                    index.setdefault(name_folded(row.values[column]), []).append(place)
         return self._indexes[table, column]

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from mapping.cdm import codes
-from mapping.cdm.draft import Draft, shown
+from mapping.cdm.draft import Draft, shown_cell
 from mapping.cdm.figures import FOOTPRINT
-from mapping.cdm.related import folded
+from mapping.cdm.related import name_folded
 from mapping.cdm.rows import Row
 from mapping.identifiers import derived_id
 from mapping.record import Record
@@ -26,7 +26,8 @@ class RowIds:
         cells = draft.cells
         if _KEY in cells.values and not key:
             message = (
-                f"{shown(cells.get(_KEY))} is not a UUID. Correct it, or empty it to derive one."
+                f"{shown_cell(cells.get(_KEY))} is not a UUID. Correct it, or empty it to derive "
+                "one."
             )
             cells.add(codes.INVALID, _KEY, message)
         # A received row's key is ours, and its footprint's id the partner's.
@@ -79,7 +80,7 @@ class RowIds:
 
 def _derived(draft: Draft, column: str | None) -> str:
     """With the company in it, since two companies may well give their rows one name."""
-    company = folded(draft.values.get("company_name"))
+    company = name_folded(draft.values.get("company_name"))
     if column:
-        return derived_id("footprint", company, column, folded(draft.cells.get(column)))
+        return derived_id("footprint", company, column, name_folded(draft.cells.get(column)))
     return derived_id("footprint", company, *map(draft.values.get, _SUBJECT))

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from mapping.cdm import codes
 from mapping.cdm.cells import fits, range_of
-from mapping.cdm.draft import shown
+from mapping.cdm.draft import shown_cell
 from mapping.cdm.extras import EXTRA_COLUMNS, EXTRA_NAMES
 from mapping.cdm.figures import CARBON, CO2, CONTENTS, FIGURES, RATINGS
 from mapping.cdm.outgoing import OutgoingRow, column_of
@@ -50,13 +50,15 @@ def write_number(row: OutgoingRow, name: str, number: Decimal, basis: Decimal = 
         if fits(EXTRA_COLUMNS[EXTRA_NAMES[name][0]], value):
             row.extra(name, value)
         else:
-            row.add(codes.LEFT_OUT, name, f"{shown(value)} is too large for CDM, and was left out.")
+            row.add(
+                codes.LEFT_OUT, name, f"{shown_cell(value)} is too large for CDM, and was left out."
+            )
         return
     cell = EXACT.minus(value) if name == "biogenic_uptake" else value
     if fits(column, cell):
         row.values[column.name] = cell
         return
-    cause = f"{shown(cell)} is outside CDM's range of {range_of(column)}"
+    cause = f"{shown_cell(cell)} is outside CDM's range of {range_of(column)}"
     if name in _ESSENTIAL:
         row.add(codes.OUT_OF_RANGE, name, f"{cause}. Keep this footprint in PACT.")
     elif fits(EXTRA_COLUMNS[EXTRA_NAMES[name][0]], value):
@@ -72,10 +74,12 @@ def _rounded(row: OutgoingRow, name: str, number: Decimal, basis: Decimal) -> De
     rounded = trimmed(EXACT.quantize(value, _STEP))
     if exact and rounded == value:
         return rounded
-    stated = shown(number) if basis == 1 else f"{shown(number)} / {shown(basis)}"
+    stated = shown_cell(number) if basis == 1 else f"{shown_cell(number)} / {shown_cell(basis)}"
     code = codes.ROUNDED if rounded else codes.ROUNDED_TO_ZERO
     row.add(
-        code, name, f"{stated} became {shown(rounded)}, since CDM keeps {PLACES} decimal places."
+        code,
+        name,
+        f"{stated} became {shown_cell(rounded)}, since CDM keeps {PLACES} decimal places.",
     )
     return rounded
 
@@ -101,6 +105,8 @@ def _write_ratings(row: OutgoingRow) -> None:
             outcome = "was kept, though CDM's scale ends at 3"
             write_number(row, field.name, rating)
         else:
-            outcome = f"became {shown(rescaled(rating, 5, 3))} of 3"
+            outcome = f"became {shown_cell(rescaled(rating, 5, 3))} of 3"
             write_number(row, field.name, rescaled(rating, 5, 3))
-        row.add(codes.RATINGS, field.name, f'{shown(rating)} of 5 {outcome} (dqr = "{policy}").')
+        row.add(
+            codes.RATINGS, field.name, f'{shown_cell(rating)} of 5 {outcome} (dqr = "{policy}").'
+        )

@@ -5,7 +5,7 @@ from datetime import date
 
 from mapping.cdm import codes as cdm_codes
 from mapping.cdm.cells import Cells, neutral
-from mapping.cdm.related import Related, folded
+from mapping.cdm.related import Related, name_folded
 from mapping.cdm.rows import Row, Tables
 from mapping.cdm.schema import TABLES
 from mapping.cdm.units import Measure, UnitError, Units
@@ -35,7 +35,7 @@ class Ledger:
         self.lines: list[Line] = []
         self.findings: list[Finding] = []
         self.outside = 0
-        self._parties = {folded(name): party for name, party in settings.parties.items()}
+        self._parties = {name_folded(name): party for name, party in settings.parties.items()}
 
     def rows(
         self, table: str, activity: Activity, columns: tuple[str, ...]
@@ -119,8 +119,8 @@ class Ledger:
             rows = self.related.matches("OrganizationalUnit", reference)[:1]
             key = TABLES["OrganizationalUnit"].key.name
             for name in (reference, *(row.values.get(c) for row in rows for c in ("name", key))):
-                if folded(name) in self._parties:
-                    return self._parties[folded(name)]
+                if name_folded(name) in self._parties:
+                    return self._parties[name_folded(name)]
             if not rows and as_uuid(reference) and not all(map(as_uuid, self._parties)):
                 message = (
                     "no OrganizationalUnit row has this id, so its name is unknown and it counts "

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from mapping.cdm.codes import CONFLICT
 from mapping.cdm.extras import received_key
-from mapping.cdm.related import folded
+from mapping.cdm.related import name_folded
 from mapping.cdm.write_related import unique_name
 from mapping.files.codes import TIME_DROPPED
 from mapping.findings import Finding
@@ -82,14 +82,14 @@ class Offer:
         return start.date() <= day and datetime.combine(day, time(), UTC) < end
 
     def is_from(self, supplier: str) -> bool:
-        return folded(supplier) in (folded(self.company), folded(self.partner or ""))
+        return name_folded(supplier) in (name_folded(self.company), name_folded(self.partner or ""))
 
     def speaks_for(self, other: "Offer") -> bool:
         """Whether both are one supplier's, so that this one can deprecate or replace the other."""
         if self.partner and other.partner:
             return self.partner == other.partner
         ids = {urn.casefold() for urn in self.company_ids}
-        named_alike = folded(self.company) == folded(other.company)
+        named_alike = name_folded(self.company) == name_folded(other.company)
         return named_alike or any(urn.casefold() in ids for urn in other.company_ids)
 
 
@@ -109,22 +109,22 @@ class Offers:
             self._replaced.setdefault((latest.partner, latest.id), []).append(offers[earlier])
         for offer in offers:
             key = received_key(offer.partner, offer.id) if offer.partner else offer.id
-            for reference in {offer.id, key, folded(unique_name(offer.product, key))}:
+            for reference in {offer.id, key, name_folded(unique_name(offer.product, key))}:
                 self._by_reference.setdefault(reference, []).append(offer)
             for product_id in comparable(offer.product_ids):
                 self._by_product.setdefault(product_id, []).append(offer)
-            self._by_product_name.setdefault(folded(offer.product), []).append(offer)
+            self._by_product_name.setdefault(name_folded(offer.product), []).append(offer)
 
     def named(self, reference: object) -> list[Offer]:
         """By the footprint's id, or by the key or name of the CDM row that was written for it."""
-        return self._by_reference.get(folded(reference), [])
+        return self._by_reference.get(name_folded(reference), [])
 
     def for_products(self, product_ids: Iterable[str]) -> list[Offer]:
         found = (it for each in comparable(product_ids) for it in self._by_product.get(each, ()))
         return list({id(offer): offer for offer in found}.values())
 
     def for_product_name(self, name: str) -> list[Offer]:
-        return self._by_product_name.get(folded(name), [])
+        return self._by_product_name.get(name_folded(name), [])
 
     def serving(self, offers: list[Offer], day: date) -> list[Offer]:
         """Those that serve on that day, or else the successors of those that would have."""

@@ -8,7 +8,7 @@ from typing import Any
 from mapping.decimals import plain
 from mapping.footprint import Footprint
 from mapping.methodology import ileap
-from mapping.values.scalars import shown
+from mapping.values.scalars import shown_json
 
 _QUANTITY = re.compile(r"\s*[+-]?[.,]?\d[\d.,]*(?:[eE][+-]?\d+)?\s*(?:[^\W\d_].*)?")
 """A number, with or without a unit after it."""
@@ -24,7 +24,8 @@ def unscaled_warnings(footprint: Footprint, basis: Decimal) -> Iterator[str]:
     for extension in footprint.extensions or ():
         if not ileap.kind_of(extension) and (found := next(_numbers(extension.get("data")), None)):
             yield (
-                f"the extension {shown(extension.get('dataSchema'))} is not rescaled, though the "
+                f"the extension {shown_json(extension.get('dataSchema'))} is not rescaled, though "
+                "the "
                 f"footprint's figures go from {plain(footprint.basis)} to {plain(basis)} "
                 f"{footprint.declared_unit}. Check whether its numbers, such as {found}, depend "
                 "on the amount."
@@ -39,4 +40,4 @@ def _numbers(value: Any, name: str = "data") -> Iterator[str]:
         for item in value:
             yield from _numbers(item, name)
     elif type(value) in (int, Decimal) or (type(value) is str and _QUANTITY.fullmatch(value[:80])):
-        yield f"{name[:80]} = {shown(value)}"
+        yield f"{name[:80]} = {shown_json(value)}"

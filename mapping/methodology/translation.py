@@ -1,13 +1,17 @@
 """A footprint on its way into a format of documents."""
 
+from dataclasses import replace
 from typing import Any
 
 from mapping import codes
-from mapping.findings import Code, Findings
-from mapping.footprint import DIALECTS, SPELLINGS, Footprint
+from mapping.findings import Code, Finding, Findings
+from mapping.footprint import DIALECTS, FIELDS, SPELLINGS, Footprint
 from mapping.formats import Format
 from mapping.methodology import ileap
-from mapping.values.scalars import shown
+from mapping.methodology.checks import Scope, check_written
+from mapping.values.scalars import shown_json
+
+_HOMELESS = {origin: [it.name for it in FIELDS if not it.name_in(origin)] for origin in DIALECTS}
 
 
 class Translation:
@@ -34,10 +38,27 @@ class Translation:
 
     def leave_out(self, field: str, reason: str) -> None:
         self.changes[field] = None
-        value = shown(getattr(self.footprint, field))
+        value = shown_json(getattr(self.footprint, field))
         self.report(codes.LEFT_OUT, field, f"{value} is left out: {reason}.")
 
     def refuse(self, field: str, reason: str) -> None:
         self.changes[field] = None
         self.refused.add(field)
         self.report(codes.CANNOT_WRITE, field, f"{self.target.title} cannot be written: {reason}")
+
+    def value(self, field: str) -> Any:
+        return self.changes[field] if field in self.changes else getattr(self.footprint, field)
+
+    def leave_out_homeless(self) -> None:
+        for field in _HOMELESS[self.target.origin]:
+            if field not in self.changes and self.value(field) not in (None, ""):
+                self.leave_out(field, f"{self.title} has no such property")
+
+    def check(self, scope: Scope) -> list[Finding]:
+        """The methodology's findings on what is written, but for those that it has already."""
+        origin = self.target.origin
+        changes: dict[str, Any] = self.changes | dict.fromkeys(_HOMELESS[origin])
+        written = replace(self.footprint, origin=origin, basis=self.basis, **changes)
+        told = {(it.code, it.field) for it in self.findings}
+        found = check_written(written, self.footprint, self.findings.source, scope)
+        return [it for it in found if (it.code, it.field) not in told]

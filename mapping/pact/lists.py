@@ -1,13 +1,12 @@
-"""IPCC reports, standards and the product category, which the versions list differently."""
+"""IPCC reports and standards, which the versions list differently."""
 
 from collections.abc import Sequence
 
 from mapping.codes import FILLED, LEFT_OUT
 from mapping.footprint import JsonObject
-from mapping.identifiers import cpc_code, urn
 from mapping.methodology.translation import Translation
-from mapping.values.scalars import shown
-from mapping.vocabulary import CPC_PREFIX, STANDARD_LABELS, STANDARDS_V2, earliest_report
+from mapping.values.scalars import shown_json
+from mapping.vocabulary import STANDARD_LABELS, STANDARDS_V2, earliest_report
 
 
 def older_v2_properties(draft: Translation) -> JsonObject:
@@ -40,7 +39,9 @@ def _report(draft: Translation, stated: JsonObject) -> str | None:
         return None
     earliest = earliest_report(reports)
     if earliest not in ("AR5", "AR6"):
-        draft.refuse("ipcc_reports", f"it has only AR5 and AR6, and not {shown(earliest)}. Use v3.")
+        draft.refuse(
+            "ipcc_reports", f"it has only AR5 and AR6, and not {shown_json(earliest)}. Use v3."
+        )
     return earliest
 
 
@@ -54,31 +55,13 @@ def _labels(draft: Translation, stated: JsonObject) -> list[str]:
         draft.refuse(
             "standards",
             f"it requires one of the standards {', '.join(STANDARD_LABELS)}, and the footprint has "
-            f"{shown(standards) if standards else 'none'}. State one if it was followed.",
+            f"{shown_json(standards) if standards else 'none'}. State one if it was followed.",
         )
         return labels
     draft.changes["standards"] = [standard for standard in standards if standard in STANDARDS_V2]
     for standard in standards:
         if standard not in STANDARDS_V2:
             draft.report(
-                LEFT_OUT, "standards", f"{shown(standard)} is left out: v2's list lacks it."
+                LEFT_OUT, "standards", f"{shown_json(standard)} is left out: v2's list lacks it."
             )
     return labels
-
-
-def carry_category(draft: Translation) -> None:
-    """v2 has a property for the CPC code. In v3 it is the first CPC among the classifications."""
-    code = draft.footprint.product_category_cpc
-    classifications = draft.footprint.product_classifications or ()
-    classified = cpc_code(classifications)
-    if draft.version == 2:
-        draft.changes["product_category_cpc"] = code or classified
-        return
-    draft.changes["product_category_cpc"] = None
-    if code and code != classified:
-        added = urn(CPC_PREFIX, code)
-        others = [item for item in classifications if item.lower() != added.lower()]
-        draft.changes["product_classifications"] = (added, *others)
-        draft.report(
-            FILLED, "product_category_cpc", f"v3 has it as the classification {shown(added)}."
-        )

@@ -19,7 +19,7 @@ from mapping.record import Record
 from mapping.settings import MappingSettings
 from mapping.times import parse_time, utc_offset
 from mapping.values import places
-from mapping.values.scalars import folded, shown
+from mapping.values.scalars import letters_only, shown_json
 from mapping.vocabulary import ORIGINS, STANDARD_LABELS, earliest_report, lists_ipcc_reports
 
 _ONE = Decimal(1)
@@ -101,12 +101,14 @@ def _without_placeholders(pcf: JsonObject, found: dict[str, Any], findings: Find
     for name, field in _MAY_HOLD_ONE.items():
         value = pcf.get(name)
         items = value if type(value) is list else [value]
-        if items and all(type(item) is str and folded(item) in _PLACEHOLDERS for item in items):
+        if items and all(
+            type(item) is str and letters_only(item) in _PLACEHOLDERS for item in items
+        ):
             pcf = {other: kept for other, kept in pcf.items() if other != name}
             found[field] = None
             if field == "standards":
                 found["no_standards"] = tuple(dict.fromkeys(items))
-            message = f"{shown(value)} is read as missing. Ask the data owner what was used."
+            message = f"{shown_json(value)} is read as missing. Ask the data owner what was used."
             findings.add(NOT_STATED, f"pcf.{name}", message)
     return pcf
 

@@ -46,7 +46,7 @@ def write_audit(audit: Audit, version: Version, lose: Lose, native: bool) -> Jso
         if value in allowed:
             written[name] = value
         elif value is not None:
-            lose(f"the {name} {scalars.shown(value)}")
+            lose(f"the {name} {scalars.shown_json(value)}")
     details = {
         "providerName": audit.provider_name,
         "completedAt": audit.completed_at and format_time(audit.completed_at),
@@ -63,5 +63,5 @@ def _with_unknown(item: JsonObject, unknown: JsonObject | None, lose: Lose | Non
     if lose is None:
         return item | unknown
     for name in unknown:
-        lose(f"the unknown property {scalars.shown(name)}")
+        lose(f"the unknown property {scalars.shown_json(name)}")
     return item

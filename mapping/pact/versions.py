@@ -7,7 +7,7 @@ from mapping.codes import NOT_A_FOOTPRINT, OTHER_FORMAT
 from mapping.findings import Findings
 from mapping.footprint import JsonObject, Version
 from mapping.pact import codes
-from mapping.values.scalars import shown
+from mapping.values.scalars import shown_json
 
 _MAJOR = re.compile(r"\s*[vV]?([0-9]{1,3})(?![0-9])")
 _ONLY_IN: dict[Version, frozenset[str]] = {
@@ -34,7 +34,7 @@ def major_version(document: Any, expected: Version | None, findings: Findings) -
     """The version to read it as. If there is none, one error says why."""
     if type(document) is not dict:
         findings.add(
-            NOT_A_FOOTPRINT, "", f"{shown(document)} is not a footprint. Give a JSON object."
+            NOT_A_FOOTPRINT, "", f"{shown_json(document)} is not a footprint. Give a JSON object."
         )
         return None
     release = document.get("specVersion")
@@ -50,7 +50,7 @@ def major_version(document: Any, expected: Version | None, findings: Findings) -
         findings.add(
             codes.VERSION_CONFLICT,
             "specVersion",
-            f"it says {shown(release)}, but the properties in pcf are those of v{fitting[0]}. "
+            f"it says {shown_json(release)}, but the properties in pcf are those of v{fitting[0]}. "
             "v2 states figures for one unit and v3 for the whole amount, so correct one or the "
             "other.",
         )
@@ -62,7 +62,7 @@ def major_version(document: Any, expected: Version | None, findings: Findings) -
         findings.add(
             NOT_A_FOOTPRINT,
             "",
-            f"this object, with {shown(list(document)[:6])}, is not a PACT footprint. "
+            f"this object, with {shown_json(list(document)[:6])}, is not a PACT footprint. "
             'One has a "specVersion" such as "3.0.0", and its figures in "pcf".',
         )
     elif expected not in (None, version):
@@ -95,5 +95,5 @@ def _other_format(document: JsonObject, stated: int | None) -> str | None:
     if is_catena_x(document):
         return "a Catena-X footprint (io.catenax.pcf), not a PACT one"
     if stated not in (None, 2, 3):
-        return f"PACT v{stated} (specVersion {shown(document['specVersion'])})"
+        return f"PACT v{stated} (specVersion {shown_json(document['specVersion'])})"
     return None

@@ -11,7 +11,8 @@ from mapping.findings import Finding, Findings, errors
 from mapping.footprint import FIELDS, SPELLINGS, Footprint, JsonObject, Kind, Version
 from mapping.formats import FORMATS
 from mapping.methodology import figures
-from mapping.methodology.checks import Scope, check_written
+from mapping.methodology.category import carry_category
+from mapping.methodology.checks import Scope
 from mapping.methodology.translation import Translation
 from mapping.pact import lists, ratings, structures
 from mapping.pact.properties import SHAPES
@@ -19,7 +20,7 @@ from mapping.settings import MappingSettings
 from mapping.times import format_time
 from mapping.values import places, scalars
 from mapping.values.fields import is_quoted
-from mapping.values.scalars import Reader, shown
+from mapping.values.scalars import Reader, shown_json
 from mapping.vocabulary import BIOGENIC_METHODOLOGIES, ORIGINS, SPEC_VERSIONS, UNITS_V2
 
 
@@ -50,7 +51,6 @@ def _slots(version: Version) -> list[_Slot]:
 
 
 _SLOTS = {2: _slots(2), 3: _slots(3)}
-_NO_SLOT = {2: [it.name for it in FIELDS if not it.v2], 3: [it.name for it in FIELDS if not it.v3]}
 _CHECKED_ELSEWHERE = frozenset((Kind.TIME, Kind.BOOLEAN, Kind.RATING))
 
 
@@ -74,16 +74,14 @@ def write_pact(
     if draft.refused:
         return None, errors(draft.findings)
     objects["pcf"] |= older
-    _report_homeless(draft)
+    draft.leave_out_homeless()
     _carry_unknown(draft, objects)
     document = objects[""]
     if objects["pcf.dqi"]:
         objects["pcf"]["dqi"] = objects["pcf.dqi"]
     document["pcf"] = objects["pcf"]
     if methodology:
-        told = {(it.code, it.field) for it in draft.findings}
-        found = _check_methodology(draft, methodology)
-        draft.findings += [it for it in found if (it.code, it.field) not in told]
+        draft.findings += draft.check(methodology)
     return document, draft.findings
 
 
@@ -93,14 +91,8 @@ def check_as_pact(
     """The methodology's checks on a footprint whose document in this version exists already."""
     draft = Translation(footprint, FORMATS[ORIGINS[version]], source, settings.prefix)
     _prepare(draft, settings)
-    return _check_methodology(draft, "all")
-
-
-def _check_methodology(draft: Translation, scope: Scope) -> list[Finding]:
-    version = draft.version
-    changes: dict[str, Any] = draft.changes | dict.fromkeys(_NO_SLOT[version])
-    written = replace(draft.footprint, origin=ORIGINS[version], basis=draft.basis, **changes)
-    return check_written(written, draft.footprint, draft.findings.source, scope)
+    draft.findings.clear()
+    return draft.check("all")
 
 
 def _prepare(draft: Translation, settings: MappingSettings) -> None:
@@ -133,14 +125,16 @@ def _prepare(draft: Translation, settings: MappingSettings) -> None:
     figures.rebase(draft)
     ratings.carry_ratings(draft, settings)
     figures.warn_of_definitions(draft)
-    lists.carry_category(draft)
+    carry_category(draft)
 
 
 def _fit_v2(draft: Translation) -> None:
     """Where v2 allows less than v3 and CDM do. Nothing is clamped."""
     footprint = draft.footprint
     if footprint.declared_unit not in UNITS_V2:
-        draft.refuse("declared_unit", f"it has no unit {shown(footprint.declared_unit)}. Use v3.")
+        draft.refuse(
+            "declared_unit", f"it has no unit {shown_json(footprint.declared_unit)}. Use v3."
+        )
     if footprint.pcf_excluding_biogenic < 0:
         total = plain(footprint.pcf_excluding_biogenic)
         draft.refuse(
@@ -153,7 +147,7 @@ def _fit_v2(draft: Translation) -> None:
         draft.report(
             EXEMPTION_HIGH,
             "exempted_percent",
-            f"{shown(exempted)} is written as it is, though v2's text allows only 5.",
+            f"{shown_json(exempted)} is written as it is, though v2's text allows only 5.",
         )
 
 
@@ -184,7 +178,7 @@ def _as_json(draft: Translation, slot: _Slot, value: Any) -> Any:
         text = plain(value)
         if len(text) > MAX_DIGITS and not within_limits(Decimal(text)):
             draft.refuse(
-                slot.field, f"{shown(text)} has too many digits. Round the source's figures."
+                slot.field, f"{shown_json(text)} has too many digits. Round the source's figures."
             )
             return None
         return text if slot.quoted else value
@@ -247,13 +241,6 @@ def _stand_in(draft: Translation, slot: _Slot) -> str | None:
     return None
 
 
-def _report_homeless(draft: Translation) -> None:
-    for field in _NO_SLOT[draft.version]:
-        value = getattr(draft.footprint, field)
-        if value is not None and value != "" and field not in draft.changes:
-            draft.leave_out(field, f"v{draft.version} has no such property")
-
-
 def _carry_unknown(draft: Translation, objects: dict[str, JsonObject]) -> None:
     """In another version, an unknown figure would silently stand on another basis."""
     for parent, unknown in (draft.footprint.unknown or {}).items():
@@ -264,6 +251,6 @@ def _carry_unknown(draft: Translation, objects: dict[str, JsonObject]) -> None:
             draft.findings.add(
                 LEFT_OUT,
                 f"{parent}.{name[:80]}" if parent else name[:80],
-                f"{shown(value)} is left out: v{draft.version} has no place for this unknown "
+                f"{shown_json(value)} is left out: v{draft.version} has no place for this unknown "
                 "property.",
             )

@@ -60,7 +60,8 @@ def _growing(listed: tuple[str, ...], aliases: dict[str, str] | None = None) -> 
             findings.add(
                 codes.UNLISTED_VALUE,
                 path,
-                f"{scalars.shown(found)} is read, but v2's schema allows only {', '.join(listed)}.",
+                f"{scalars.shown_json(found)} is read, but v2's schema allows only "
+                f"{', '.join(listed)}.",
             )
         return found
 
@@ -80,7 +81,8 @@ def _once_positive(what: str, releases: str) -> Reader:
         findings.add(
             codes.SIGN_REPAIRED,
             path,
-            f"{scalars.shown(value)} is negated: {what} is zero or less, though {releases} said "
+            f"{scalars.shown_json(value)} is negated: {what} is zero or less, though {releases} "
+            "said "
             "otherwise. Write it with a minus sign.",
         )
         return number.copy_negate()
@@ -110,7 +112,9 @@ _BY_NAME: dict[str, Reader] = {
     "ccu_certification": structures.read_uri,
     "ipcc_reports": scalars.several(
         scalars.pattern(
-            IPCC_REPORT, 'an IPCC report such as "AR6"', lambda text: scalars.folded(text).upper()
+            IPCC_REPORT,
+            'an IPCC report such as "AR6"',
+            lambda text: scalars.letters_only(text).upper(),
         )
     ),
     "biogenic_methodology": _growing(BIOGENIC_METHODOLOGIES),

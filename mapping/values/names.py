@@ -5,7 +5,7 @@ from collections.abc import Collection
 from difflib import get_close_matches
 
 from mapping.footprint import FIELDS
-from mapping.values.scalars import folded
+from mapping.values.scalars import letters_only
 
 _DRAFT_NAMES = {
     "pCfIncludingBiogenicBeforeCO2Withdrawal": "pcfExcludingBiogenicUptake",
@@ -20,7 +20,7 @@ _VERSIONS_NAMES = [
     if field.v2 and field.v3 and field.v2 != field.v3
 ]
 _RENAMED = {
-    folded(old): new
+    letters_only(old): new
     for old, new in (*_DRAFT_NAMES.items(), *_VERSIONS_NAMES, *(p[::-1] for p in _VERSIONS_NAMES))
 }
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
@@ -39,10 +39,10 @@ _STATED_UNIT = re.compile(rf"\b(?:in|units?:?|units? (?:is|are)) {_OTHER_UNIT.pa
 
 def meant_name(name: str, known: Collection[str]) -> str | None:
     """The known property that it misspells, or that a draft or the other version called so."""
-    spelling = folded(name)
+    spelling = letters_only(name)
     if _RENAMED.get(spelling) in known:
         return _RENAMED[spelling]
-    by_spelling = {folded(each): each for each in known}
+    by_spelling = {letters_only(each): each for each in known}
     for each in (re.sub("(co2|carbon)?withdrawal", "uptake", spelling), spelling):
         if matches := get_close_matches(each, by_spelling, n=1, cutoff=0.8):
             return by_spelling[matches[0]]

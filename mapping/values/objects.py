@@ -11,7 +11,7 @@ from mapping import codes
 from mapping.findings import Findings
 from mapping.footprint import JsonObject
 from mapping.values import names, scalars
-from mapping.values.scalars import Reader, shown
+from mapping.values.scalars import Reader, shown_json
 
 _MOST_SUGGESTIONS = 20
 """Looking for a near name is slow, so an object with a great many unknown ones gets no more."""
@@ -75,7 +75,7 @@ class Shape:
                 findings.add(
                     codes.EMPTY_DROPPED,
                     prefix + name,
-                    f"{shown(value)} is read as absent. Leave the property out.",
+                    f"{shown_json(value)} is read as absent. Leave the property out.",
                 )
         return unknown
 
@@ -94,7 +94,9 @@ def _report_unknown(
     if near:
         findings.add(codes.NEAR_NAME, path, f'{unknown}, so it is not used. Is "{near}" meant?')
     elif bearing := names.bearing(name, value):
-        message = f"{unknown}, so {shown(value)} is not used. Check whether it states {bearing}."
+        message = (
+            f"{unknown}, so {shown_json(value)} is not used. Check whether it states {bearing}."
+        )
         findings.add(codes.UNKNOWN_MAY_MATTER, path, message)
     else:
         findings.add(codes.UNKNOWN_PROPERTY, path, f"{unknown}. It is kept as it is.")

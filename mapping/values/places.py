@@ -29,11 +29,12 @@ _read_region = scalars.choice(REGIONS)
 
 
 def read_region(value: Any, path: str, findings: Findings) -> Any:
-    if type(value) is str and scalars.folded(value) in ("global", "world"):
+    if type(value) is str and scalars.letters_only(value) in ("global", "world"):
         findings.add(
             codes.SPELLING_REPAIRED,
             path,
-            f"{scalars.shown(value)} is read as no place. Leave the property out to say global.",
+            f"{scalars.shown_json(value)} is read as no place. Leave the property out to say "
+            "global.",
         )
         return None
     return _read_region(value, path, findings)
@@ -87,6 +88,6 @@ def _contradiction(name: str, one: object, other: object, findings: Findings) ->
     findings.add(
         codes.PLACES_CONFLICT,
         f"pcf.{name}",
-        f"{scalars.shown(one)} contradicts {scalars.shown(other)}. "
+        f"{scalars.shown_json(one)} contradicts {scalars.shown_json(other)}. "
         "Give the one place that is right.",
     )

@@ -21,28 +21,32 @@ _DECIMAL_COMMA = re.compile(r"[+-]?[0-9. ]*,[0-9,.]+")
 _RFC_3339 = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d{1,6}0*)?(Z|[+-]\d\d:\d\d)")
 
 
-def shown(value: object) -> str:
+def shown_json(value: object) -> str:
     """A value as JSON, short enough for a message."""
     text = jsontext.dumps(value).decode()
     return text if len(text) <= 80 else f"{text[:77]}..."
 
 
-def folded(text: str) -> str:
+def letters_only(text: str) -> str:
     return "".join(filter(str.isalnum, text.casefold()))
 
 
 def wrong_type(value: object, wanted: str, path: str, findings: Findings) -> None:
-    findings.add(codes.WRONG_TYPE, path, f"{shown(value)} is not {wanted}. Write {wanted}.")
+    findings.add(codes.WRONG_TYPE, path, f"{shown_json(value)} is not {wanted}. Write {wanted}.")
 
 
 def respelled(value: object, right: object, path: str, findings: Findings) -> None:
     findings.add(
-        codes.SPELLING_REPAIRED, path, f"{shown(value)} is read as {shown(right)}. Write it so."
+        codes.SPELLING_REPAIRED,
+        path,
+        f"{shown_json(value)} is read as {shown_json(right)}. Write it so.",
     )
 
 
 def _retyped(value: object, wanted: str, path: str, findings: Findings) -> None:
-    findings.add(codes.TYPE_REPAIRED, path, f"{shown(value)} is read as {wanted}. Write it as one.")
+    findings.add(
+        codes.TYPE_REPAIRED, path, f"{shown_json(value)} is read as {wanted}. Write it as one."
+    )
 
 
 def text(value: Any, path: str, findings: Findings) -> str | None:
@@ -103,7 +107,9 @@ def decimal(*, quoted: bool, fault: Callable[[Decimal], str | None] | None = Non
             wrong_type(value, "a decimal number", path, findings)
             return None
         if fault and (wanted := fault(number)):
-            findings.add(codes.OUT_OF_RANGE, path, f"{shown(value)} must be {wanted}. Correct it.")
+            findings.add(
+                codes.OUT_OF_RANGE, path, f"{shown_json(value)} must be {wanted}. Correct it."
+            )
             return None
         return number
 
@@ -122,7 +128,7 @@ def _loose_decimal(value: str, path: str, findings: Findings) -> Decimal | None:
         fault = "has a comma. Write a decimal point, and no thousands separator."
     else:
         fault = 'is not a decimal number. Write digits and a point, such as "1.5".'
-    findings.add(codes.BAD_DECIMAL, path, f"{shown(value)} {fault}")
+    findings.add(codes.BAD_DECIMAL, path, f"{shown_json(value)} {fault}")
     return None
 
 
@@ -145,12 +151,16 @@ def time(value: Any, path: str, findings: Findings) -> datetime | None:
             raise ValueError("it is not a string such as 2025-01-31T00:00:00Z")
         moment = parse_time(value)
     except ValueError as error:
-        findings.add(codes.BAD_TIME, path, f"{shown(value)} is not a time: {error}. Correct it.")
+        findings.add(
+            codes.BAD_TIME, path, f"{shown_json(value)} is not a time: {error}. Correct it."
+        )
         return None
     match = _RFC_3339.fullmatch(value)
     if not match or match[1] not in ("Z", "+00:00"):
         code = codes.NORMALISED if match else codes.TIME_REPAIRED
-        findings.add(code, path, f'{shown(value)} is read as "{format_time(moment)}". Write it so.')
+        findings.add(
+            code, path, f'{shown_json(value)} is read as "{format_time(moment)}". Write it so.'
+        )
     return moment
 
 
@@ -160,12 +170,12 @@ def uuid(value: Any, path: str, findings: Findings) -> str | None:
         findings.add(
             codes.BAD_UUID,
             path,
-            f"{shown(value)} is not a UUID. Write 32 hexadecimal digits, grouped 8-4-4-4-12.",
+            f"{shown_json(value)} is not a UUID. Write 32 hexadecimal digits, grouped 8-4-4-4-12.",
         )
     elif found != value.lower():
         respelled(value, found, path, findings)
     elif found != value:
-        findings.add(codes.NORMALISED, path, f"{shown(value)} is read in lower case.")
+        findings.add(codes.NORMALISED, path, f"{shown_json(value)} is read in lower case.")
     return found
 
 
@@ -177,7 +187,8 @@ def urn(value: Any, path: str, findings: Findings) -> str | None:
     findings.add(
         codes.BAD_URN,
         path,
-        f'{shown(value)} is not a URN. Write one such as "urn:pact:example.com:product-id:1234".',
+        f"{shown_json(value)} is not a URN. Write one such as "
+        '"urn:pact:example.com:product-id:1234".',
     )
     return None
 
@@ -194,7 +205,7 @@ def pattern(
         if regex.fullmatch(mended := mend(found.strip())):
             respelled(value, mended, path, findings)
             return mended
-        findings.add(code, path, f"{shown(value)} is not {wanted}. Correct it.")
+        findings.add(code, path, f"{shown_json(value)} is not {wanted}. Correct it.")
         return None
 
     return read
@@ -204,14 +215,16 @@ def choice(
     options: Sequence[str], aliases: Mapping[str, str] | None = None, *, closed: bool = True
 ) -> Reader:
     exact = frozenset(options)
-    spellings = {folded(alias): right for alias, right in (aliases or {}).items() if right in exact}
-    spellings |= {folded(option): option for option in options}
+    spellings = {
+        letters_only(alias): right for alias, right in (aliases or {}).items() if right in exact
+    }
+    spellings |= {letters_only(option): option for option in options}
 
     def read(value: Any, path: str, findings: Findings) -> str | None:
         found = text(value, path, findings)
         if found is None or found in exact:
             return found
-        if right := spellings.get(folded(found)):
+        if right := spellings.get(letters_only(found)):
             respelled(value, right, path, findings)
             return right
         if not closed:
@@ -219,7 +232,7 @@ def choice(
         findings.add(
             codes.BAD_CHOICE,
             path,
-            f"{shown(value)} is not allowed here. Write one of: {', '.join(options)}.",
+            f"{shown_json(value)} is not allowed here. Write one of: {', '.join(options)}.",
         )
         return None
 

@@ -105,7 +105,7 @@ def read_assurance(value: Any, path: str, findings: Findings) -> Audit | None:
         findings.add(
             codes.FLAG_ABSENT,
             f"{path}.assurance",
-            f"v2 requires it. It is read as {scalars.shown(assured)}, since "
+            f"v2 requires it. It is read as {scalars.shown_json(assured)}, since "
             f"{'an' if assured else 'no'} audit is described. Write true or false.",
         )
     if audit and audit.provider_name is None:

@@ -14,11 +14,12 @@ from mapping.cdm import CdmWriter
 from mapping.cdm.extras import EXTRA_NAMES
 from mapping.findings import errors
 from mapping.footprint import FIELDS, Kind
-from mapping.pact import read_pact, write_pact
+from mapping.pact import read_pact, v2, v3, write_pact
 from mapping.settings import MappingSettings
 from tests.cdm_rows import read_all, uuid
 from tests.samples import v2_document, v3_document
 
+MODELS = {2: v2.ProductFootprint, 3: v3.ProductFootprint}
 ALSO_CALLED = {
     "product_classifications": {"productCategoryCpc", "ProductSustainability.productcategorycpc"},
     "ipcc_reports": {"pcf.characterizationFactors"},
@@ -144,6 +145,8 @@ def step(footprint, target, settings):
     """The footprint after writing and reading it, or None if refused, and all the findings."""
     if target in (2, 3):
         document, findings = write_pact(footprint, target, settings)
+        if document:
+            MODELS[target].model_validate(document)
         record = document and read_pact(jsontext.dumps(document), "", settings)
     else:
         written = CdmWriter(settings, plain=target == "plain").write(footprint)

@@ -66,7 +66,7 @@ def _as_json(found: "History") -> dict[str, Any]:
 
 
 def _print(found: "History") -> None:
-    from mapping.changes import shown
+    from mapping.changes import field_text
     from mapping.decimals import plain
     from mapping.footprint import FIELDS
 
@@ -90,7 +90,7 @@ def _print(found: "History") -> None:
     for fetch in found.fetches:
         terminal.out(f"Fetched by {fetch.partner}, last at {when(fetch.last_at)}")
     terminal.out()
-    values = ((field.v3 or field.v2, shown(footprint, field)) for field in FIELDS)
+    values = ((field.v3 or field.v2, field_text(footprint, field)) for field in FIELDS)
     terminal.out_table(["Field", f"Value (figures per 1 {unit})"], (v for v in values if v[1]))
     _print_steps("History", found.chain, footprint.id)
     _print_steps("States under this id", found.states, None)

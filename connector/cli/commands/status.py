@@ -17,12 +17,15 @@ app = typer.Typer()
 @app.command(rich_help_panel="Exchange")
 def status(context: typer.Context, as_json: Json = False) -> None:
     """Show the health of partners, the outbox, requests and the quarantine."""
+    from connector.admin.health import healths
     from connector.admin.status import status
 
     home = open_home(context)
     now = status(home)
     if as_json:
         return terminal.out_json(now)
+    with home.store.reading() as db:
+        health = {each.partner.name: each for each in healths(db, now, home.clock())}
     terminal.out(f"{home.settings.company.name}, at {home.settings.host.url}", "bold")
     active, deprecated = now.own.get("Active", 0), now.own.get("Deprecated", 0)
     terminal.out(f"Own footprints: {active:,} active, {deprecated:,} deprecated")
@@ -36,11 +39,21 @@ def status(context: typer.Context, as_json: Json = False) -> None:
         terminal.out(f"{each['id']} ({each['product']}, {whose}): {each['message']}")
     _section(
         "Partners",
-        ["Name", "Sees", "Received", "Quarantined", "Outbox", "Failed", "Last pull", "Trouble"],
+        [
+            "Name",
+            "Sees",
+            "Received",
+            "Quarantined",
+            "Outbox",
+            "Failed",
+            "Last pull",
+            "Health",
+            "Detail",
+        ],
         [
             [
                 *(p.name, p.visible, p.received, p.quarantined, p.waiting, p.failed),
-                *(when(p.pulled_at) or "never", p.pull_error),
+                *(when(p.pulled_at) or "never", health[p.name].word, health[p.name].detail),
             ]
             for p in now.partners
         ],

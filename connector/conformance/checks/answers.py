@@ -16,7 +16,7 @@ from connector.conformance.checks.refusals import (
 )
 from connector.conformance.checks.selections import rarest
 from connector.conformance.checks.validation import violation
-from connector.conformance.entries import Entry
+from connector.conformance.entries import HostsFootprint
 from connector.conformance.listener import Answer
 from connector.conformance.probe import json_object, media_type
 from connector.conformance.subject import Subject
@@ -124,7 +124,7 @@ def _require_path(host: Subject, answer: Answer) -> None:
     require(at_source or answer.path.endswith(path), message, answer.request)
 
 
-def _delivered(host: Subject) -> tuple[list[Entry], httpx.Request]:
+def _delivered(host: Subject) -> tuple[list[HostsFootprint], httpx.Request]:
     request = _answer(host, _product(host)).request
     try:
         documents = read_event(request.content, host.version).documents
@@ -132,7 +132,7 @@ def _delivered(host: Subject) -> tuple[list[Entry], httpx.Request]:
         documents = ()
     if not documents:
         raise Skip("The answer has no footprints.")
-    return [Entry.of(document) for document in documents], request
+    return [HostsFootprint.of(document) for document in documents], request
 
 
 @checks.add("accepted", "A request for a listed product gets 200.")

@@ -14,7 +14,7 @@ from connector.conformance.checks.selections import (
     verify_each,
     verify_links,
 )
-from connector.conformance.entries import PLACES, Entry
+from connector.conformance.entries import PLACES, HostsFootprint
 from connector.conformance.subject import Subject
 from connector.conformance.verdicts import Skip
 from mapping.times import format_time
@@ -35,7 +35,7 @@ _REGIONS = {name.casefold() for name in REGIONS}
 def _having(name: str, *values: str) -> Selection:
     wanted = {value.casefold() for value in values}
 
-    def matches(entry: Entry) -> bool | None:
+    def matches(entry: HostsFootprint) -> bool | None:
         held = {text.casefold() for key in _PROPERTIES[name] for text in entry.texts[key]}
         if wanted & held:
             return True
@@ -50,7 +50,7 @@ def _having(name: str, *values: str) -> Selection:
 
 
 def _valid(name: str, moment: datetime) -> Selection:
-    def matches(entry: Entry) -> bool | None:
+    def matches(entry: HostsFootprint) -> bool | None:
         if entry.validity is None:
             return None
         start, end = entry.validity

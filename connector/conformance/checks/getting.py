@@ -12,7 +12,7 @@ from connector.conformance.checks.refusals import (
     require_error_body,
     unknown_ids_reply,
 )
-from connector.conformance.entries import Entry
+from connector.conformance.entries import HostsFootprint
 from connector.conformance.probe import json_object, media_type
 from connector.conformance.subject import Subject
 from connector.conformance.verdicts import Failure, Skip, require, require_status, some
@@ -24,7 +24,7 @@ checks = Group(
 _SAMPLE = 20
 
 
-def fetch(host: Subject, entry: Entry) -> tuple[dict[str, Any], httpx.Response]:
+def fetch(host: Subject, entry: HostsFootprint) -> tuple[dict[str, Any], httpx.Response]:
     reply = host.probe.get(host.footprint_url(entry.written_id))
     require_status(reply, 200)
     data = json_object(reply).get("data")
@@ -35,11 +35,11 @@ def fetch(host: Subject, entry: Entry) -> tuple[dict[str, Any], httpx.Response]:
     return data, reply
 
 
-def _is_deprecated(entry: Entry) -> bool:
+def _is_deprecated(entry: HostsFootprint) -> bool:
     return entry.texts["status"] == ["Deprecated"]
 
 
-def _current(host: Subject) -> list[Entry]:
+def _current(host: Subject) -> list[HostsFootprint]:
     """A host need not give a deprecated footprint."""
     found = [entry for entry in host.footprints() if not _is_deprecated(entry)]
     if not found:

@@ -15,7 +15,7 @@ from connector.conformance.checks.selections import (
     verify_each,
     verify_links,
 )
-from connector.conformance.entries import Entry
+from connector.conformance.entries import HostsFootprint
 from connector.conformance.probe import json_object
 from connector.conformance.subject import Subject
 from connector.conformance.verdicts import Skip, require
@@ -42,7 +42,7 @@ def _key(path: str) -> str:
 
 
 def _equal(path: str, value: str) -> Selection:
-    def matches(entry: Entry) -> bool | None:
+    def matches(entry: HostsFootprint) -> bool | None:
         held = entry.texts[_key(path)]
         if value in held:
             return True
@@ -59,7 +59,7 @@ def _equal(path: str, value: str) -> Selection:
 
 
 def _compared(path: str, relation: str, moment: datetime) -> Selection:
-    def matches(entry: Entry) -> bool | None:
+    def matches(entry: HostsFootprint) -> bool | None:
         held = entry.times.get(_key(path))
         # The comparison is to the second, since hosts keep fractions differently.
         if held is None or (held.microsecond and held.replace(microsecond=0) == moment):

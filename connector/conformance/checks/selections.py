@@ -7,7 +7,7 @@ from itertools import islice
 from urllib.parse import unquote
 
 from connector.conformance.checks.listing import require_no_repeats
-from connector.conformance.entries import Entry
+from connector.conformance.entries import HostsFootprint
 from connector.conformance.probe import json_object
 from connector.conformance.subject import Query, Subject, page_size
 from connector.conformance.verdicts import Failure, Skip, require, some
@@ -19,15 +19,15 @@ _CANDIDATES = 48
 @dataclass(frozen=True)
 class Selection:
     query: Query
-    matches: Callable[[Entry], bool | None]
+    matches: Callable[[HostsFootprint], bool | None]
     """None where the specification can be read either way, so that either is accepted."""
 
-    def among(self, entries: Iterable[Entry]) -> list[Entry]:
+    def among(self, entries: Iterable[HostsFootprint]) -> list[HostsFootprint]:
         return [entry for entry in entries if self.matches(entry)]
 
 
 def both(one: Selection, other: Selection, query: Query) -> Selection:
-    def matches(entry: Entry) -> bool | None:
+    def matches(entry: HostsFootprint) -> bool | None:
         verdicts = one.matches(entry), other.matches(entry)
         return False if False in verdicts else None if None in verdicts else True
 
@@ -100,7 +100,7 @@ def verify_links(host: Subject, filters: Iterable[Iterable[Selection]]) -> str:
     return " ".join(seen)
 
 
-def _count_if_loss_shows(selection: Selection, entries: list[Entry]) -> int:
+def _count_if_loss_shows(selection: Selection, entries: list[HostsFootprint]) -> int:
     """How many match, or 0 unless one that does not would come after the first small page."""
     verdicts = [selection.matches(entry) for entry in entries]
     places = [place for place, verdict in enumerate(verdicts) if verdict]

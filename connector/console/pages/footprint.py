@@ -13,7 +13,7 @@ from connector.errors import UsageError
 from connector.store import Transaction
 from connector.store.catalogue import SOON
 from connector.store.own import OwnFootprint
-from mapping.changes import shown
+from mapping.changes import field_text
 from mapping.decimals import multiply
 from mapping.findings import Finding, Severity
 from mapping.footprint import FIELDS, Footprint, Kind
@@ -46,7 +46,7 @@ def one(visit: Visiting) -> Response:
         chart=chart_of(footprint),
         ratings=_ratings(footprint),
         percentages=[field.name for field in FIELDS if field.kind is Kind.PERCENT],
-        fields={field.name: text for field in FIELDS if (text := shown(footprint, field))},
+        fields={field.name: text for field in FIELDS if (text := field_text(footprint, field))},
         partners=partners,
         covering=covering,
         renditions=renditions,

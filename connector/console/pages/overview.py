@@ -1,6 +1,5 @@
 """The overview."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -13,12 +12,6 @@ from connector.store.catalogue import SOON, Search
 
 router = APIRouter()
 _SHOWN = 6
-_DETAILS = {
-    "figure-changed": re.compile(r"(?P<text>.*) \[(?P<id>[-\w]+)\]", re.DOTALL),
-    "altered": re.compile(r"(?P<text>(?P<id>[-\w]+): .*)", re.DOTALL),
-    "reread": re.compile(r"(?P<id>[-\w]+): (?P<text>.*)", re.DOTALL),
-}
-"""Where the audit log's entry for a change names the footprint."""
 
 
 @router.get("/")
@@ -41,10 +34,10 @@ def overview(visit: Visiting) -> Response:
         expired=expired,
         soonest=sorted(soonest, key=lambda summary: summary.valid_until)[:_SHOWN],
         soon=SOON.days,
-        changes=[_with_id(change) for change in reversed(state.changes)],
+        changes=[_with_text(change) for change in reversed(state.changes)],
     )
 
 
-def _with_id(change: dict[str, Any]) -> dict[str, Any]:
-    found = _DETAILS[change["kind"]].fullmatch(change["detail"])
-    return change | (found.groupdict() if found else {"text": change["detail"], "id": None})
+def _with_text(change: dict[str, Any]) -> dict[str, Any]:
+    """The page links to the footprint, so the text need not end in its id."""
+    return change | {"text": change["detail"].removesuffix(f" [{change['id']}]")}

@@ -6,7 +6,7 @@ from datetime import datetime
 from connector.errors import UsageError
 from connector.home import Home
 from connector.store import Transaction
-from connector.store.audit import Entry
+from connector.store.audit import AuditEntry
 from connector.store.partners import Partner
 from connector.store.requests import Request
 from connector.sync.lookup import own_footprint
@@ -66,7 +66,7 @@ def fulfil(home: Home, reference: str, footprint_ids: Sequence[str] = ()) -> Req
             if not db.shares.visible(partner, [key]):
                 unseen = db.shares.add(partner, "footprint", key, now)
                 db.outbox.add_batched(partner.id, "published", now, set(unseen) - {key})
-                db.audit.add(Entry(now, "shared", partner.id, f"footprint {key}"))
+                db.audit.add(AuditEntry(now, "shared", partner.id, f"footprint {key}"))
                 db.requests.flag_held()
             ids.append(key)
         ids = list(dict.fromkeys(ids)) or _matches(home, db, request)

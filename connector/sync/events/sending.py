@@ -14,7 +14,7 @@ from connector.client.versions import VERSIONS, no_such_route
 from connector.errors import PartnerError
 from connector.home import Home
 from connector.store import Transaction
-from connector.store.audit import Entry
+from connector.store.audit import AuditEntry
 from connector.store.outbox import Job
 from connector.store.partners import EventSource, Partner
 from connector.store.repository import chunks
@@ -33,7 +33,7 @@ from mapping.pact.events import EventKind, request_data, write_event
 @dataclass
 class Done:
     remark: str | None = None
-    audit: list[Entry] = field(default_factory=list)
+    audit: list[AuditEntry] = field(default_factory=list)
     sent: int = 0
     refused: int = 0
 
@@ -93,7 +93,7 @@ class Sender:
                 continue
             told.update(visible.id for visible in due)
             seqs = [visible.seq for visible in due]
-            done.audit.append(Entry(self._home.clock(), "announced", job.partner_id, "", seqs))
+            done.audit.append(AuditEntry(self._home.clock(), "announced", job.partner_id, "", seqs))
             done.sent += 1
         if refusal and not done.sent:
             raise refusal
@@ -113,7 +113,7 @@ class Sender:
         if visible:
             data["pfs"] = [msgspec.Raw(entries[shown.id].bodies[version]) for shown in visible]
             seqs, detail = [shown.seq for shown in visible], f"v{version} request {request.id}"
-            given = Entry(self._home.clock(), "answered", job.partner_id, detail, seqs)
+            given = AuditEntry(self._home.clock(), "answered", job.partner_id, detail, seqs)
             refusals = self._refusals
             try:
                 self._send(job, EventKind.FULFILLED, version, data)
@@ -239,7 +239,9 @@ class Sender:
         with self._home.store.writing() as db:
             db.partners.update(self._partner.id, event_source=other)
             detail = f"event_source={other}, since it refused the other"
-            db.audit.add(Entry(self._home.clock(), "partner-changed", self._partner.id, detail))
+            db.audit.add(
+                AuditEntry(self._home.clock(), "partner-changed", self._partner.id, detail)
+            )
         return None
 
 

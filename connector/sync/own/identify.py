@@ -5,7 +5,7 @@ from collections.abc import Callable
 from connector.store.sources import Source
 from connector.sync.own.prepare import Candidate
 from connector.sync.own.stored import Stored
-from mapping.cdm.related import folded
+from mapping.cdm.related import name_folded
 
 
 def identify(
@@ -53,7 +53,7 @@ def _by_origin(
         # Two companies may well number their rows alike, and one may change its name.
         if is_free(source)
         and (
-            folded(source.company_name) == folded(footprint.company_name)
+            name_folded(source.company_name) == name_folded(footprint.company_name)
             or source.has_product_of(footprint)
         )
     ]

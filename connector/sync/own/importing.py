@@ -18,7 +18,7 @@ from connector.sync.own.save import save
 from connector.sync.own.stored import load, load_rows
 from connector.sync.reports import Report
 from mapping.cdm.extras import received_key
-from mapping.cdm.related import folded
+from mapping.cdm.related import name_folded
 from mapping.checking import check_record
 from mapping.findings import Finding
 from mapping.reading import read_inputs
@@ -52,7 +52,7 @@ class Importer:
         """The keys of refused rows that are inactive, each with its row if we wrote that."""
         self._skipped: dict[str, str] = {}
         """By key, the places of other companies' rows."""
-        self._our_name = folded(home.settings.company.name)
+        self._our_name = name_folded(home.settings.company.name)
         self._our_ids = {urn.casefold() for urn in home.settings.company.ids}
 
     def take(self, records: Iterable[Record], inactive: Iterable[str] = ()) -> None:
@@ -141,7 +141,7 @@ class Importer:
         name, ids = owner
         if record.company == "blank" and footprint:
             whose = "It names no company, so it may be a supplier's"
-        elif folded(name) == self._our_name or any(u.casefold() in self._our_ids for u in ids):
+        elif name_folded(name) == self._our_name or any(u.casefold() in self._our_ids for u in ids):
             return None
         else:
             whose = f'Its company is "{name}", and ours is "{self._ours}"'

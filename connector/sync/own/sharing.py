@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from connector.errors import UsageError
 from connector.home import Home
 from connector.store import Transaction
-from connector.store.audit import Entry
+from connector.store.audit import AuditEntry
 from connector.store.partners import Partner
 from connector.store.shares import Share, ShareKind
 from connector.sync.events.answering import settle_requests
@@ -42,11 +42,11 @@ def share(
         unseen: list[str] = []
         for kind, value in _named(db, everything, products, footprints):
             unseen += db.shares.add(partner, kind, value, now)
-            db.audit.add(Entry(now, "shared", partner.id, f"{kind} {value}"))
+            db.audit.add(AuditEntry(now, "shared", partner.id, f"{kind} {value}"))
         if everything:
             unseen += db.shares.hidden(partner)
             db.partners.update(partner.id, sees_all=True)
-            db.audit.add(Entry(now, "shared", partner.id, "all"))
+            db.audit.add(AuditEntry(now, "shared", partner.id, "all"))
             partner = db.partners.get(partner.id)
         if partner.url:
             db.outbox.add_batched(partner.id, "published", now, unseen)
@@ -78,10 +78,12 @@ def unshare(
         for kind, value in [] if everything else named:
             ended += _shares_of(db, partner, kind, value)
         db.shares.remove(ended)
-        db.audit.add(*(Entry(now, "unshared", partner.id, f"{s.kind} {s.value}") for s in ended))
+        db.audit.add(
+            *(AuditEntry(now, "unshared", partner.id, f"{s.kind} {s.value}") for s in ended)
+        )
         if everything:
             db.partners.update(partner.id, sees_all=False)
-            db.audit.add(Entry(now, "unshared", partner.id, "all"))
+            db.audit.add(AuditEntry(now, "unshared", partner.id, "all"))
             return Sharing(before, 0)
         warnings = [
             f"{partner.name} still sees {value}, through {_other_share(db, partner, kind, value)}."

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from connector.client import Listed
 from connector.home import Home
 from connector.store import Transaction
-from connector.store.audit import Entry
+from connector.store.audit import AuditEntry
 from connector.store.partners import Partner
 from connector.store.received import ReceivedFootprint
 from connector.sync import codes
@@ -138,7 +138,15 @@ class Receiver:
             )
             finding = codes.ALTERED.at(source, "", message)
             new.findings = [*new.findings, finding]
-            db.audit.add(Entry(new.stored_at, "altered", self._partner.id, f"{after.id}: {fields}"))
+            db.audit.add(
+                AuditEntry(
+                    new.stored_at,
+                    "altered",
+                    self._partner.id,
+                    f"{after.id}: {fields}",
+                    subject=after.id,
+                )
+            )
         if (before.status, after.status) == ("Active", "Deprecated"):
             return "deprecated"
         return "changed" if change or differing or before.status != after.status else "unchanged"
@@ -170,7 +178,15 @@ class Receiver:
         if change:
             self.report.headline_changes.append(change)
             detail = f"{change} [{change.id}]"
-            db.audit.add(Entry(self._home.clock(), "figure-changed", self._partner.id, detail))
+            db.audit.add(
+                AuditEntry(
+                    self._home.clock(),
+                    "figure-changed",
+                    self._partner.id,
+                    detail,
+                    subject=change.id,
+                )
+            )
 
 
 def _outranks(old: ReceivedFootprint, new: ReceivedFootprint, v3_lacks_it: bool) -> bool:

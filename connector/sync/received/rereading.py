@@ -15,7 +15,7 @@ from connector.client.listing import listed
 from connector.home import Home
 from connector.phrases import counted
 from connector.store import Transaction
-from connector.store.audit import Entry
+from connector.store.audit import AuditEntry
 from connector.store.encoding import encode_footprint
 from connector.store.own import OwnFootprint
 from connector.store.partners import Partner
@@ -119,7 +119,9 @@ class _Rereading:
             entry.seq, [*kept, codes.MISREAD.at(entry.source, "", message)]
         )
         db.readings.flag("own", entry.seq)
-        db.audit.add(Entry(self._home.clock(), "misread", None, f"{key}: {fault}", [entry.seq]))
+        db.audit.add(
+            AuditEntry(self._home.clock(), "misread", None, f"{key}: {fault}", [entry.seq])
+        )
         self._untold.append(("own", f"Our footprint {key}: {message}"))
 
     def received(self) -> bool:
@@ -156,7 +158,7 @@ class _Rereading:
             findings.append(codes.MISREAD.at(record.source, "", message))
             db.received.refresh(replace(old, findings=findings))
             db.readings.flag("received", old.seq)
-            db.audit.add(Entry(now, "misread", partner.id, f"{key}: {message}"))
+            db.audit.add(AuditEntry(now, "misread", partner.id, f"{key}: {message}", subject=key))
             self._untold.append(("unreadable", f"{record.source}: {message}"))
             return
         footprint = replace(record.footprint, status=old.footprint.status)
@@ -170,9 +172,11 @@ class _Rereading:
         message = f"An earlier release misread it, and it was read again. {change}"
         findings.append(codes.REREAD.at(record.source, "", message))
         db.received.save(partner.id, [replace(new, state=old.state + 1, stored_at=now)])
-        db.audit.add(Entry(now, "reread", partner.id, f"{key}: {message}"))
+        db.audit.add(AuditEntry(now, "reread", partner.id, f"{key}: {message}", subject=key))
         if headline := headline_change(old.footprint, footprint):
-            db.audit.add(Entry(now, "figure-changed", partner.id, f"{headline} [{key}]"))
+            db.audit.add(
+                AuditEntry(now, "figure-changed", partner.id, f"{headline} [{key}]", subject=key)
+            )
         self._untold.append(("corrected", f"{record.source}: {message}"))
 
     def quarantined(self) -> bool:
@@ -217,7 +221,7 @@ class _Rereading:
         receiver.store(db, [arrival])
         db.quarantine.clear(partner.id, [held.digest], now)
         message = "An earlier release could not read it. It was taken out of quarantine."
-        db.audit.add(Entry(now, "reread", partner.id, f"{key}: {message}"))
+        db.audit.add(AuditEntry(now, "reread", partner.id, f"{key}: {message}", subject=key))
         self._untold.append(("released", f"{record.source}: {message}"))
 
 

@@ -8,7 +8,7 @@ from math import isfinite
 from mapping.decimals import EXACT, trimmed
 from mapping.files.cells.numbers import from_float
 from mapping.files.cells.stated_units import statements_in_label
-from mapping.files.cells.values import Percent, Shown
+from mapping.files.cells.values import Formatted, Percent
 
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|[_*].|\[[^\]]*\]')
 _SECTION = re.compile(r'(?:"[^"]*"|\\.|[^;])+')
@@ -40,7 +40,7 @@ def as_shown(cell: object, code: str) -> object:
         digits = str(int(cell))
         return digits.zfill(zeros) if cell == int(cell) and len(digits) < zeros else cell
     label, thousands = _label(_section(code, cell))
-    return Shown(cell, label, thousands) if label or thousands else cell
+    return Formatted(cell, label, thousands) if label or thousands else cell
 
 
 @lru_cache(maxsize=1024)

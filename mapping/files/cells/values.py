@@ -27,7 +27,7 @@ class Percent:
 
 
 @dataclass(frozen=True, slots=True)
-class Shown:
+class Formatted:
     """A workbook's number that is shown with more than its digits."""
 
     number: float

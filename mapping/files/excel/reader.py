@@ -21,7 +21,7 @@ from python_calamine import (
 from mapping.errors import InputError
 from mapping.files import codes
 from mapping.files.cells.number_formats import as_shown
-from mapping.files.cells.values import UNCALCULATED, Broken, Shown, Struck, is_empty
+from mapping.files.cells.values import UNCALCULATED, Broken, Formatted, Struck, is_empty
 from mapping.files.excel.cell_formats import CellFormats, Marks
 from mapping.files.excel.sheet_slices import open_slices
 from mapping.files.io.sources import ZIP_FAULTS, Source
@@ -199,11 +199,11 @@ def _rows(
                 row[column], sheet.has_struck = Struck(_STRUCK, str(cell)), True
             else:
                 row[column] = as_shown(cell, number_format)
-                sheet.has_shown |= isinstance(row[column], Shown)
+                sheet.has_shown |= isinstance(row[column], Formatted)
         for column, comment in marks.comments.get(number, {}).items():
             cell = row[column] if column < len(row) else ""
-            if isinstance(cell, float | Shown):
-                shown = cell if isinstance(cell, Shown) else Shown(cell)
+            if isinstance(cell, float | Formatted):
+                shown = cell if isinstance(cell, Formatted) else Formatted(cell)
                 row[column], sheet.has_shown = replace(shown, comment=comment), True
             else:
                 text = " ".join(str(cell).split()) or f"{column_letters(column)}{number + 1}"
@@ -215,11 +215,11 @@ def _rows(
         for column, bottom in merged_down.get(number, ()):
             if column < len(row):
                 carried[column] = (bottom, _repeated(row[column]))
-                sheet.has_shown |= isinstance(carried[column][1], Shown)
+                sheet.has_shown |= isinstance(carried[column][1], Formatted)
         yield row
 
 
 def _repeated(cell: object) -> object:
     if isinstance(cell, float):
-        return Shown(cell, is_merged=True)
-    return replace(cell, is_merged=True) if isinstance(cell, Shown) else cell
+        return Formatted(cell, is_merged=True)
+    return replace(cell, is_merged=True) if isinstance(cell, Formatted) else cell

@@ -7,18 +7,12 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-import msgspec
-
 from mapping import jsontext
 from mapping.errors import InputError
 from mapping.files.io import limits
+from mapping.jsonspans import STRING, closing_end
 
-_STRING = rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"'
-_BETWEEN = rb'[^"{}\[\]]*+'
-_SCALAR = re.compile(_STRING + rb"|[\w.+-]++(?=[^\w.+-])", re.DOTALL)
-_SKIPPER = msgspec.json.Decoder(msgspec.Raw)
-_TRAILING = re.compile(r"trailing characters \(byte (\d+)\)")
-_TO_BRACKET = re.compile(_BETWEEN + b"(?:" + _STRING + _BETWEEN + rb")*+[{}\[\]]", re.DOTALL)
+_SCALAR = re.compile(STRING + rb"|[\w.+-]++(?=[^\w.+-])", re.DOTALL)
 _BLANK = re.compile(rb"[ \t\r\n\x00\x1a\x1e]*+")
 
 
@@ -45,18 +39,10 @@ class Scanner:
     def look(self) -> bytes | None:
         """The next value, without passing it. None if it is past the limit, or never ends."""
         self.peek()
-        while True:
-            is_cut, end = self._valid_end()
-            if end is None and not is_cut:
-                end = self._matched_end()
-            if end is None:
-                if len(self._buffer) - self._at > limits.MAX_RECORD:
-                    return None
-                if self._read_more():
-                    continue
-                end = self._matched_end()
-            is_whole = end is not None and end - self._at <= limits.MAX_RECORD
-            return self._buffer[self._at : end] if is_whole else None
+        while (end := self._end()) is None:
+            if len(self._buffer) - self._at > limits.MAX_RECORD or not self._read_more():
+                return None
+        return self._buffer[self._at : end] if end - self._at <= limits.MAX_RECORD else None
 
     def skip(self, value: bytes) -> None:
         self._at += len(value)
@@ -107,10 +93,8 @@ class Scanner:
             raise self.invalid(error, self.line - value.count(b"\n")) from None
 
     def invalid(self, error: jsontext.JsonError, first_line: int) -> InputError:
-        line, cause = first_line, str(error)
-        if found := re.match(r"line (\d+), column \d+: (.*)", cause):
-            line, cause = first_line + int(found[1]) - 1, found[2]
-        return InputError(f"{self._source} line {line}: it is not valid JSON: {cause}.")
+        line = first_line + error.line - 1
+        return InputError(f"{self._source} line {line}: it is not valid JSON: {error.cause}.")
 
     def fault(self, expected: str) -> InputError:
         found = "the end of the file, which is cut short"
@@ -122,34 +106,11 @@ class Scanner:
             f"expected {expected}, but found {found}."
         )
 
-    def _valid_end(self) -> tuple[bool, int | None]:
-        """The quick way, for a valid object: whether the buffer ends within it, and its end.
-
-        msgspec skips the object, and its complaint says where something else follows.
-        """
-        if not self._buffer.startswith(b"{", self._at):
-            return False, None
-        try:
-            _SKIPPER.decode(memoryview(self._buffer)[self._at :])
-            after = len(self._buffer)
-        except (msgspec.DecodeError, RecursionError) as error:
-            if not (found := _TRAILING.search(str(error))):
-                return "truncated" in str(error), None
-            after = self._at + int(found[1]) - 1
-        return False, self._buffer.rfind(b"}", self._at, after) + 1
-
-    def _matched_end(self) -> int | None:
-        """The way that also passes bad JSON: bracket by bracket."""
-        if not self._buffer.startswith((b"{", b"["), self._at):
-            scalar = _SCALAR.match(self._buffer, self._at)
-            return scalar.end() if scalar else None
-        depth, at = 0, self._at
-        while found := _TO_BRACKET.match(self._buffer, at):
-            at = found.end()
-            depth += 1 if self._buffer[at - 1] in b"{[" else -1
-            if not depth:
-                return at
-        return None
+    def _end(self) -> int | None:
+        if self._buffer.startswith((b"{", b"["), self._at):
+            return closing_end(self._buffer, self._at)
+        scalar = _SCALAR.match(self._buffer, self._at)
+        return scalar.end() if scalar else None
 
     def _read_more(self) -> bool:
         """At least doubles what is left, so that a long value is scanned in linear time."""

@@ -14,7 +14,7 @@ from mapping.files import codes
 from mapping.files.cells.apostrophes import ROUNDED_CODE, SPREADSHEET_ERROR, unguard
 from mapping.files.cells.dates import counted_date, date_readings, day_count, may_start_with_year
 from mapping.files.cells.numbers import from_float, number_readings
-from mapping.files.cells.values import Broken, Percent, Shown
+from mapping.files.cells.values import Broken, Formatted, Percent
 from mapping.files.tables.names import simplified
 from mapping.files.tables.sheet import Sheet
 from mapping.files.tables.style import Style
@@ -61,7 +61,7 @@ def read_cell(raw: object, column: Column, sheet: Sheet, style: Style) -> Cell |
     """None for an empty cell. Raises `CellTrouble`."""
     if isinstance(raw, Broken):
         raise CellTrouble(codes.UNREADABLE_CELL, raw.reason)
-    if isinstance(raw, Shown):
+    if isinstance(raw, Formatted):
         raw = raw.number
     if isinstance(raw, float | Decimal) and not within_limits(Decimal(str(raw))):
         raise _unreadable(raw, "is too large or too small a number")

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from mapping.cdm.columns import Table
-from mapping.cdm.related import folded, is_active
+from mapping.cdm.related import is_active, name_folded
 from mapping.cdm.rows import Row
 from mapping.files import codes
 from mapping.files.tables.names import FOOTPRINTS
@@ -31,7 +31,7 @@ def left_out(table: Table, rows: Sequence[Row], states: dict[int, RowState]) -> 
     latest: dict[object, list[int]] = {}
     for place, row in enumerate(rows):
         key = row.values.get(table.key.name)
-        latest.setdefault(place if key is None else folded(key), []).append(place)
+        latest.setdefault(place if key is None else name_folded(key), []).append(place)
     older, deleted, pending, inactive = (list[int]() for _ in range(4))
     for identity, places in latest.items():
         current = _current(places, states)
@@ -112,4 +112,6 @@ def _is_switched_off(row: Row) -> bool:
 
 
 def _references(table: Table, row: Row) -> Iterator[str]:
-    return (folded(row.values[name]) for name in (table.key.name, "name") if name in row.values)
+    return (
+        name_folded(row.values[name]) for name in (table.key.name, "name") if name in row.values
+    )

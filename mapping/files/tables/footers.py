@@ -12,7 +12,7 @@ from mapping.decimals import EXACT
 from mapping.files import codes
 from mapping.files.cells.numbers import from_float, number_readings
 from mapping.files.cells.stated_units import is_only_unit, statements_in_prose
-from mapping.files.cells.values import UNCALCULATED, Percent, Shown
+from mapping.files.cells.values import UNCALCULATED, Formatted, Percent
 from mapping.files.tables.sheet import Line, Sheet
 from mapping.findings import Finding
 
@@ -38,7 +38,7 @@ def readings(cell: object) -> Mapping[str, Decimal]:
     """By decimal mark. Empty if the cell is no number."""
     if isinstance(cell, str):
         return {str(mark): number for mark, number in number_readings(cell).items()}
-    if isinstance(cell, Shown):
+    if isinstance(cell, Formatted):
         cell = cell.number
     if isinstance(cell, Percent):
         return dict.fromkeys(("point", "comma"), cell.shown)

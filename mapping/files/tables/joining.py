@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from mapping.cdm.columns import Table
-from mapping.cdm.related import folded
+from mapping.cdm.related import name_folded
 from mapping.cdm.rows import Cell, Row, Tables, Values
 from mapping.cdm.schema import TABLES
 from mapping.files import codes
@@ -191,7 +191,7 @@ def _refuse_pending_lookups(
     lookups = [(c.name, pending[t]) for c in table.columns for t in c.targets if pending.get(t)]
     for place, row in enumerate(rows) if lookups else ():
         for name, sources in lookups:
-            if name in row.values and (source := sources.get(folded(row.values[name]))):
+            if name in row.values and (source := sources.get(name_folded(row.values[name]))):
                 message = f"It looks up {source}, which awaits approval. Approve that row first."
                 _add(
                     row, codes.LOOKS_UP_PENDING.at(row.source, row.headers.get(name, name), message)

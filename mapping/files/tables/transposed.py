@@ -8,7 +8,7 @@ from datetime import date
 
 from mapping.files.cells.numbers import number_readings
 from mapping.files.cells.stated_units import is_only_unit
-from mapping.files.cells.values import Broken, Cells, Percent, Shown, is_empty
+from mapping.files.cells.values import Broken, Cells, Formatted, Percent, is_empty
 from mapping.files.tables.names import simplified
 
 _NAME_COLUMNS = 5
@@ -118,7 +118,7 @@ def _is_value(cell: object) -> bool:
     """A record has a figure or a date somewhere, and a column of advice has none."""
     if isinstance(cell, str):
         return bool(number_readings(cell))
-    return isinstance(cell, float | int | date | Percent | Shown | Broken)
+    return isinstance(cell, float | int | date | Percent | Formatted | Broken)
 
 
 def _qualified(names: list[object]) -> Iterator[object]:

@@ -4,7 +4,7 @@ import json
 import httpx
 import pytest
 
-from connector.store.audit import Entry
+from connector.store.audit import AuditEntry
 from connector.sync import ask, push
 from connector.sync.own.sharing import share, unshare
 from connector.sync.partners import revoke_credentials
@@ -68,7 +68,7 @@ def test_the_table_names_the_first_footprint_and_counts_the_rest(supplier):
 def test_csv_has_a_row_for_each_footprint_and_runs_no_formula(network, supplier, tmp_path):
     supplier.knows("other")
     with supplier.home.store.writing() as db:
-        db.audit.add(Entry(network.clock(), "altered", 1, '=HYPERLINK("x");=1+1\n@SUM(1)'))
+        db.audit.add(AuditEntry(network.clock(), "altered", 1, '=HYPERLINK("x");=1+1\n@SUM(1)'))
     audit(supplier, "--action", "served", "--action", "altered", "-o", tmp_path / "log.csv")
     with (tmp_path / "log.csv").open(encoding="utf-8-sig", newline="") as file:
         table = list(csv.DictReader(file))

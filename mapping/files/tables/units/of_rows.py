@@ -14,7 +14,7 @@ from mapping.files.cells.stated_units import (
     statements_in_label,
     statements_in_prose,
 )
-from mapping.files.cells.values import Shown
+from mapping.files.cells.values import Formatted
 from mapping.files.tables.headers import Target
 from mapping.files.tables.sheet import Line, Sheet
 from mapping.files.tables.units.measured import DECLARED_UNITS, Measured, Unsettled
@@ -98,7 +98,7 @@ class RowStatements:
         return found
 
 
-def from_cell(cell: Shown, name: str) -> Statements:
+def from_cell(cell: Formatted, name: str) -> Statements:
     if cell.is_merged and name in _ADDED_UP:
         raise Unsettled(
             "The cell is merged over several rows, and would be counted for each. "

@@ -13,7 +13,7 @@ from mapping.cdm.units import Units
 from mapping.decimals import divide, plain
 from mapping.files import codes
 from mapping.files.cells.stated_units import Statements
-from mapping.files.cells.values import Shown
+from mapping.files.cells.values import Formatted
 from mapping.files.tables.footers import drop_footers
 from mapping.files.tables.headers import Target
 from mapping.files.tables.joining import Described
@@ -65,7 +65,7 @@ class FigureUnits:
         """Converts the row's figures in place, and takes out those that cannot be."""
         findings = list(self.rows.commented(line))
         if self._is_usual and not (
-            self._sheet.has_shown and any(type(line.cells.get(h)) is Shown for h in self._kinds)
+            self._sheet.has_shown and any(type(line.cells.get(h)) is Formatted for h in self._kinds)
         ):
             return findings
         beside = self.rows.from_cells_beside(line)
@@ -116,7 +116,7 @@ class FigureUnits:
 
     def _read(self, header: str, line: Line, values: Values, beside: Statements) -> Reading:
         name, cell = self._name(header), line.cells[header]
-        if isinstance(cell, Shown):
+        if isinstance(cell, Formatted):
             beside += from_cell(cell, name)
         unit_columns = UNIT_COLUMNS.get(name, DECLARED_UNITS)
         unit = next((str(values[each]) for each in unit_columns if each in values), "")
