@@ -21,7 +21,7 @@ demo: .venv/runtime
 	$(BIN)/pact-connector demo
 
 test: install
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 bench: install
 	$(BIN)/python -m benchmarks

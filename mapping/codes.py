@@ -206,5 +206,7 @@ FILLED = Code(
     "value that another property states.",
 )
 OTHER_FORMAT = Code(
-    "pact-other-format", _ERROR, "The document is PACT v1, a release after v3, or Catena-X."
+    "pact-other-format",
+    _ERROR,
+    "The document is PACT v1 or a release after v3, or is Catena-X where only PACT will do.",
 )

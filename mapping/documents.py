@@ -1,9 +1,12 @@
 """One footprint's JSON, in whichever format it is."""
 
+from io import BytesIO
+
 from mapping import codes, jsontext
 from mapping.findings import Findings
-from mapping.footprint import Version
-from mapping.formats import FORMATS, detected, loaded
+from mapping.footprint import Footprint, Version
+from mapping.formats import FORMATS, Format, detected, loaded
+from mapping.output import Outgoing, Output, Writer
 from mapping.record import Record
 from mapping.settings import MappingSettings
 
@@ -33,8 +36,17 @@ def read_document(
         findings.add(codes.NOT_JSON, "", f"this is not usable JSON: {error}.")
         return record
     if (other := detected(parsed)) and only_pact:
-        findings.add(codes.OTHER_FORMAT, "", f"this is a {other.title} footprint, not a PACT one.")
+        findings.add(
+            codes.OTHER_FORMAT, "", f"this is not PACT, but of the family of {other.title}."
+        )
     else:
         read = loaded((other or FORMATS["pact3"]).reader)
         record.footprint = read(parsed, settings, findings, version)
     return record
+
+
+def read_back(footprint: Footprint, target: Format, settings: MappingSettings) -> Footprint | None:
+    """What is left of it after being written in a format of documents."""
+    writer: Writer = loaded(target.writer)(target, Output(None, "", BytesIO), settings)
+    document, _ = writer.translate(Outgoing(footprint))
+    return read_document(document, "", settings).footprint if document else None

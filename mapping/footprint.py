@@ -15,7 +15,7 @@ from mapping.decimals import divide, multiply
 Version = Literal[2, 3]
 """A major version of PACT."""
 Status = Literal["Active", "Deprecated"]
-Origin = Literal["cdm", "pact2", "pact3"]
+Origin = Literal["cdm", "pact2", "pact3", "catena-x7", "catena-x9"]
 Sign = Literal[">=0", "<=0", ">0", "any"]
 JsonObject = dict[str, Any]
 
@@ -36,6 +36,8 @@ DIALECTS: dict[Origin, Dialect] = {
     "cdm": Dialect("cdm", "CDM", 2),
     "pact2": Dialect("v2", "v2", 2),
     "pact3": Dialect("v3", "v3", 3),
+    "catena-x7": Dialect("cx7", "Catena-X 7", 2),
+    "catena-x9": Dialect("cx9", "Catena-X 9", 3),
 }
 
 
@@ -90,6 +92,10 @@ class Field:
     """It is a biogenic or land figure, of which v2's and v3's totals hold different parts."""
     v2_sign: Sign | None = None
     """Where v2 allows less."""
+    cx7: str | None = None
+    """The property's bare name in Catena-X 4 to 7."""
+    cx9: str | None = None
+    """The same in 8 and 9."""
 
     def path(self, version: Version) -> str | None:
         return self.v2 if version == 2 else self.v3
@@ -123,8 +129,14 @@ def _maps(
     sign: Sign = "any",
     **more: Any,
 ) -> Any:
-    """One entry of the table. A v3 path of `=` repeats the v2 path."""
+    """One entry of the table. A v3 path of `=` repeats the v2 path.
+
+    As one of `more`, `=` is the bare name of the PACT property that the dialect follows.
+    """
     names = {"cdm": cdm, "v2": v2, "v3": v2 if v3 == "=" else v3}
+    for column, _, follows in DIALECTS.values():
+        if more.get(column) == "=":
+            more[column] = str(names[f"v{follows}"]).rpartition(".")[2]
     facts = {"label": label, "group": group, "kind": kind, "sign": sign}
     return field(default=None, metadata=names | facts | more)
 
@@ -194,103 +206,103 @@ class Footprint:
     """In minutes, for each of its times that the source gave in another zone. See `local`."""
 
     id: str = _maps("Id", G.LIFECYCLE, K.UUID,
-        "sustainabilityproductfootprintId", "id", "=")
+        "sustainabilityproductfootprintId", "id", "=", cx7="=", cx9="=")
     spec_version: str | None = _maps("Spec version", G.LIFECYCLE, K.TEXT,
         "specversion", "specVersion", "=")
     preceding_ids: tuple[str, ...] | None = _maps("Preceding ids", G.SUBJECT, K.UUIDS,
-        None, "precedingPfIds", "=")
+        None, "precedingPfIds", "=", cx7="=", cx9="=")
     version: int | None = _maps("Version", G.LIFECYCLE, K.INTEGER,
-        "version", "version", None, ">=0")
+        "version", "version", None, ">=0", cx7="=")
     created: datetime | None = _maps("Created", G.LIFECYCLE, K.TIME,
-        "overriddenCreatedOn", "created", "=")
+        "overriddenCreatedOn", "created", "=", cx7="=", cx9="=")
     updated: datetime | None = _maps("Updated", G.LIFECYCLE, K.TIME,
         None, "updated", None)
     status: Status = _maps("Status", G.LIFECYCLE, K.CHOICE,
-        "footprintstatus", "status", "=")
+        "footprintstatus", "status", "=", cx7="extWBCSD_pfStatus", cx9="=")
     status_comment: str | None = _maps("Status comment", G.LIFECYCLE, K.TEXT,
         "statuscomment", "statusComment", None)
     validity_start: datetime | None = _maps("Validity start", G.SCOPE, K.TIME,
-        "validityperiodstart", "validityPeriodStart", "=")
+        "validityperiodstart", "validityPeriodStart", "=", cx7="=", cx9="=")
     validity_end: datetime | None = _maps("Validity end", G.SCOPE, K.TIME,
-        "validityperiodend", "validityPeriodEnd", "=")
+        "validityperiodend", "validityPeriodEnd", "=", cx7="=", cx9="=")
     company_name: str = _maps("Company name", G.SUBJECT, K.TEXT,
-        "Account.name", "companyName", "=")
+        "Account.name", "companyName", "=", cx7="=", cx9="=")
     company_ids: tuple[str, ...] = _maps("Company ids", G.SUBJECT, K.URNS,
-        None, "companyIds", "=")
+        None, "companyIds", "=", cx7="=", cx9="=")
     product_name: str = _maps("Product name", G.SUBJECT, K.TEXT,
-        "ProductSustainability.name", "productNameCompany", "=")
+        "ProductSustainability.name", "productNameCompany", "=", cx7="productName", cx9="=")
     product_description: str | None = _maps("Product description", G.SUBJECT, K.TEXT,
-        "ProductSustainability.productdescription", "productDescription", "=")
+        "ProductSustainability.productdescription", "productDescription", "=", cx7="=", cx9="=")
     product_ids: tuple[str, ...] = _maps("Product ids", G.SUBJECT, K.URNS,
-        None, "productIds", "=")
+        None, "productIds", "=", cx7="=", cx9="=")
     product_category_cpc: str | None = _maps("CPC code", G.SUBJECT, K.TEXT,
-        "ProductSustainability.productcategorycpc", "productCategoryCpc", None)
+        "ProductSustainability.productcategorycpc", "productCategoryCpc", None, cx7="extWBCSD_productCodeCpc")
     product_classifications: tuple[str, ...] | None = _maps("Product classifications", G.SUBJECT, K.URNS,
-        None, "productClassifications", "=")
+        None, "productClassifications", "=", cx9="=")
     comment: str | None = _maps("Comment", G.SUBJECT, K.TEXT,
-        "comment", "comment", "=")
+        "comment", "comment", "=", cx7="=", cx9="=")
 
     declared_unit: str = _maps("Declared unit", G.SUBJECT, K.CHOICE,
-        "declaredunit", "pcf.declaredUnit", "pcf.declaredUnitOfMeasurement")
+        "declaredunit", "pcf.declaredUnit", "pcf.declaredUnitOfMeasurement", cx7="=", cx9="=")
     amount: Decimal = _maps("Product amount", G.SUBJECT, K.NUMBER,
-        "unitaryproductamount", "pcf.unitaryProductAmount", "pcf.declaredUnitAmount", ">0")
+        "unitaryproductamount", "pcf.unitaryProductAmount", "pcf.declaredUnitAmount", ">0", cx7="=", cx9="=")
     product_mass: Decimal | None = _maps("Product mass", G.SUBJECT, K.FIGURE,
-        None, "pcf.productMassPerDeclaredUnit", "=", ">=0")
+        None, "pcf.productMassPerDeclaredUnit", "=", ">=0", cx7="=", cx9="=")
     reference_start: datetime = _maps("Reference period start", G.SCOPE, K.TIME,
-        "referenceperiodstart", "pcf.referencePeriodStart", "=")
+        "referenceperiodstart", "pcf.referencePeriodStart", "=", cx7="=", cx9="=")
     reference_end: datetime = _maps("Reference period end", G.SCOPE, K.TIME,
-        "referenceperiodend", "pcf.referencePeriodEnd", "=")
+        "referenceperiodend", "pcf.referencePeriodEnd", "=", cx7="=", cx9="=")
     region: str | None = _maps("Region", G.SCOPE, K.CHOICE,
-        "geographyregionorsubregion", "pcf.geographyRegionOrSubregion", "=")
+        "geographyregionorsubregion", "pcf.geographyRegionOrSubregion", "=", cx7="=", cx9="=")
     country: str | None = _maps("Country", G.SCOPE, K.TEXT,
-        "countryregioncode", "pcf.geographyCountry", "=")
+        "countryregioncode", "pcf.geographyCountry", "=", cx7="=", cx9="=")
     subdivision: str | None = _maps("Subdivision", G.SCOPE, K.TEXT,
-        "geographycountrysubdivision", "pcf.geographyCountrySubdivision", "=")
+        "geographycountrysubdivision", "pcf.geographyCountrySubdivision", "=", cx7="=", cx9="=")
 
     pcf_excluding_biogenic: Decimal = _maps("Total, excluding biogenic uptake", G.TOTAL, K.FIGURE,
-        "pcfexcludingbiogenic", "pcf.pCfExcludingBiogenic", "pcf.pcfExcludingBiogenicUptake", v2_sign=">=0")
+        "pcfexcludingbiogenic", "pcf.pCfExcludingBiogenic", "pcf.pcfExcludingBiogenicUptake", v2_sign=">=0", cx7="pcfExcludingBiogenic", cx9="=")
     pcf_including_biogenic: Decimal | None = _maps("Total, including biogenic uptake", G.TOTAL, K.FIGURE,
-        "pcfincludingbiogenic", "pcf.pCfIncludingBiogenic", "pcf.pcfIncludingBiogenicUptake")
+        "pcfincludingbiogenic", "pcf.pCfIncludingBiogenic", "pcf.pcfIncludingBiogenicUptake", cx7="pcfIncludingBiogenic", cx9="=")
     fossil_emissions: Decimal | None = _maps("Fossil emissions", G.PART, K.FIGURE,
-        "fossilghgemissions", "pcf.fossilGhgEmissions", "=", ">=0")
+        "fossilghgemissions", "pcf.fossilGhgEmissions", "=", ">=0", cx7="=", cx9="=")
     fossil_carbon_content: Decimal | None = _maps("Fossil carbon content", G.CONTENT, K.FIGURE,
-        "fossilcarboncontent", "pcf.fossilCarbonContent", "=", ">=0")
+        "fossilcarboncontent", "pcf.fossilCarbonContent", "=", ">=0", cx7="extWBCSD_fossilCarbonContent", cx9="=")
     biogenic_carbon_content: Decimal | None = _maps("Biogenic carbon content", G.CONTENT, K.FIGURE,
-        "biogeniccarboncontent", "pcf.biogenicCarbonContent", "=", ">=0", of_land=True)
+        "biogeniccarboncontent", "pcf.biogenicCarbonContent", "=", ">=0", of_land=True, cx7="carbonContentBiogenic", cx9="=")
     biogenic_uptake: Decimal | None = _maps("Biogenic uptake", G.PART, K.FIGURE,
-        "biogeniccarbonwithdrawal", "pcf.biogenicCarbonWithdrawal", "pcf.biogenicCO2Uptake", "<=0", of_land=True)
+        "biogeniccarbonwithdrawal", "pcf.biogenicCarbonWithdrawal", "pcf.biogenicCO2Uptake", "<=0", of_land=True, cx7="=", cx9="=")
     land_use_change_emissions: Decimal | None = _maps("Land-use change", G.PART, K.FIGURE,
-        "dlucghgemissions", "pcf.dLucGhgEmissions", "pcf.landUseChangeGhgEmissions", ">=0", of_land=True)
+        "dlucghgemissions", "pcf.dLucGhgEmissions", "pcf.landUseChangeGhgEmissions", ">=0", of_land=True, cx7="dlucGhgEmissions", cx9="=")
     land_carbon_leakage: Decimal | None = _maps("Indirect land-use change", G.ASIDE, K.FIGURE,
         "ilucghgemissions", "pcf.iLucGhgEmissions", "pcf.landCarbonLeakage", ">=0", of_land=True)
     land_management_emissions: Decimal | None = _maps("Land management", G.PART, K.FIGURE,
-        "landmanagementghgemissions", "pcf.landManagementGhgEmissions", None, of_land=True)
+        "landmanagementghgemissions", "pcf.landManagementGhgEmissions", None, of_land=True, cx7="extTFS_luGhgEmissions")
     other_biogenic_emissions: Decimal | None = _maps("Other biogenic emissions", G.PART, K.FIGURE,
-        "otherbiogenicghgemissions", "pcf.otherBiogenicGhgEmissions", None, ">=0", of_land=True)
+        "otherbiogenicghgemissions", "pcf.otherBiogenicGhgEmissions", None, ">=0", of_land=True, cx7="biogenicCarbonEmissionsOtherThanCO2")
     aircraft_emissions: Decimal | None = _maps("Aircraft emissions", G.ASIDE, K.FIGURE,
-        "aircraftghgemissions", "pcf.aircraftGhgEmissions", "=", ">=0")
+        "aircraftghgemissions", "pcf.aircraftGhgEmissions", "=", ">=0", cx7="=", cx9="=")
     packaging_included: bool | None = _maps("Packaging included", G.METHOD, K.BOOLEAN,
-        "packagingemissionsincluded", "pcf.packagingEmissionsIncluded", "=")
+        "packagingemissionsincluded", "pcf.packagingEmissionsIncluded", "=", cx7="extWBCSD_packagingEmissionsIncluded", cx9="=")
     packaging_emissions: Decimal | None = _maps("Packaging emissions", G.ASIDE, K.FIGURE,
-        "packagingghgemissions", "pcf.packagingGhgEmissions", "=", ">=0")
+        "packagingghgemissions", "pcf.packagingGhgEmissions", "=", ">=0", cx7="extWBCSD_packagingGhgEmissions", cx9="packagingPcfExcludingBiogenicUptake")
     packaging_biogenic_carbon_content: Decimal | None = _maps("Packaging biogenic carbon content", G.CONTENT, K.FIGURE,
-        None, None, "pcf.packagingBiogenicCarbonContent", ">=0", of_land=True)
+        None, None, "pcf.packagingBiogenicCarbonContent", ">=0", of_land=True, cx9="=")
     recycled_carbon_content: Decimal | None = _maps("Recycled carbon content", G.CONTENT, K.FIGURE,
-        None, None, "pcf.recycledCarbonContent", ">=0")
+        None, None, "pcf.recycledCarbonContent", ">=0", cx9="=")
     land_management_fossil_emissions: Decimal | None = _maps("Land management, fossil", G.ASIDE, K.FIGURE,
         None, None, "pcf.landManagementFossilGhgEmissions", ">=0", of_land=True)
     land_management_biogenic_emissions: Decimal | None = _maps("Land management, biogenic CO2", G.PART, K.FIGURE,
-        None, None, "pcf.landManagementBiogenicCO2Emissions", ">=0", of_land=True)
+        None, None, "pcf.landManagementBiogenicCO2Emissions", ">=0", of_land=True, cx9="=")
     land_management_removals: Decimal | None = _maps("Land management removals", G.PART, K.FIGURE,
-        None, None, "pcf.landManagementBiogenicCO2Removals", "<=0", of_land=True)
+        None, None, "pcf.landManagementBiogenicCO2Removals", "<=0", of_land=True, cx9="=")
     biogenic_non_co2_emissions: Decimal | None = _maps("Biogenic, other than CO2", G.PART, K.FIGURE,
-        None, None, "pcf.biogenicNonCO2Emissions", ">=0", of_land=True)
+        None, None, "pcf.biogenicNonCO2Emissions", ">=0", of_land=True, cx7="biogenicCarbonEmissionsOtherThanCO2", cx9="=")
     land_area_occupation: Decimal | None = _maps("Land area occupation", G.CONTENT, K.FIGURE,
         None, None, "pcf.landAreaOccupation", ">=0", of_land=True)
     outbound_logistics_emissions: Decimal | None = _maps("Outbound logistics emissions", G.ASIDE, K.FIGURE,
-        None, None, "pcf.outboundLogisticsGhgEmissions", ">=0")
+        None, None, "pcf.outboundLogisticsGhgEmissions", ">=0", cx7="distributionStagePcfExcludingBiogenic", cx9="distributionStagePcfExcludingBiogenicUptake")
     ccs_included: bool | None = _maps("Carbon capture and storage included", G.METHOD, K.BOOLEAN,
-        None, None, "pcf.ccsTechnologicalCO2CaptureIncluded")
+        None, None, "pcf.ccsTechnologicalCO2CaptureIncluded", cx9="=")
     ccs_capture: Decimal | None = _maps("CO2 captured and stored", G.ASIDE, K.FIGURE,
         None, None, "pcf.ccsTechnologicalCO2Capture", "<=0")
     capture_origin: str | None = _maps("Capture origin", G.METHOD, K.TEXT,
@@ -305,41 +317,41 @@ class Footprint:
         None, None, "pcf.ccuCreditCertification")
 
     ipcc_reports: tuple[str, ...] | None = _maps("IPCC reports", G.METHOD, K.TEXTS,
-        "characterizationfactors", "pcf.ipccCharacterizationFactorsSources", "pcf.ipccCharacterizationFactors")
+        "characterizationfactors", "pcf.ipccCharacterizationFactorsSources", "pcf.ipccCharacterizationFactors", cx7="extWBCSD_characterizationFactors", cx9="=")
     standards: tuple[str, ...] | None = _maps("Standards", G.METHOD, K.TEXTS,
-        "crosssectoralstandardsused1", "pcf.crossSectoralStandards", "=")
+        "crosssectoralstandardsused1", "pcf.crossSectoralStandards", "=", cx7="crossSectoralStandardsUsed", cx9="=")
     rules: tuple[Rule, ...] | None = _maps("Product or sector rules", G.METHOD, K.STRUCTURE,
-        "ProductOrSectorSpecificRuleset.rulenames", "pcf.productOrSectorSpecificRules", "=")
+        "ProductOrSectorSpecificRuleset.rulenames", "pcf.productOrSectorSpecificRules", "=", cx7="=", cx9="=")
     biogenic_methodology: str | None = _maps("Biogenic methodology", G.METHOD, K.CHOICE,
         "biogenicaccountingmethodology", "pcf.biogenicAccountingMethodology", None)
     boundary_description: str | None = _maps("Boundary description", G.METHOD, K.TEXT,
-        "boundaryprocessesdescription", "pcf.boundaryProcessesDescription", "=")
+        "boundaryprocessesdescription", "pcf.boundaryProcessesDescription", "=", cx7="=", cx9="=")
     factor_sources: tuple[FactorSource, ...] | None = _maps("Emission factor sources", G.METHOD, K.STRUCTURE,
-        "secondaryemissionfactorsources", "pcf.secondaryEmissionFactorSources", "=")
+        "secondaryemissionfactorsources", "pcf.secondaryEmissionFactorSources", "=", cx7="=", cx9="=")
     exempted_percent: Decimal | None = _maps("Exempted emissions", G.QUALITY, K.PERCENT,
-        "exemptedemissionspercent", "pcf.exemptedEmissionsPercent", "=")
+        "exemptedemissionspercent", "pcf.exemptedEmissionsPercent", "=", cx7="=", cx9="=")
     exempted_description: str | None = _maps("What is exempted", G.METHOD, K.TEXT,
-        "exemptedemissionsdescription", "pcf.exemptedEmissionsDescription", "=")
+        "exemptedemissionsdescription", "pcf.exemptedEmissionsDescription", "=", cx7="=", cx9="=")
     allocation_description: str | None = _maps("Allocation description", G.METHOD, K.TEXT,
-        "allocationrulesdescription", "pcf.allocationRulesDescription", "=")
+        "allocationrulesdescription", "pcf.allocationRulesDescription", "=", cx7="extWBCSD_allocationRulesDescription", cx9="=")
     uncertainty_description: str | None = _maps("Uncertainty description", G.METHOD, K.TEXT,
         "uncertaintyassessmentdescription", "pcf.uncertaintyAssessmentDescription", None)
     primary_data_share: Decimal | None = _maps("Primary data share", G.QUALITY, K.PERCENT,
-        "primarydatashare", "pcf.primaryDataShare", "=")
+        "primarydatashare", "pcf.primaryDataShare", "=", cx7="=", cx9="=")
     coverage_percent: Decimal | None = _maps("Coverage of ratings", G.QUALITY, K.PERCENT,
-        "coveragepercent", "pcf.dqi.coveragePercent", None)
+        "coveragepercent", "pcf.dqi.coveragePercent", None, cx7="=")
     technological_dqr: Decimal | None = _maps("Technological rating", G.QUALITY, K.RATING,
-        "technologicaldqr", "pcf.dqi.technologicalDQR", "=")
+        "technologicaldqr", "pcf.dqi.technologicalDQR", "=", cx7="=", cx9="=")
     temporal_dqr: Decimal | None = _maps("Temporal rating", G.QUALITY, K.RATING,
-        "temporaldqr", "pcf.dqi.temporalDQR", "=")
+        "temporaldqr", "pcf.dqi.temporalDQR", "=", cx7="=", cx9="=")
     geographical_dqr: Decimal | None = _maps("Geographical rating", G.QUALITY, K.RATING,
-        "geographicaldqr", "pcf.dqi.geographicalDQR", "=")
+        "geographicaldqr", "pcf.dqi.geographicalDQR", "=", cx7="=", cx9="=")
     completeness_dqr: Decimal | None = _maps("Completeness rating", G.QUALITY, K.RATING,
-        "completenessdqr", "pcf.dqi.completenessDQR", None)
+        "completenessdqr", "pcf.dqi.completenessDQR", None, cx7="=")
     reliability_dqr: Decimal | None = _maps("Reliability rating", G.QUALITY, K.RATING,
-        "reliabilitydqr", "pcf.dqi.reliabilityDQR", None)
+        "reliabilitydqr", "pcf.dqi.reliabilityDQR", None, cx7="=")
     audit: Audit | None = _maps("Verification", G.QUALITY, K.STRUCTURE,
-        "productfootprintassurance", "pcf.assurance", "pcf.verification")
+        "productfootprintassurance", "pcf.assurance", "pcf.verification", cx9="attestationOfConformance")
     extensions: tuple[JsonObject, ...] | None = _maps("Extensions", G.SUBJECT, K.STRUCTURE,
         None, "extensions", "=")
     # fmt: on

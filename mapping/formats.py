@@ -48,6 +48,7 @@ FORMATS = {it.name: it for it in (
     Format("pact2", "PACT v2", "pact2", "unit", 3, *_PACT, ".v2.json"),
     Format("pact3", "PACT v3", "pact3", "amount", 5, *_PACT, ".v3.json"),
     Format("cdm", "CDM", "cdm", "unit", 3, "mapping.files.outputs:CdmFiles", "mapping.cdm:read_cdm"),
+    Format("catena-x", "Catena-X 9", "catena-x9", "amount", 5, "mapping.catena_x.writer:CatenaXWriter", "mapping.catena_x.reader:read_catena_x", "mapping.catena_x.layout:is_catena_x", _JSON, ".catena-x.json"),
 )}
 # fmt: on
 

@@ -66,6 +66,10 @@ def lies_outside(country: str, region: str) -> bool:
     return country != "AQ" and country not in _COUNTRIES[_CONTINENT[region]]
 
 
+def continent_of(country: str) -> str | None:
+    return next((name for name, codes in _COUNTRIES.items() if country in codes.split()), None)
+
+
 @cache
 def _country_codes() -> dict[str, str]:
     spellings = ("alpha_2", "alpha_3", "numeric", "name", "official_name", "common_name")

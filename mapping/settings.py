@@ -7,6 +7,26 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 
+class CatenaXSettings(BaseModel):
+    """What Catena-X asks of a company and PACT does not. Each is a claim, so none has a default."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    bpn: str | None = Field(
+        None, pattern="^BPNL[0-9A-Za-z]{12}$", description="Our business partner number."
+    )
+    waste_incineration: (
+        Literal["cut-off", "reverse cut-off", "system expansion", "polluter pays principle"] | None
+    ) = Field(None, description="How we allocate the emissions of burning waste.")
+    mass_balancing: bool | None = Field(None, description="Whether we use mass balancing.")
+    free_attribution: bool | None = Field(
+        None, description="With mass balancing: whether we attribute freely."
+    )
+    certificate_scheme: str | None = Field(
+        None, min_length=1, description="With mass balancing: its scheme, such as ISCC PLUS."
+    )
+
+
 class MappingSettings(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
@@ -41,6 +61,7 @@ class MappingSettings(BaseModel):
     columns: dict[str, str] = Field(
         {}, description='What other headers mean: `"CO2 je kg" = "pcfexcludingbiogenic"`.'
     )
+    catena_x: CatenaXSettings = CatenaXSettings()
 
     def is_ours(self, name: str, ids: Iterable[str] = ()) -> bool:
         """Whether a company is ours, by its name or by one of its ids."""
@@ -58,7 +79,7 @@ class MappingSettings(BaseModel):
             "company_ids": (),
             "domain": None,
         }
-        return self.model_copy(update=ours)
+        return self.model_copy(update=ours | {"catena_x": CatenaXSettings()})
 
     @field_validator("domain")
     @classmethod

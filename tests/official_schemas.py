@@ -1,10 +1,12 @@
-"""Validates against PACT's own schemas, which are in the folder that `reference_dir` gives."""
+"""Validates against PACT's and Catena-X's own schemas, which are in the folder that `reference_dir`
+gives.
+"""
 
 import json
 from functools import cache
 
 import yaml
-from jsonschema import Draft202012Validator
+from jsonschema import Draft4Validator, Draft202012Validator
 
 from mapping import jsontext
 
@@ -35,3 +37,16 @@ def _validator(reference_dir, version, schema):
         },
         format_checker=Draft202012Validator.FORMAT_CHECKER,
     )
+
+
+def catena_x_errors(reference_dir, document):
+    value = json.loads(jsontext.dumps(document))
+    return [
+        f"{e.json_path}: {e.message[:200]}" for e in _catena_x(reference_dir).iter_errors(value)
+    ]
+
+
+@cache
+def _catena_x(reference_dir):
+    path = reference_dir / "reference" / "catena-x" / "9.0.0-schema.json"
+    return Draft4Validator(json.loads(path.read_bytes()))

@@ -53,18 +53,27 @@ def _default(field):
 
 
 def page():
-    lines = [_INTRODUCTION]
-    for section, holder in Settings.model_fields.items():
-        kinds = (holder.annotation, *get_args(holder.annotation))
-        model = next(k for k in kinds if isinstance(k, type) and issubclass(k, BaseModel))
-        lines += [f"## `[{section}]`", "", "| Setting | Default | Meaning |", "| --- | --- | --- |"]
+    return "\n".join([_INTRODUCTION, *_sections(Settings, "")])
+
+
+def _model(field):
+    kinds = (field.annotation, *get_args(field.annotation))
+    return next((k for k in kinds if isinstance(k, type) and issubclass(k, BaseModel)), None)
+
+
+def _sections(parent, prefix):
+    for section, holder in parent.model_fields.items():
+        if holder.description or not (model := _model(holder)):
+            continue
+        yield from (f"## `[{prefix}{section}]`", "", "| Setting | Default | Meaning |")
+        yield "| --- | --- | --- |"
         for name, field in model.model_fields.items():
-            if name not in _TAKEN_FROM_COMPANY:
+            if field.description and name not in _TAKEN_FROM_COMPANY:
                 choices = [f"`{c}`" for c in literal_choices(field.annotation)]
                 meaning = field.description + (f" One of {', '.join(choices)}." if choices else "")
-                lines.append(f"| `{name}` | {_default(field)} | {meaning} |")
-        lines.append("")
-    return "\n".join(lines)
+                yield f"| `{name}` | {_default(field)} | {meaning} |"
+        yield ""
+        yield from _sections(model, f"{prefix}{section}.")
 
 
 def literal_choices(annotation):

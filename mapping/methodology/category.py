@@ -6,6 +6,9 @@ from mapping.methodology.translation import Translation
 from mapping.values.scalars import shown_json
 from mapping.vocabulary import CPC_PREFIX
 
+_NO_CLASS = "011-99000"
+"""What Catena-X gives where the class is not known."""
+
 
 def carry_category(draft: Translation) -> None:
     """v2 has a property for the CPC code. In v3 it is the first CPC among the classifications."""
@@ -16,7 +19,9 @@ def carry_category(draft: Translation) -> None:
         draft.changes["product_category_cpc"] = code or classified
         return
     draft.changes["product_category_cpc"] = None
-    if code and code != classified:
+    if code == _NO_CLASS:
+        draft.leave_out("product_category_cpc", "it stands for no class")
+    elif code and code != classified:
         added = urn(CPC_PREFIX, code)
         others = [item for item in classifications if item.lower() != added.lower()]
         draft.changes["product_classifications"] = (added, *others)

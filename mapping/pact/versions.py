@@ -1,11 +1,11 @@
-"""Telling which format, and which major version, a JSON value is."""
+"""Telling which major version of PACT a JSON value is."""
 
 import re
 from typing import Any
 
 from mapping.codes import NOT_A_FOOTPRINT, OTHER_FORMAT
 from mapping.findings import Findings
-from mapping.footprint import JsonObject, Version
+from mapping.footprint import Version
 from mapping.pact import codes
 from mapping.values.scalars import shown_json
 
@@ -14,19 +14,6 @@ _ONLY_IN: dict[Version, frozenset[str]] = {
     2: frozenset(("declaredUnit", "unitaryProductAmount", "pCfExcludingBiogenic")),
     3: frozenset(("declaredUnitOfMeasurement", "declaredUnitAmount", "pcfExcludingBiogenicUptake")),
 }
-_CATENA_X = frozenset(
-    (
-        "dataQualityRating",
-        "carbonContentTotal",
-        "partialFullPcf",
-        "pcfLegalStatement",
-        "retroOrProspectivePcfType",
-        "attestationOfConformance",
-        "companyAndProductInformation",
-        "productLifeCycleStagesAndEmissions",
-        "scopeOfPcfForm",
-    )
-)
 _ASK = "Only PACT 2 and 3 are read: ask the data owner for one of those."
 
 
@@ -43,8 +30,9 @@ def major_version(document: Any, expected: Version | None, findings: Findings) -
     pcf = document.get("pcf")
     names = pcf.keys() if type(pcf) is dict else ()
     fitting = [version for version, own in _ONLY_IN.items() if not own.isdisjoint(names)]
-    if other := _other_format(document, stated):
-        findings.add(OTHER_FORMAT, "", f"this is {other}. {_ASK}")
+    if stated not in (None, 2, 3):
+        message = f"this is PACT v{stated} (specVersion {shown_json(release)}). {_ASK}"
+        findings.add(OTHER_FORMAT, "", message)
         return None
     if stated is not None and fitting and stated not in fitting:
         findings.add(
@@ -73,27 +61,3 @@ def major_version(document: Any, expected: Version | None, findings: Findings) -
             f"v{version}.",
         )
     return version
-
-
-def is_catena_x(document: JsonObject) -> bool:
-    """By its shape, since versions 4 to 6 give a PACT release as their `specVersion`.
-
-    Catena-X borrows most of PACT's names, but spells v2's headline otherwise and gives v3's as a
-    number. A document with PACT's own headline is PACT, whatever it adds.
-    """
-    if "catenax" in str(document.get("specVersion")).lower():
-        return True
-    pcf = document["pcf"] if type(document.get("pcf")) is dict else {}
-    if "pCfExcludingBiogenic" in pcf or type(pcf.get("pcfExcludingBiogenicUptake")) is str:
-        return False
-    return any(
-        name in _CATENA_X or name.startswith(("extWBCSD_", "extTFS_")) for name in (*document, *pcf)
-    )
-
-
-def _other_format(document: JsonObject, stated: int | None) -> str | None:
-    if is_catena_x(document):
-        return "a Catena-X footprint (io.catenax.pcf), not a PACT one"
-    if stated not in (None, 2, 3):
-        return f"PACT v{stated} (specVersion {shown_json(document['specVersion'])})"
-    return None

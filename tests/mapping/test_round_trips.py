@@ -1,4 +1,4 @@
-"""Through any chain of CDM, v2 and v3, each value comes back equal or is named in a finding."""
+"""Through any chain of formats, each value comes back equal or is named in a finding."""
 
 from dataclasses import astuple, is_dataclass, replace
 from datetime import UTC, datetime, timedelta
@@ -17,6 +17,8 @@ from mapping.footprint import FIELDS, Kind
 from mapping.pact import read_pact, v2, v3, write_pact
 from mapping.settings import MappingSettings
 from tests.cdm_rows import read_all, uuid
+from tests.mapping.catena_x import documents as catena_x
+from tests.official_schemas import catena_x_errors
 from tests.samples import v2_document, v3_document
 
 MODELS = {2: v2.ProductFootprint, 3: v3.ProductFootprint}
@@ -148,6 +150,9 @@ def step(footprint, target, settings):
         if document:
             MODELS[target].model_validate(document)
         record = document and read_pact(jsontext.dumps(document), "", settings)
+    elif target == "catena-x":
+        document, findings = catena_x.write(footprint, settings)
+        record = document and catena_x.read(document)
     else:
         written = CdmWriter(settings, plain=target == "plain").write(footprint)
         findings = written.findings
@@ -177,6 +182,7 @@ def is_named(field, findings):
         field.cdm,
         field.v2,
         field.v3,
+        field.cx9,
         *EXTRA_NAMES[field.name],
         *ALSO_CALLED.get(field.name, ()),
     }
@@ -194,9 +200,10 @@ def total(footprint):
     return per_unit * Fraction(footprint.amount)
 
 
-chains = st.lists(st.sampled_from([2, 3, "cdm", "plain"]), min_size=1, max_size=4)
+chains = st.lists(st.sampled_from([2, 3, "cdm", "plain", "catena-x"]), min_size=1, max_size=4)
 choices = st.builds(
     MappingSettings,
+    catena_x=st.just(catena_x.CLAIMS),
     dqr=st.sampled_from(["rescale", "keep", "drop"]),
     carbon_content_unit=st.sampled_from([None, "kgC", "kgCO2e"]),
 )
@@ -234,6 +241,15 @@ def test_extra_columns_carry_everything_but_rounding_and_outer_space(document):
         too_large = field.kind is Kind.FIGURE and old and abs(old) > 10**11
         if not too_large and not (old is None and field.name in ADDED_BY_A_FORMAT):
             assert old == new or is_named(field, excuses), (field.name, old, new)
+
+
+@hypothesis_settings(max_examples=50)
+@given(documents())
+def test_catena_x_is_written_as_its_official_schema_wants(reference_dir, document):
+    footprint = read_pact(jsontext.dumps(document), "", MappingSettings()).footprint
+    written, findings = catena_x.write(footprint)
+    assert written, findings
+    assert catena_x_errors(reference_dir, written) == []
 
 
 def test_a_third_stays_exact_between_the_versions_that_can_hold_it():

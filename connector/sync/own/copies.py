@@ -11,8 +11,9 @@ from mapping.cdm import CdmWriter, read_cdm
 from mapping.cdm.rows import Row
 from mapping.cdm.write_related import unique_name
 from mapping.changes import fingerprint
-from mapping.documents import read_document
+from mapping.documents import read_back, read_document
 from mapping.footprint import Footprint
+from mapping.formats import FORMATS
 from mapping.methodology.ileap import is_misread
 from mapping.record import Record
 from mapping.settings import MappingSettings
@@ -97,6 +98,9 @@ def _read_back(
     for version, body in entry.bodies.items():
         if footprint.origin == f"pact{version}":
             yield from (read_document(body, "", each, version).footprint for each in either)
+    for other in FORMATS.values():
+        if other.origin == footprint.origin and other.detection:
+            yield from (read_back(published, other, each) for each in either)
     if footprint.origin != "cdm" or footprint.basis != 1:
         return
     written = has_written_name(candidate.record)

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from mapping import jsontext
-from mapping.pact import read_pact, write_pact
+from mapping.pact import read_pact, v2, v3, write_pact
 from mapping.settings import MappingSettings
 from tests.samples import v2_document, v3_document
 
@@ -25,6 +25,8 @@ def from_cdm(**changes):
 def write(source, version, **settings):
     neutral = footprint(source) if isinstance(source, dict) else source
     written, findings = write_pact(neutral, version, MappingSettings(**settings), "in.json")
+    if written:
+        {2: v2, 3: v3}[version].ProductFootprint.model_validate(written)
     return json.loads(jsontext.dumps(written)), {(it.code, it.field) for it in findings}
 
 

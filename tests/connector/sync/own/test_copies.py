@@ -8,6 +8,7 @@ from connector.fixtures import FIXTURES
 from connector.sync import export, import_files
 from tests.command_line import run
 from tests.connector.sync.own.rows import EXPORTS, active, found, outcomes, row, take
+from tests.mapping.catena_x.documents import CLAIMS
 from tests.network import document, numbered
 from tests.samples import v2_document, v3_document
 
@@ -109,3 +110,14 @@ def test_a_superseded_row_of_an_export_withdraws_nothing_though_it_is_refused(us
     path.write_text(json.dumps(tables))
     assert outcomes(import_files(us.home, [path])) == {"refused": 1, "unchanged": 1}
     assert active(us) == [3]
+
+
+@pytest.mark.parametrize("source", ["key", "v2", "v3"])
+def test_a_catena_x_export_changes_nothing(us, source, tmp_path):
+    claims = (f"{name} = {json.dumps(value)}" for name, value in CLAIMS.items())
+    us.start("\n".join(("[mapping.catena_x]", *claims)))
+    paths = [tmp_path / f"{figure}.json" for figure in "23"]
+    for path in paths:
+        SOURCES[source](us, path.stem)
+        assert not export(us.home, "catena-x", path).refused
+    assert_nothing_changes(us, paths)
