@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from mapping import jsontext
-from mapping.codes import CANNOT_WRITE, NOT_IN_VERSION
+from mapping.codes import CANNOT_WRITE, NOT_IN_VERSION, TOTALS_DISAGREE
 from mapping.files import codes
 from mapping.files.tables.names import under_headers
 from mapping.findings import Finding, Severity, errors
@@ -109,7 +109,9 @@ def _is_obstacle(finding: Finding) -> bool:
 
 def _of_document(footprint: Footprint, source: str, found: list[Finding]) -> list[Finding]:
     """A document can be valid though the other version needs more, so that is only a note."""
-    return check_methodology(footprint, source) + [
-        replace(each, severity=Severity.NOTE) if each.code == NOT_IN_VERSION.name else each
-        for each in filter(_is_obstacle, found)
+    own = check_methodology(footprint, source)
+    return own + [
+        each if each.severity is Severity.ERROR else replace(each, severity=Severity.NOTE)
+        for each in found
+        if each not in own and (_is_obstacle(each) or each.code == TOTALS_DISAGREE.name)
     ]

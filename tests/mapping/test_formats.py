@@ -31,7 +31,7 @@ def test_convert_counts_what_it_cannot_read_and_writes_the_rest(tmp_path):
     assert (written.count, written.refused) == (1, 1)
     assert "pact-bad-uuid" in {finding.code for finding in written.findings}
     (document,) = jsontext.loads(output.read_bytes())["data"]
-    assert document["pcf"]["pcfExcludingBiogenicUptake"] == "50.0"
+    assert document["pcf"]["pcfExcludingBiogenicUptake"] == "50"
 
 
 def test_a_field_that_the_models_lack_is_named(monkeypatch):

@@ -93,7 +93,7 @@ def test_an_interrupted_run_leaves_the_old_file(tmp_path):
 
 
 def test_pact_is_not_written_as_a_table(tmp_path):
-    with pytest.raises(InputError, match=r"PACT footprints are written as \.json"):
+    with pytest.raises(InputError, match=r"PACT v3 footprints are written as \.json"):
         write_footprints([], "pact3", tmp_path / "a.csv", SETTINGS)
 
 

@@ -122,10 +122,8 @@ def test_no_ipcc_report_is_made_up_for_one_that_is_not_applicable():
     assert ("pact-cannot-write", "pcf.ipccCharacterizationFactors") in found(findings)
 
 
-def test_catena_x_is_named_though_it_gives_a_pact_release_as_its_version():
-    (error,) = sample("catena-x-6.json").findings
-
-    assert (error.code, "Catena-X" in error.message) == ("pact-other-format", True)
+def test_catena_x_is_known_though_it_gives_a_pact_release_as_its_version():
+    assert sample("catena-x-6.json").footprint.origin == "catena-x7"
 
 
 def test_pact_with_a_property_of_catena_x_is_still_pact():
