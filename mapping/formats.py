@@ -49,6 +49,7 @@ FORMATS = {it.name: it for it in (
     Format("pact3", "PACT v3", "pact3", "amount", 5, *_PACT, ".v3.json"),
     Format("cdm", "CDM", "cdm", "unit", 3, "mapping.files.outputs:CdmFiles", "mapping.cdm:read_cdm"),
     Format("catena-x", "Catena-X 9", "catena-x9", "amount", 5, "mapping.catena_x.writer:CatenaXWriter", "mapping.catena_x.reader:read_catena_x", "mapping.catena_x.layout:is_catena_x", _JSON, ".catena-x.json"),
+    Format("datasheet", "Data sheet", "pact3", "amount", 5, "mapping.datasheet.writer:DataSheetWriter", None, None, (".html", ".htm"), ".html"),
 )}
 # fmt: on
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 from typing import Any
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 from uuid import UUID
 
 NAMESPACE = UUID("7c1d3f0e-5b52-4c8a-9e47-2a6d8b90f3c1")
@@ -14,6 +14,7 @@ NAMESPACE = UUID("7c1d3f0e-5b52-4c8a-9e47-2a6d8b90f3c1")
 
 COMPANY_CODE = "urn:pact:company:customcode:vendor-assigned:"
 PRODUCT_CODE = "urn:pact:product:customcode:vendor-assigned:"
+BUYERS_CODE = "urn:pact:product:customcode:buyer-assigned:"
 
 URN_PATTERN = "^[uU][rR][nN]:."
 """What is taken for a URN everywhere. PACT's schemas ask no more."""
@@ -27,6 +28,8 @@ _NAMESPACE_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9-]{0,30}[A-Za-z0-9]")
 _NOT_IN_A_URN = re.compile(r"[^A-Za-z0-9._~!$&'()*+,;=:@/?#%-]|%(?![0-9A-Fa-f]{2})")
 _NAME_AND_COMPONENTS = re.compile(r"[^/?#][^?#]*(?:\?[+=][^/?#][^#]*)?(?:#[^#]*)?")
 _URN_FIELDS = ("company_ids", "product_ids", "product_classifications")
+_MADE = re.compile(r".*?:(?:(?:vendor|buyer)-assigned|supplier-id):", re.IGNORECASE)
+"""A code that we put in a URN may itself hold a colon."""
 _CPC = re.compile(r"urn:(?:pact:productclassification:un-cpc|cpc):(.+)", re.IGNORECASE)
 
 
@@ -52,6 +55,50 @@ def check_urn(text: str) -> str:
     if not is_urn(text.strip()):
         raise ValueError(f"{text!r} is not a URN, such as urn:gtin:4012345678901")
     return text.strip()
+
+
+def is_gtin(code: str) -> bool:
+    """12 to 14 digits with a right check digit. Eight are as likely to be a part number."""
+    if not re.fullmatch("[0-9]{12,14}", code):
+        return False
+    return sum(int(digit) * (1, 3)[place % 2] for place, digit in enumerate(code[::-1])) % 10 == 0
+
+
+def product_urn(code: str, domain: str | None = None) -> str:
+    """For whatever a person calls a product by: a URN, a barcode or a part number."""
+    code = _typed(code)
+    if is_urn(code) or is_gtin(code):
+        return code if is_urn(code) else f"urn:gtin:{code}"
+    return urn(f"urn:pact:{domain}:supplier-id:" if domain else PRODUCT_CODE, code)
+
+
+def company_urn(code: str) -> str:
+    """For a URN, an LEI, or any other number or name, such as a VAT number or a domain."""
+    code = _typed(code)
+    is_lei = re.fullmatch("[0-9A-Z]{18}[0-9]{2}", code)
+    if is_lei and int("".join(str(int(each, 36)) for each in code)) % 97 == 1:
+        return f"urn:lei:{code}"
+    return code if is_urn(code) else urn(COMPANY_CODE, code)
+
+
+def _typed(code: str) -> str:
+    code = " ".join(code.split()) if not is_urn(code.strip()) else code.strip()
+    if not code or code.lower() == "urn:":
+        raise ValueError("the id is empty")
+    return code
+
+
+def code_key(text: str) -> str:
+    """The form in which a bare code is compared with the last segment of a URN."""
+    text = text.strip()
+    if is_urn(text):
+        made = _MADE.match(text)
+        text = unquote(text[made.end() :] if made else text.rpartition(":")[2])
+    return text.zfill(14) if is_gtin(text) else " ".join(text.split()).casefold()
+
+
+def is_buyers_code(product_id: str) -> bool:
+    return bool(re.search(":buyer-(?:assigned|id):", product_id, re.IGNORECASE))
 
 
 def split_urns(text: str) -> list[str]:

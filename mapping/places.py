@@ -1,5 +1,6 @@
 """Countries, their subdivisions and the UN regions, as people write them."""
 
+import gettext
 import re
 from functools import cache, lru_cache
 from typing import Any
@@ -34,6 +35,7 @@ _COUNTRIES = {
     "WF WS",
 }
 
+_LANGUAGES = "de fr es it nl pl pt sv da cs"
 _EVERYDAY_NAMES = {
     "brunei": "BN",
     "cape verde": "CV",
@@ -84,8 +86,25 @@ def _country_codes() -> dict[str, str]:
 
 
 def country_code(text: str) -> str | None:
-    """The ISO 3166-1 alpha-2 code for any of its codes or English names."""
-    return _country_codes().get(text.zfill(3) if text.isdigit() else text.casefold())
+    """The ISO 3166-1 alpha-2 code for any of its codes or names."""
+    key = text.zfill(3) if text.isdigit() else text.casefold()
+    return _country_codes().get(key) or (_translated().get(key) if len(key) > 3 else None)
+
+
+@cache
+def _translated() -> dict[str, str | None]:
+    """A name that means one country in one language and another in the next means none."""
+    countries: Any = pycountry.countries
+    names: dict[str, str | None] = {"grossbritannien": "GB", "holland": "NL"}
+    for language in _LANGUAGES.split():
+        words = gettext.translation("iso3166-1", pycountry.LOCALES_DIR, [language], fallback=True)
+        for country in countries:
+            for english in {country.name, dict(country).get("common_name", country.name)}:
+                name = words.gettext(english).casefold()
+                names[name] = (
+                    country.alpha_2 if names.get(name, country.alpha_2) == country.alpha_2 else None
+                )
+    return names
 
 
 def country_facts(code: str) -> tuple[str, str, int] | None:

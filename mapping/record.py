@@ -31,6 +31,10 @@ class Record:
     findings: list[Finding] = field(default_factory=list)
     once_mended: Footprint | None = None
     """An unusable row with stand-ins for its faulty cells. It is only for finding more faults."""
+    ids_without_codes: tuple[str, ...] | None = None
+    """The product ids that the first release gave the row, if it has bare codes besides."""
+    unanswered: bool = False
+    """A row of a form that we filled in for a supplier, who gave no figure for it."""
     document: bytes = b""
     """As it came: a PACT document's own bytes, or the JSON of a CDM row and the rows it uses."""
     identity: RowIdentity | None = None

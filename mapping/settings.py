@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, field_validator
 
 
 class CatenaXSettings(BaseModel):
@@ -62,6 +62,12 @@ class MappingSettings(BaseModel):
         {}, description='What other headers mean: `"CO2 je kg" = "pcfexcludingbiogenic"`.'
     )
     catena_x: CatenaXSettings = CatenaXSettings()
+    _sender: str | None = PrivateAttr(None)
+
+    @property
+    def sender(self) -> str | None:
+        """The partner whose own file is being read."""
+        return self._sender
 
     def is_ours(self, name: str, ids: Iterable[str] = ()) -> bool:
         """Whether a company is ours, by its name or by one of its ids."""
@@ -71,7 +77,7 @@ class MappingSettings(BaseModel):
             urn.casefold() in ours for urn in ids
         )
 
-    def for_suppliers(self) -> "MappingSettings":
+    def for_suppliers(self, sender: str | None = None) -> "MappingSettings":
         """For reading what a supplier states. How files are read stays; facts about us go."""
         ours: dict[str, Any] = {
             "defaults": {},
@@ -79,7 +85,9 @@ class MappingSettings(BaseModel):
             "company_ids": (),
             "domain": None,
         }
-        return self.model_copy(update=ours | {"catena_x": CatenaXSettings()})
+        theirs = self.model_copy(update=ours | {"catena_x": CatenaXSettings()})
+        theirs._sender = sender or self._sender
+        return theirs
 
     @field_validator("domain")
     @classmethod

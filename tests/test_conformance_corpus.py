@@ -60,7 +60,10 @@ def test_validate_gives_the_listed_verdict_and_codes(case, tmp_path):
     if case["file"] == "invalid/catena-x.json":
         assert "pact-missing" in outcome.out  # It is no PACT, but `validate` reads Catena-X too.
     elif outcome.out or any(finding["field"] for finding in case["findings"]):
-        raised = {finding["code"] for finding in outcome.json["findings"]} - {"not-in-version"}
+        # What the other version makes of it is a note, and no part of the case.
+        aside = {("note", "not-in-version"), ("note", "totals-disagree")}
+        found = {(finding["severity"], finding["code"]) for finding in outcome.json["findings"]}
+        raised = {code for _, code in found - aside}
         assert raised == {finding["code"] for finding in case["findings"]}
 
 

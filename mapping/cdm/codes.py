@@ -42,3 +42,11 @@ PERIOD_END = Code("period-end-exclusive", _N, "A period ends on 31 December, whi
 MOST_SPECIFIC = Code("geography-most-specific", _N, "Only the most specific place is kept.")
 FILLED = Code("cdm-filled", _N, "A value was taken from elsewhere, as the message says.")
 TIDIED = Code("cdm-text-tidied", _N, "Space around a text, or the form of its line ends, changed.")
+CODE_AS_URN = Code(
+    "code-as-urn", Severity.NOTE, "A part number, barcode or company number became a URN."
+)
+USUAL_VALUE = Code(
+    "usual-value",
+    Severity.NOTE,
+    "A supplier's row or an everyday sheet has no company, status or amount.",
+)

@@ -35,6 +35,8 @@ class Column:
     places: int = 10
     targets: tuple[str, ...] = ()
     options: Mapping[int, str] = field(default_factory=dict)
+    aliases: tuple[str, ...] = ()
+    """Other headers that mean it."""
 
     @property
     def logical_name(self) -> str:

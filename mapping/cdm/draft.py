@@ -7,12 +7,19 @@ from typing import Any
 
 from mapping.cdm import codes
 from mapping.cdm.cells import Cells
-from mapping.cdm.extras import EXTRA_FIELDS, PROPERTY, PROPERTY_FIELDS, STANDARDS_USED
+from mapping.cdm.extras import (
+    BUYERS_PART,
+    EXTRA_FIELDS,
+    LOOSE_HEADLINE,
+    PROPERTY,
+    PROPERTY_FIELDS,
+    STANDARDS_USED,
+)
 from mapping.cdm.notation import parse_list, parse_structure, parse_urns, tidy
 from mapping.cdm.options import STANDARDS, STATUSES
 from mapping.decimals import EXACT, plain
 from mapping.footprint import Field, Kind
-from mapping.identifiers import as_uuid, distinct_urns, is_urn
+from mapping.identifiers import as_uuid, company_urn, distinct_urns, is_urn, product_urn
 from mapping.settings import MappingSettings
 from mapping.times import format_time
 from mapping.vocabulary import BIOGENIC_METHODOLOGIES, IPCC_REPORT, STANDARDS_V2
@@ -59,6 +66,7 @@ class Draft:
         self.extras: dict[str, Any] = {}
         """Those not yet weighed, by the neutral model's field."""
         self.extra_columns: dict[str, str] = {}
+        self.ids_without_codes: tuple[str, ...] | None = None
         self.for_amount: set[str] = set()
         """The figures that are stated for the whole amount, and not for one unit."""
         for column, cell in cells.values.items():
@@ -92,12 +100,33 @@ class Draft:
             "Correct it or empty it.",
         )
 
+    def urns(self, column: str, name: str = "product_ids") -> tuple[str, ...]:
+        """The ids in a cell, with each bare code made into a URN."""
+        found = []
+        for code in parse_urns(str(self.cells.get(column) or "")):
+            is_product = name == "product_ids"
+            found.append(
+                product_urn(code, self.settings.domain) if is_product else company_urn(code)
+            )
+            if found[-1] != code:
+                self.cells.add(codes.CODE_AS_URN, column, f'"{code}" is "{found[-1]}" in PACT.')
+        return distinct_urns(found)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is a supplier's row or an everyday sheet's, of which little is asked."""
+        headers = self.cells.row.headers
+        return bool(self.settings.sender) or LOOSE_HEADLINE in headers or BUYERS_PART in headers
+
     def _read_extra(self, column: str, field: Field, cell: Any) -> None:
         if column == f"{PROPERTY}biogeniccarbonwithdrawal" and isinstance(cell, Decimal):
             cell = EXACT.minus(cell.copy_abs())  # v2's releases differ on its sign.
         try:
             listed = column in _STANDARD_LISTS
-            value = _standards(str(cell)) if listed else _parsed(field, cell)
+            if field.name in ("product_ids", "company_ids"):
+                value = self.urns(column, field.name)
+            else:
+                value = _standards(str(cell)) if listed else _parsed(field, cell)
         except ValueError as error:
             self.cells.add(codes.INVALID, column, f"{shown_cell(cell)} cannot be used: {error}.")
             return

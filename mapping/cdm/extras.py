@@ -59,6 +59,24 @@ PROPERTY_FIELDS = {
 PROPERTY_COLUMNS = {name: _column(name, field) for name, field in PROPERTY_FIELDS.items()}
 """These are only ever read, and only from files."""
 
+PART, BUYERS_PART, BARCODE = "plain_partnumber", "plain_buyerspartnumber", "plain_barcodenumber"
+YEAR = "plain_year"
+PLAIN_COLUMNS = {
+    name: Column(name, name, Type.TEXT, logical="", aliases=tuple(aliases.split(", ")))
+    for name, aliases in {
+        PART: "Part number, Part no, Part, Your part number, Supplier part number, Product ID, "
+        "Product code, Product number, Material number, Material no, Article number, Article no, "
+        "Item number, Item no, Item code, SKU, Artikelnummer, Artikel-Nr, Teilenummer, Référence",
+        BUYERS_PART: "Customer's part number, Customer part number, Customer part no",
+        BARCODE: "GTIN, EAN, UPC, Barcode",
+        YEAR: "Year, Reference year, Reporting year, Data year, Jahr, Bezugsjahr, Année, Año, Anno",
+    }.items()
+}
+"""What a sheet has that was never meant to be CDM. They too are only read."""
+
+LOOSE_HEADLINE = "plain_headline"
+"""Is among a row's headers if the headline figure is under an everyday name."""
+
 
 @cache
 def columns_for(name: str) -> tuple[str, ...]:

@@ -7,7 +7,7 @@ from mapping.cdm.cells import Cells
 from mapping.cdm.draft import Draft
 from mapping.cdm.related import name_folded
 from mapping.cdm.schema import TABLES
-from mapping.identifiers import COMPANY_CODE, as_uuid, is_urn, urn
+from mapping.identifiers import COMPANY_CODE, as_uuid, company_urn, is_urn, urn
 
 Company = Literal["named", "unit", "absent", "blank"]
 
@@ -35,7 +35,10 @@ def read_company(draft: Draft) -> Company:
     if not (reference or name or ids):
         company = "blank" if "company" in cells.row.headers else "absent"
     ours = company != "named" or bool(set(ids or ()) & set(settings.company_ids))
-    if not name and ours:
+    if not name and settings.sender:
+        name = draft.values["company_name"] = settings.sender
+        cells.add(codes.USUAL_VALUE, "company", f'it is not given, so the company is "{name}".')
+    elif not name and ours:
         name = draft.values["company_name"] = settings.company_name
         if name and company == "blank":
             message = f'it is empty, so the footprint counts as ours, "{name}". Name its company.'
@@ -76,11 +79,11 @@ def company_ids(draft: Draft, name: str, row: Cells | None, company: Company) ->
     settings = draft.settings
     for listed, urns in settings.companies.items():
         if name_folded(listed) == name_folded(name):
-            ids = (urns,) if isinstance(urns, str) else urns
-            if not ids or not all(map(is_urn, ids)):
-                message = (
-                    f'[mapping.companies] must give URNs for "{listed}", such as "urn:lei:...".'
-                )
+            ids = tuple(
+                map(company_urn, filter(str.strip, [urns] if isinstance(urns, str) else urns))
+            )
+            if not ids:
+                message = f'[mapping.companies] must give an id for "{listed}", such as its LEI.'
                 draft.cells.add(codes.INVALID, "company", message)
             return ids
     if settings.company_ids and name_folded(name) == name_folded(settings.company_name):
@@ -92,9 +95,9 @@ def company_ids(draft: Draft, name: str, row: Cells | None, company: Company) ->
         return settings.company_ids
     made = f"urn:uuid:{key}" if key else urn(COMPANY_CODE, name)
     draft.cells.add(
-        codes.IDENTIFIER_DERIVED,
+        codes.CODE_AS_URN if settings.sender else codes.IDENTIFIER_DERIVED,
         "company",
         f'"{name}" has no registration number, so its id is {made}. '
-        "Give its URN under [mapping.companies].",
+        'Give its VAT number or LEI in a column "Company IDs", or under [mapping.companies].',
     )
     return (made,)

@@ -96,7 +96,7 @@ def _known_country(cells: Cells, column: str, names: list[str]) -> str | None:
         message = f"its CountryRegion row names both {known[0]} and {known[1]}. Correct that row."
         cells.add(codes.GEOGRAPHY, column, message)
     elif not known and not any(map(places.is_global, names)):
-        message = f'"{names[0]}" is not a country. Write its ISO 3166 code or its English name.'
+        message = f'"{names[0]}" is not a country. Write its ISO 3166 code or its name.'
         cells.add(codes.GEOGRAPHY, column, message)
     return known[0] if known else None
 

@@ -1,16 +1,28 @@
 """A footprint's product: its name, its URNs, and the weight of its item."""
 
+from collections.abc import Iterable
 from decimal import Decimal
 
 from mapping.cdm import codes
 from mapping.cdm.cells import Cells
 from mapping.cdm.draft import Draft, shown_cell
+from mapping.cdm.extras import BARCODE, BUYERS_PART, PART
 from mapping.cdm.units import UnitError, Units
 from mapping.decimals import multiply
-from mapping.identifiers import PRODUCT_CODE, as_uuid, cpc_code, distinct_urns, is_urn, urn
+from mapping.identifiers import (
+    BUYERS_CODE,
+    PRODUCT_CODE,
+    as_uuid,
+    cpc_code,
+    distinct_urns,
+    is_urn,
+    product_urn,
+    urn,
+)
 
 _LOOKUP, _OLD_LOOKUP = "sustainabilityproductitem", "sustainabilityproduct"
 _COLUMNS = ("name", "productdescription", "productcategorycpc", "productalternateid")
+_CODES = (PART, BUYERS_PART, BARCODE)
 _IDENTIFIER, _GTIN = "sustainabilityproductidentifier", "globaltradeitemnumber"
 
 
@@ -41,26 +53,36 @@ def read_product(draft: Draft) -> tuple[object, ...]:
     references = row.references if row else (reference,)
     stated = draft.extras.pop("product_ids", ())
     found, bare = product_urns(cells, references, row, draft.settings.domain)
-    if bare and not stated:
-        cells.add(
-            codes.LEFT_OUT,
-            column,
-            f"the product's code {shown_cell(bare[0])} is not a URN, and was left out. "
-            "Set domain under [mapping] to make one of it.",
-        )
-    ids = distinct_urns((*stated, *found))
-    if not ids and (key := as_uuid(str(references[0]))):
-        ids = (f"urn:uuid:{key}",)
-    elif not ids and name:
-        ids = (urn_from_name(name, draft.settings.domain),)
+    known = distinct_urns((*stated, *found))
+    codes_of_row = _bare_codes(draft, column, () if stated else bare)
+    key = as_uuid(str(references[0]))
+    made = (f"urn:uuid:{key}",) if key else ()
+    if name and not made:
+        made = (urn_from_name(name, draft.settings.domain),)
+    if made and not (known or codes_of_row or key):
         cells.add(
             codes.IDENTIFIER_DERIVED,
             column,
-            f'"{name}" has no id, so it is {ids[0]}. '
-            f"Give its URN in a column {draft.settings.prefix}productids.",
+            f'"{name}" has no id, so it is {made[0]}. Give its part number in a column "Part '
+            'number".',
         )
-    draft.values["product_ids"] = ids or None
+    draft.values["product_ids"] = distinct_urns((*known, *codes_of_row)) or made or None
+    if codes_of_row:
+        draft.ids_without_codes = known or made
+        if not name and draft.is_plain:
+            draft.values["product_name"] = next(filter(None, map(cells.get, _CODES)), None)
     return references
+
+
+def _bare_codes(draft: Draft, column: str, others: Iterable[str]) -> list[str]:
+    cells = draft.cells
+    found = [*draft.urns(PART), *draft.urns(BARCODE)]
+    if ours := cells.get(BUYERS_PART):
+        found.append(ours if is_urn(ours) else urn(BUYERS_CODE, ours))
+    for code in others:
+        found.append(product_urn(code))
+        cells.add(codes.CODE_AS_URN, column, f'"{code}" is "{found[-1]}" in PACT.')
+    return found
 
 
 def urn_from_name(name: str, domain: str | None) -> str:

@@ -26,6 +26,7 @@ from mapping.cdm.read_figures import (
 )
 from mapping.cdm.read_geography import read_geography
 from mapping.cdm.read_methods import read_methods
+from mapping.cdm.read_plain import fill_usual, is_unanswered, read_year
 from mapping.cdm.read_product import item_weight, read_product
 from mapping.cdm.related import Related, name_folded, same_values, values_hash
 from mapping.cdm.row_ids import RowIds
@@ -54,7 +55,10 @@ _REQUIRED = {
     "product_name": ("sustainabilityproductitem", "Name the product."),
     "declared_unit": ("declaredunit", 'Write a unit, such as "kg".'),
     "amount": ("unitaryproductamount", "Write how many units the product contains."),
-    "reference_start": ("referenceperiodstart", "Write the first day that the data is for."),
+    "reference_start": (
+        "referenceperiodstart",
+        'Write the first day that the data is for, or give its year in a column "Year".',
+    ),
     "reference_end": ("referenceperiodend", "Write the day after the last that the data is for."),
     "pcf_excluding_biogenic": ("pcfexcludingbiogenic", "Write the kgCO2e of one unit."),
 }
@@ -113,6 +117,7 @@ class _Reader:
         record.identity = RowIdentity(key, cells.get("name"), origin)
         record.received = is_received_mark(origin)
         draft = Draft(cells, self._suppliers_settings if record.received else self._settings)
+        record.unanswered = is_unanswered(draft)
         record.company = read_company(draft)
         if company := draft.values.get("company_name"):
             record.owner = company, draft.values["company_ids"]
@@ -126,12 +131,15 @@ class _Reader:
         record.inactive = draft.values.get("status") == "Deprecated"
         for field in DIRECT:
             draft.settle(field.name, cells.get(str(field.cdm)))
+        read_year(draft)
+        record.ids_without_codes = draft.ids_without_codes
         self._ids.identify(draft, record, key, place)
         draft.values.update(draft.extras)
         weight = None
         if unit and needs_weight(draft, unit[1]):
             weight = draft.values["product_mass"] = item_weight(cells, product, self._units)
         _fill_gaps(draft, record, unit[1].factor if unit else Decimal(1), is_global)
+        fill_usual(draft)
         settle_basis(draft)
         if unit:
             apply_unit(draft, *unit)

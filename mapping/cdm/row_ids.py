@@ -35,6 +35,10 @@ class RowIds:
         record.keyed = bool(own)
         if _KEY in cells.unreadable:
             return
+        if draft.settings.sender and not own:
+            # Its id depends on what the sender has sent before, so the receiver gives it one.
+            draft.values["id"] = derived_id("unsettled", place)
+            return
         if own:
             claims, column, what = [key or own], _KEY, "key"
         elif _ORIGIN in cells.values:

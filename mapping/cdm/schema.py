@@ -27,6 +27,17 @@ DATA_QUALITY = {
     700610003: "Other",
 }
 
+_PART = ("Part no", "Part", "Part nr", "Our part number", "Material", "Material number", "Material no", "Item", "Item number", "Item no", "Article", "Article number", "SKU", "Materialnummer", "Artikelnummer", "Teilenummer")  # fmt: skip
+_SUPPLIER = ("Vendor", "Vendor name", "Supplier name", "Lieferant", "Fournisseur", "Proveedor")
+_UNIT = ("UoM", "Unit of measure", "Base unit", "Order unit", "Einheit")
+_DESCRIPTION = (
+    "Material description",
+    "Part description",
+    "Part name",
+    "Short text",
+    "Bezeichnung",
+)
+
 # fmt: off
 _TABLES = (
     Table("ProductFootprint", "Product footprint", "msdyn_sustainabilityproductfootprint", "msdyn_sustainabilityproductfootprints", (
@@ -362,14 +373,39 @@ _TABLES = (
     Table("Purchases", "Purchases", None, None, (
         Column("lineId", "Line ID", Type.TEXT, logical="", key=True),
         Column("purchaseid", "Purchase ID", Type.TEXT, logical=""),
-        Column("productid", "Product ID", Type.TEXT, logical="", required=True),
-        Column("quantity", "Quantity", Type.DECIMAL, logical="", required=True, low=-MOST, high=MOST),
-        Column("unit", "Unit", Type.TEXT, logical="", required=True),
-        Column("date", "Date", Type.DATE, logical="", required=True),
-        Column("supplier", "Supplier", Type.TEXT, logical=""),
+        Column("productid", "Product ID", Type.TEXT, logical=""),
+        Column("quantity", "Quantity", Type.DECIMAL, logical="", low=-MOST, high=MOST, aliases=("Qty", "Menge")),
+        Column("unit", "Unit", Type.TEXT, logical="", aliases=_UNIT),
+        Column("date", "Date", Type.DATE, logical="", required=True, aliases=("Posting date", "Purchase date", "Datum")),
+        Column("supplier", "Supplier", Type.TEXT, logical="", aliases=_SUPPLIER),
         Column("footprintid", "Footprint ID", Type.TEXT, logical=""),
-        Column("description", "Description", Type.TEXT, logical=""),
+        Column("description", "Description", Type.TEXT, logical="", aliases=_DESCRIPTION),
         Column("dataqualitytype", "Data Quality Type", Type.OPTION, logical="", options=DATA_QUALITY),
+        Column("partnumber", "Part number", Type.TEXT, logical="", aliases=_PART),
+        Column("scopecategory", "Category", Type.TEXT, logical="", aliases=("Scope 3 category",)),
+        Column("spend", "Spend", Type.DECIMAL, logical="", low=-MOST, high=MOST, aliases=("Net value", "Cost")),
+        Column("currency", "Currency", Type.TEXT, logical="", aliases=("Währung",)),
+        Column("factorid", "Factor ID", Type.TEXT, logical=""),
+        Column("facility", "Facility", Type.TEXT, logical="", aliases=("Plant", "Site")),
+    )),
+    # Nor are these: what we buy and from whom, and the user's own factors for purchases.
+    Table("Parts", "Parts list", None, None, (
+        Column("partlineId", "Part line ID", Type.TEXT, logical="", key=True),
+        Column("partnumber", "Part number", Type.TEXT, logical="", required=True, aliases=_PART),
+        Column("supplier", "Supplier", Type.TEXT, logical="", required=True, aliases=_SUPPLIER),
+        Column("description", "Description", Type.TEXT, logical="", aliases=_DESCRIPTION),
+        Column("suppliernumber", "Supplier part number", Type.TEXT, logical="", aliases=("Supplier part no", "Vendor part number", "Vendor part no", "Vendor material", "Vendor material number", "Supplier material number", "Supplier article number", "Supplier SKU")),
+        Column("unit", "Unit", Type.TEXT, logical="", aliases=_UNIT),
+        Column("size", "Size of one", Type.TEXT, logical="", aliases=("Pack size",)),
+        Column("spend", "Annual spend", Type.DECIMAL, logical="", low=-MOST, high=MOST, aliases=("Spend",)),
+        Column("factorid", "Factor ID", Type.TEXT, logical=""),
+        Column("email", "Email", Type.TEXT, logical="", aliases=("Supplier email", "Vendor email", "Contact email")),
+    )),
+    Table("Factors", "Factors", None, None, (
+        Column("factorid", "Factor ID", Type.TEXT, logical="", key=True, required=True),
+        Column("kgco2e", "kgCO2e", Type.DECIMAL, logical="", required=True, low=-MOST, high=MOST, aliases=("Factor",)),
+        Column("per", "Per", Type.TEXT, logical="", required=True, aliases=("Unit",)),
+        Column("source", "Source", Type.TEXT, logical=""),
     )),
     Table("FuelType", "Fuel type", "msdyn_fueltype", "msdyn_fueltypes", (
         Column("fueltypeId", "Fuel type", Type.KEY, key=True),

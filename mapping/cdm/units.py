@@ -106,6 +106,20 @@ SPELLINGS = {
 }
 """By PACT unit and factor. Letter case, plurals, punctuation and British spelling do not matter."""
 
+_IN_OTHER_LANGUAGES = {
+    "kilogram": "Kilogramm, kilogramo, chilogrammo, quilograma",
+    "gram": "Gramm, gramo, grammo",
+    "tonne": "Tonnen, tonelada, tonnellata, tonnellate, tona",
+    "liter": "litro, litri, litr",
+    "cubic meter": "Kubikmeter, mètre cube, metro cúbico, metro cubo, kubieke meter",
+    "square meter": "Quadratmeter, qm, mètre carré, metro cuadrado, metro quadrato, vierkante meter",
+    "kilowatt hour": "Kilowattstunde, Kilowattstunden, kilowattheure, kilovatio hora, kilowattora",
+    "ton kilometer": "Tonnenkilometer, tonne-kilomètre",
+    "piece": "Stück, Stk, Stck, pièce, pieza, unidad, unidades, unité, pezzo, pezzi, pz, stuk, "
+    "szt, sztuka, peça, styck",
+    "hour": "Stunde, Stunden, heure, hora, uur",
+}
+
 _BY_CASE = {
     "mg": Measure("kilogram", Decimal("0.000001")),
     "Mg": Measure("kilogram", Decimal(1000)),
@@ -148,6 +162,11 @@ _KNOWN = {
     _folded(name): Measure(unit, Decimal(factor))
     for unit, sizes in SPELLINGS.items()
     for factor, names in sizes.items()
+    for name in names.split(", ")
+}
+_KNOWN |= {
+    _folded(name): _KNOWN[_folded(english)]
+    for english, names in _IN_OTHER_LANGUAGES.items()
     for name in names.split(", ")
 }
 

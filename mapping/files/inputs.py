@@ -53,10 +53,13 @@ def web_api_rows(
 
 
 def read_contents(
-    paths: Iterable[Path], settings: MappingSettings, within: Path | None = None
+    paths: Iterable[Path],
+    settings: MappingSettings,
+    within: Path | None = None,
+    expected: str | None = None,
 ) -> Contents:
-    """Findings name the files from `within`, if that is given."""
-    intake = Intake(settings, within)
+    """Findings name the files from `within`, if that is given. `expected` is a table's name."""
+    intake = Intake(settings, within, expected)
     paths = dict.fromkeys(map(Path, paths))
     with steady_tables(paths):
         for path in paths:

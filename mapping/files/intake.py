@@ -43,10 +43,12 @@ class Contents:
 class Intake:
     """Each function that reads into it tells whether it found anything that it knows."""
 
-    def __init__(self, settings: MappingSettings, within: Path | None = None) -> None:
+    def __init__(
+        self, settings: MappingSettings, within: Path | None, expected: str | None
+    ) -> None:
         self.contents, self.within = Contents(), within
         self.findings, self.encoding = self.contents.findings, settings.encoding
-        self.rows = RowReader(settings, self.findings)
+        self.rows = RowReader(settings, self.findings, expected)
         self.knows = self.rows.vocabulary.knows
         self.taken: set[object] = set()
         """The identities of the files that have been read. A file counts once."""

@@ -79,6 +79,13 @@ def check_methodology(footprint: Footprint, source: str) -> list[Finding]:
     return _check(footprint, _Report(footprint.origin, source))
 
 
+def contradictions(footprint: Footprint) -> list[Finding]:
+    """Where its totals disagree with its parts."""
+    report = _Report(footprint.origin, "")
+    (_check_v3_totals if footprint.follows == 3 else _check_v2_totals)(footprint, report)
+    return report.findings
+
+
 def check_written(written: Footprint, read: Footprint, source: str, scope: Scope) -> list[Finding]:
     """What `check_methodology` would say of the output, under the input's names for the fields."""
     found = _check(written, _Report(read.origin, source))

@@ -99,7 +99,7 @@ class Plan:
 
     def _known(self, candidate: Candidate, source: Source) -> Outcome:
         footprint, record = candidate.footprint, candidate.record
-        same = candidate.fingerprint == self._fingerprint_of(source)
+        same = self._fingerprint_of(source) in (candidate.fingerprint, candidate.first_release)
         if not candidate.is_state_of(source) and self._is_copy(candidate, source, same):
             return "unchanged"
         same = same or self._says_the_same(candidate, source.id)

@@ -33,6 +33,8 @@ class Candidate:
     origin: str | None
     edition: Edition | None = None
     """Rendered ahead, on a guess of what the store will hold."""
+    first_release: str | None = None
+    """Its fingerprint as that release read it. An upgrade republishes nothing."""
 
     @property
     def revision(self) -> int:
@@ -40,7 +42,8 @@ class Candidate:
         return (self.footprint.version or 0) if self.footprint.origin == "pact2" else 0
 
     def is_state_of(self, source: Source) -> bool:
-        return self.fingerprint == source.fingerprint and self.footprint.status == source.status
+        prints = (self.fingerprint, self.first_release)
+        return source.fingerprint in prints and self.footprint.status == source.status
 
 
 def candidate_of(record: Record, footprint: Footprint) -> Candidate:
@@ -49,7 +52,14 @@ def candidate_of(record: Record, footprint: Footprint) -> Candidate:
         # What the row's id comes from stands in for the name that it lacks.
         period = f"{footprint.reference_start.date()} {footprint.reference_end.date()}"
         name = f"{footprint.product_name} {period} {footprint.geography}"
-    return Candidate(record, footprint, fingerprint(footprint), name_key(name), name_key(origin))
+    candidate = Candidate(
+        record, footprint, fingerprint(footprint), name_key(name), name_key(origin)
+    )
+    if record.ids_without_codes:
+        candidate.first_release = fingerprint(
+            replace(footprint, product_ids=record.ids_without_codes)
+        )
+    return candidate
 
 
 def render_ahead(

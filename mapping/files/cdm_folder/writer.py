@@ -9,7 +9,7 @@ from mapping.cdm.columns import Column, Type
 from mapping.files.cdm_folder.manifests import CSV_TRAIT, MANIFEST_ENDING
 from mapping.files.csv.writer import write_csv
 from mapping.files.tables.names import spelled
-from mapping.files.tables.pending_tables import GatheredTable, PendingTables
+from mapping.files.tables.pending_tables import PendingTable, PendingTables
 
 MANIFEST = f"default{MANIFEST_ENDING}"
 
@@ -65,15 +65,15 @@ def write_cdm_folder(
         stream.write(jsontext.dumps(manifest, indent=2) + b"\n")
 
 
-def _entity_path(entry: GatheredTable) -> str:
+def _entity_path(entry: PendingTable) -> str:
     return f"{file_names(entry.table.name)[1]}/{_entity_name(entry)}"
 
 
-def _entity_name(entry: GatheredTable) -> str:
+def _entity_name(entry: PendingTable) -> str:
     return entry.table.name.replace(".", "")
 
 
-def _declaration(entry: GatheredTable) -> dict[str, Any]:
+def _declaration(entry: PendingTable) -> dict[str, Any]:
     partition = {"location": file_names(entry.table.name)[0], "exhibitsTraits": [_CSV_FORMAT]}
     return {
         "type": "LocalEntity",
@@ -83,7 +83,7 @@ def _declaration(entry: GatheredTable) -> dict[str, Any]:
     }
 
 
-def _definition(entry: GatheredTable, prefix: str) -> dict[str, Any]:
+def _definition(entry: PendingTable, prefix: str) -> dict[str, Any]:
     entity = {
         "entityName": _entity_name(entry),
         "extendsEntity": "CdmEntity",

@@ -26,13 +26,10 @@ from mapping.files.excel.cell_formats import CellFormats, Marks
 from mapping.files.excel.sheet_slices import open_slices
 from mapping.files.io.sources import ZIP_FAULTS, Source
 from mapping.files.tables.grid import Knows, column_letters, fill_sheet
-from mapping.files.tables.headers import RELATED_HEADER
+from mapping.files.tables.headers import NOT_READ, RELATED_HEADER
 from mapping.files.tables.names import find_tables, simplified
 from mapping.files.tables.sheet import Sheet
 from mapping.findings import Finding
-
-NOT_READ = "(not read)"
-"""A sheet whose name ends so is for people only."""
 
 _MAP_SHEET = "hiddenSheet"
 _HEADER_MAP = re.compile(r"(\w+):[^:]*:(.+)", re.DOTALL)

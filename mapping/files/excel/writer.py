@@ -16,12 +16,18 @@ from mapping.errors import InputError
 from mapping.files.cells.apostrophes import guard
 from mapping.files.cells.numbers import from_float
 from mapping.files.csv.writer import cell_text
-from mapping.files.tables.names import find_column, spelled
+from mapping.files.tables.headers import NOT_READ
+from mapping.files.tables.names import FOOTPRINTS, find_column, spelled
 from mapping.files.tables.pending_tables import PendingTables
 from mapping.files.types import WRITTEN_BY
 
 MAX_TEXT = WRITTEN_BY[".xlsx"].longest_text
 """The most characters that a cell holds."""
+_NAMED = {
+    "sustainabilityproductitem": "Product name",
+    "declaredunit": "Unit name",
+    "company": "Company name",
+}
 HEADER = {"bold": True, "bg_color": "#DDE7F0", "bottom": 1, "text_wrap": True, "valign": "top"}
 
 Worksheet = Any
@@ -109,11 +115,27 @@ def write_workbook(stream: IO[bytes], pending: PendingTables, prefix: str) -> No
             # A key's display name is often that of a lookup to it, and tells the table less well.
             if len(entry.table.name) > 31:
                 headers = [c.name if c.key else h for c, h in zip(columns, headers, strict=True)]
+            named = _lookups_by_name(entry.table, pending)
+            headers += [f"{title} {NOT_READ}" for title, _ in named.values()]
             sheet = book.add_sheet(entry.table.name, headers)
             for number, values in enumerate(entry.rows, 1):
                 cells = [_labelled(values.get(column.name), column) for column in columns]
+                cells += [names.get(values.get(name)) for name, (_, names) in named.items()]
                 book.write_row(sheet, number, cells)
-            sheet.autofilter(0, 0, len(entry.rows), len(columns) - 1)
+            sheet.autofilter(0, 0, len(entry.rows), len(headers) - 1)
+
+
+def _lookups_by_name(
+    table: Table, pending: PendingTables
+) -> dict[str, tuple[str, dict[Cell | None, Cell | None]]]:
+    """A footprint's row holds ids, which tell a person nothing. By lookup: a title, and names."""
+    named: dict[str, tuple[str, dict[Cell | None, Cell | None]]] = {}
+    for lookup, title in _NAMED.items() if table is FOOTPRINTS else ():
+        targets = [it for it in pending if it.table.name in table.by_name[lookup].targets]
+        names = {row.get(it.table.key.name): row.get("name") for it in targets for row in it.rows}
+        if names:
+            named[lookup] = title, names
+    return named
 
 
 def _labelled(cell: Cell | None, column: Column) -> Cell | None:

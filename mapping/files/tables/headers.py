@@ -6,10 +6,12 @@ from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
 from mapping.cdm.columns import Column, Table, Type
+from mapping.cdm.figures import HEADLINE
 from mapping.cdm.schema import TABLES
 from mapping.errors import InputError
 from mapping.files.cells.stated_units import without_unit
 from mapping.files.tables.links import Link, find_link
+from mapping.files.tables.loose_headline import is_loose_headline
 from mapping.files.tables.names import (
     FOOTPRINTS,
     column_names,
@@ -24,11 +26,18 @@ from mapping.files.tables.sheet import Sheet
 from mapping.files.tables.units.measured import MEASURED
 from mapping.settings import MappingSettings
 
+NOT_READ = "(not read)"
+"""What the name of a sheet or a column ends in that is only for people."""
 FORMATTED = "@OData.Community.Display.V1.FormattedValue"
 LOOKUP_TABLE = "@Microsoft.Dynamics.CRM.lookuplogicalname"
 RELATED_HEADER = re.compile(r"(.+?) \(((?:[^()]|\([^()]*\))+)\) \(((?:[^()]|\([^()]*\))+)\)")
 """`Column (Lookup) (Table)`."""
 
+_PLAIN_TELLING = {
+    "Purchases": ("productid", "partnumber", "footprintid", "factorid"),
+    "Parts": ("partnumber",),
+    "Factors": ("kgco2e",),
+}
 _DATAVERSE_OWN = re.compile(
     r"(?:(?:created|modified)(?:on|by|onbehalfby)|overriddencreatedon|recordcreatedon|owner(?:id)?"
     r"|owning(?:businessunit|team|user)|organizationid|status(?:code|reason)?|statecode"
@@ -47,13 +56,16 @@ class Target:
     link: Link | None = None
     adds_unit: bool = field(default=False, compare=False)
     """The header is the column's name and a unit."""
+    is_loose: bool = field(default=False, compare=False)
+    """The header is an everyday name for the headline figure."""
 
 
 class Vocabulary:
     """The known names, and the user's own from `[mapping.columns]`."""
 
-    def __init__(self, settings: MappingSettings) -> None:
-        self._prefix = settings.prefix
+    def __init__(self, settings: MappingSettings, expected: str | None = None) -> None:
+        """A sheet with the `expected` table's required columns is that table."""
+        self._prefix, self._expected = settings.prefix, TABLES.get(expected or "")
         self._own = {_plain(header): name for header, name in settings.columns.items()}
         self._own_loosely: dict[str, str | None] = {}
         for header, name in settings.columns.items():
@@ -70,11 +82,14 @@ class Vocabulary:
                 )
 
     def target(self, table: Table, header: str) -> Target | None:
-        if len(header) > 300:
+        if len(header) > 300 or header.rstrip().endswith(NOT_READ):
             return None
         if self.is_set(table, header):
             return self._own_target(table, header)
-        return self._target(table, header.strip()) or self._with_unit(table, header)
+        found = self._target(table, header.strip()) or self._with_unit(table, header)
+        if not found and table is FOOTPRINTS and is_loose_headline(header):
+            return Target(table.by_name[HEADLINE], is_loose=True)
+        return found
 
     def is_set(self, table: Table, header: str) -> bool:
         """Whether `[mapping.columns]` says what the header means in this table."""
@@ -87,6 +102,7 @@ class Vocabulary:
         repeated = re.sub("(?:yominame|name|entitytype|type)$", "", name)
         return (
             self.own_name(header) == ""
+            or header.rstrip().endswith(NOT_READ)
             or "@odata." in header.lower()
             or "@Microsoft." in header
             or bool(_DATAVERSE_OWN.fullmatch(simplified(header.partition(".")[0])))
@@ -112,6 +128,10 @@ class Vocabulary:
         headers = [sheet.logical.get(header, header) for header in sheet.headers]
         if sheet.declared:
             return self._best(find_tables(sheet.declared), headers)
+        if table := self._expected:
+            found = {target.column.name for target in self._matches(table, headers).values()}
+            if found >= {column.name for column in table.columns if column.required}:
+                return table
         named = self._best(next(filter(None, map(find_tables, sheet.names)), []), headers)
         if named and not headers:
             return named
@@ -199,11 +219,23 @@ class Vocabulary:
             return not any(self._is_lookup_elsewhere(table, header, headers) for header in matches)
         if table is FOOTPRINTS:
             figures = [c.name for c in columns_of(table).values() if c.type is Type.DECIMAL]
+            firm = {it.column.name for it in matches.values() if not (it.link or it.is_loose)}
+            if firm.isdisjoint(figures) and any(
+                self._fits(TABLES[n], headers) for n in ("Purchases", "Factors")
+            ):
+                return False
             return len(own) >= 2 and not own.isdisjoint(figures)
         telling = [c.name for c in table.columns if c.required and c.name != "name"]
         lookups = [name for name in telling if table.by_name[name].targets]
         if telling and (lookups or telling)[0] not in own:
             return False
+        if not table.logical_name and telling and table.name == table.entity:
+            # A plain table is cut from a ledger, and may have any number of other columns.
+            wanted = _PLAIN_TELLING[table.name]
+            if own.issuperset(telling) and not own.isdisjoint(wanted):
+                return True
+            if own.isdisjoint(wanted):
+                return False
         return len(matches) * 2 > len(headers) and any(
             sum(bool(find_column(other, header)) for other in TABLES.values()) == 1
             for header in matches

@@ -9,6 +9,7 @@ from functools import cache, lru_cache
 from mapping.cdm.columns import Column, Table
 from mapping.cdm.extras import (
     EXTRA_COLUMNS,
+    PLAIN_COLUMNS,
     PREFIX,
     PROPERTY,
     PROPERTY_COLUMNS,
@@ -22,11 +23,13 @@ from mapping.footprint import FIELDS
 
 FOOTPRINTS = TABLES["ProductFootprint"]
 
-_FOOTPRINT_COLUMNS = {**FOOTPRINTS.by_name, **EXTRA_COLUMNS, **PROPERTY_COLUMNS}
+_FOOTPRINT_COLUMNS = {**FOOTPRINTS.by_name, **EXTRA_COLUMNS, **PROPERTY_COLUMNS, **PLAIN_COLUMNS}
 _FOOTPRINT_ALIASES = {
     "Product": "sustainabilityproductitem",
     "Product name": "sustainabilityproductitem",
-    "Country": "countryregioncode",
+    **dict.fromkeys(("Produkt", "Produit", "Producto", "Prodotto"), "sustainabilityproductitem"),
+    **dict.fromkeys(("Country", "Country of origin", "Land", "Pays", "País"), "countryregioncode"),
+    **dict.fromkeys(("Einheit", "Unité", "Unidad", "UoM", "Unit of measure"), "declaredunit"),
     "Audit": "productfootprintassurance",
     "Company IDs": "pact_companyids",
     "Product IDs": "pact_productids",
@@ -114,6 +117,8 @@ def column_names(table_name: str, prefix: str) -> dict[str, Column]:
         spellings.append(("msdyn_companytype", table.by_name["companyType"]))
     elif "valuechainpartnerid" in table.by_name:
         spellings.append(("Value chain partner", table.by_name["valuechainpartnerid"]))
+    plain = PLAIN_COLUMNS.values() if table is FOOTPRINTS else ()
+    spellings += [(alias, column) for column in (*ranked, *plain) for alias in column.aliases]
     names = {simplified(name): column for name, column in reversed(spellings) if simplified(name)}
     return _property_names(names) | names if table is FOOTPRINTS else names
 

@@ -9,7 +9,7 @@ from mapping.files.io.spool import Spool
 from mapping.files.tables.names import columns_of
 
 
-class GatheredTable:
+class PendingTable:
     def __init__(self, table: Table) -> None:
         self.table = table
         self.rows = Spool[Values]()
@@ -32,14 +32,14 @@ class GatheredTable:
 
 class PendingTables:
     def __init__(self) -> None:
-        self.tables: dict[str, GatheredTable] = {}
+        self.tables: dict[str, PendingTable] = {}
 
     def add(self, tables: Mapping[str, Iterable[Values | Row]]) -> None:
         for name, rows in tables.items():
             if name not in self.tables:
-                self.tables[name] = GatheredTable(TABLES[name])
+                self.tables[name] = PendingTable(TABLES[name])
             for row in rows:
                 self.tables[name].add(row.values if isinstance(row, Row) else row)
 
-    def __iter__(self) -> Iterator[GatheredTable]:
+    def __iter__(self) -> Iterator[PendingTable]:
         return iter(self.tables.values())

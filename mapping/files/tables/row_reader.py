@@ -5,6 +5,7 @@ from datetime import date
 from functools import lru_cache
 
 from mapping.cdm.columns import Table, Type
+from mapping.cdm.extras import LOOSE_HEADLINE, columns_for
 from mapping.cdm.rows import Cell, Row, Values
 from mapping.files import codes
 from mapping.files.cells.values import Percent
@@ -12,6 +13,7 @@ from mapping.files.tables.cell_reader import CellTrouble, is_percentage, read_ce
 from mapping.files.tables.headers import Target, Vocabulary
 from mapping.files.tables.joining import Described, Joiner
 from mapping.files.tables.links import LISTS, RULE_MAPPING, Link
+from mapping.files.tables.loose_headline import doubts
 from mapping.files.tables.names import FOOTPRINTS, other_activity
 from mapping.files.tables.property_headers import property_headers
 from mapping.files.tables.row_states import StateReader, role_of
@@ -23,6 +25,7 @@ from mapping.settings import MappingSettings
 
 _CellReader = Callable[[str, object], Cell | None]
 _STYLED = (Type.DECIMAL, Type.INTEGER, Type.DATE, Type.TIME)
+_HEADLINES = columns_for("pcf_excluding_biogenic")
 _POINTING = {
     LISTS["identifier"]: "sustainabilityproduct",
     LISTS["sku"]: "sustainabilityproduct",
@@ -34,8 +37,10 @@ _POINTING = {
 class RowReader:
     """Takes the sheets of one file after another, and gathers their rows in `joiner`."""
 
-    def __init__(self, settings: MappingSettings, findings: list[Finding]) -> None:
-        self.vocabulary = Vocabulary(settings)
+    def __init__(
+        self, settings: MappingSettings, findings: list[Finding], expected: str | None = None
+    ) -> None:
+        self.vocabulary = Vocabulary(settings, expected)
         self.joiner = Joiner()
         self._settings, self._findings = settings, findings
         self._reported: set[tuple[str, str]] = set()
@@ -57,6 +62,8 @@ class RowReader:
                 self._findings.append(codes.UNKNOWN_TABLE.at(sheet.source, "", _unknown(sheet)))
         for table, sheet, targets, units in known:
             headers = {t.column.name: h.strip() for h, t in reversed(targets.items()) if not t.link}
+            if loose := next((h for h, target in targets.items() if target.is_loose), None):
+                headers[LOOSE_HEADLINE] = loose
             self.joiner.add_table(table.name)
             read = _cell_reader(sheet, targets, style)
             others = {h: self._meaning(table, sheet, h) for h in sheet.headers if h not in targets}
@@ -66,6 +73,8 @@ class RowReader:
                 row.original = line.cells
                 if not line.findings:
                     row.findings = [*row.findings, *units.settle(line, row, related)]
+                if loose and not line.findings:
+                    row.findings = [*row.findings, *doubts(loose, units.stated(loose, line), row)]
                 self.joiner.add(table, row, related, states.read(line, row))
                 if row.findings and table.name in _POINTING:
                     self._findings += _unattached(table, row)
@@ -78,6 +87,8 @@ class RowReader:
         # A figure that is given again in another unit is read under its usual header.
         usual = [target for target in targets.values() if not target.adds_unit]
         targets = {h: t for h, t in targets.items() if not (t.adds_unit and t in usual)}
+        if any(not t.is_loose and t.column.name in _HEADLINES for t in targets.values()):
+            targets = {h: t for h, t in targets.items() if not t.is_loose}
         if table is FOOTPRINTS:
             is_set = self.vocabulary.is_set
             columns = {

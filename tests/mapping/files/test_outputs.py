@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mapping.cdm.columns import Type
-from mapping.cdm.extras import PROPERTY_COLUMNS
+from mapping.cdm.extras import PLAIN_COLUMNS, PROPERTY_COLUMNS
 from mapping.cdm.schema import TABLES
 from mapping.errors import InputError
 from mapping.files import write_tables
@@ -33,7 +33,7 @@ EVERY_COLUMN = {
         {
             n: max(c.options) if c.options else SAMPLES[c.type]
             for n, c in columns_of(t).items()
-            if n not in PROPERTY_COLUMNS
+            if n not in PROPERTY_COLUMNS | PLAIN_COLUMNS
         }
     ]
     for name, t in TABLES.items()

@@ -98,6 +98,13 @@ class FigureUnits:
                 findings += self._convert(header, line, values, reading)
         return findings
 
+    def stated(self, header: str, line: Line) -> Statements:
+        """All that the sheet says of one cell's unit."""
+        cell = line.cells.get(header)
+        own = from_cell(cell, self._name(header)) if isinstance(cell, Formatted) else ()
+        beside = self.rows.from_cells_beside(line).get(header, ())
+        return (*self.columns.stated[header], *beside, *own)
+
     @cached_property
     def _is_usual(self) -> bool:
         return not self.rows.beside and all(map(self._needs_nothing, self._kinds))

@@ -1,0 +1,1 @@
+"""Printable HTML, for a customer with no software. It is only written."""
