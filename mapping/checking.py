@@ -8,7 +8,7 @@ from mapping.codes import CANNOT_WRITE, NOT_IN_VERSION, TOTALS_DISAGREE
 from mapping.files import codes
 from mapping.files.tables.names import under_headers
 from mapping.findings import Finding, Severity, errors
-from mapping.footprint import Footprint, JsonObject, Version
+from mapping.footprint import SPELLINGS, Footprint, JsonObject, Version, label_of
 from mapping.pact import check_methodology, write_pact
 from mapping.pact.ids import IdCheck
 from mapping.reading import Reading
@@ -115,3 +115,11 @@ def _of_document(footprint: Footprint, source: str, found: list[Finding]) -> lis
         for each in found
         if each not in own and (_is_obstacle(each) or each.code == TOTALS_DISAGREE.name)
     ]
+
+
+def lacking_for_pact(footprint: Footprint, settings: MappingSettings) -> str:
+    """The labels of what v3 would need besides, or nothing if either version can be written."""
+    bodies, found = render(footprint, settings, "")
+    names = {spelled: name for name, spelled in SPELLINGS[footprint.origin].items()}
+    labels = (label_of(names.get(each.field, each.field)) for each in errors(found))
+    return "" if bodies else "; ".join(dict.fromkeys(labels))

@@ -59,6 +59,7 @@ _MODULES = (
     *("files", "emissions"),
     *("init", "footprints", "show"),
     *("partner", "share"),
+    *("parts", "receive"),
     *("serve", "exchange", "requests", "dataverse", "status"),
     *("console", "audit", "database"),
     *("demo", "check", "sandbox", "fixtures"),

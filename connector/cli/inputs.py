@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from connector.errors import UsageError
 from mapping.files.types import TABLE_ENDINGS
 from mapping.formats import FORMATS, FormatName
 
@@ -15,7 +16,7 @@ Inputs = Annotated[
     list[Path],
     typer.Argument(
         metavar="INPUT...",
-        help="PACT JSON, or CDM tables as CSV, xlsx, JSON, a folder or a zip. "
+        help="PACT or Catena-X JSON, or tables as CSV, xlsx, JSON, a folder or a zip. "
         "`-` is standard input.",
         show_default=False,
     ),
@@ -76,3 +77,16 @@ def reading_settings(
     options = {"encoding": encoding, "decimal_mark": decimal_mark, "date_order": date_order}
     given = {name: value for name, value in options.items() if value}
     return mapping_settings(home).model_copy(update=given)
+
+
+def require_workbook(path: Path) -> None:
+    if path.suffix.lower() != ".xlsx":
+        raise UsageError(f"{path}: this is written as a workbook, so its name must end in .xlsx.")
+
+
+def check_report(path: Path | None, inputs: list[Path]) -> None:
+    from mapping.files.cdm_folder.guard import refuse_to_overwrite
+
+    if path:
+        require_workbook(path)
+        refuse_to_overwrite(path, inputs)

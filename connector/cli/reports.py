@@ -35,12 +35,13 @@ def show_trouble(
     reports: Sequence["Report"], *, errors_only: bool = False, rest: str = terminal.JSON_HAS_ALL
 ) -> None:
     from connector.sync.codes import ALTERED
+    from connector.sync.received.codes import LOOKS_WRONG
 
     for report in reports:
         terminal.show_findings(report.repeats, errors_only=errors_only, rest=rest)
         # Like a changed figure, this belongs in the summary of a quiet run.
         for finding in report.findings if errors_only else ():
-            if finding.code == ALTERED.name:
+            if finding.code in (ALTERED.name, LOOKS_WRONG.name):
                 terminal.out(str(finding), "bold")
         if report.error:
             terminal.fail(f"{report.name}: {report.error}")

@@ -2,6 +2,7 @@
 
 import re
 from datetime import timedelta
+from decimal import Decimal
 from typing import Annotated, Any
 from urllib.parse import urlsplit
 
@@ -19,7 +20,7 @@ from connector.settings.dataverse import DataverseSettings
 from connector.settings.durations import Duration
 from mapping.emissions import EmissionsSettings
 from mapping.formats import FormatName
-from mapping.identifiers import check_urn
+from mapping.identifiers import company_urn
 from mapping.settings import MappingSettings
 
 DEFAULT_URL = "https://localhost:8443"
@@ -51,8 +52,8 @@ class Section(BaseModel):
 
 class CompanySettings(Section):
     name: str = Field(min_length=1, description="Our name, as footprints give it.")
-    ids: Annotated[tuple[Annotated[str, AfterValidator(check_urn)], ...], _ONE_OR_MANY] = Field(
-        min_length=1, description="Our URNs."
+    ids: Annotated[tuple[Annotated[str, AfterValidator(company_urn)], ...], _ONE_OR_MANY] = Field(
+        min_length=1, description="Our VAT number, LEI, domain name or URNs."
     )
 
 
@@ -102,6 +103,18 @@ class SyncSettings(Section):
         "`path`, `to`, `from` and `plain`.",
     )
     any_company: bool = Field(False, description="Import as `import --any-company` does.")
+    drop_folder: PathText | None = Field(
+        None, description="A folder with a subfolder for each partner, whose files `sync` receives."
+    )
+
+
+class ReviewSettings(Section):
+    change_percent: Decimal = Field(
+        Decimal(10), ge=0, description="A received figure that moves by more than this is flagged."
+    )
+    hold: bool = Field(
+        False, description="Keep flagged footprints out of destinations and totals until accepted."
+    )
 
 
 class RequestSettings(Section):
@@ -142,6 +155,7 @@ class Settings(BaseSettings):
     database: DatabaseSettings = DatabaseSettings()
     mapping: MappingSettings = MappingSettings()
     sync: SyncSettings = SyncSettings()
+    review: ReviewSettings = ReviewSettings()
     requests: RequestSettings = RequestSettings()
     limits: Limits = Limits()
     dataverse: DataverseSettings | None = None

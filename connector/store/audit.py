@@ -27,6 +27,11 @@ Action = Literal[
     "altered",
     "reread",
     "misread",
+    "file-received",
+    "flagged",
+    "accepted",
+    "rejected",
+    "part-linked",
 ]
 _GIVEN = ("served", "answered")
 

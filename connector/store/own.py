@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import and_, case, func, select
+from sqlalchemy import and_, case, func, or_, select
 
 from connector.store.encoding import (
     decode_findings,
@@ -71,6 +71,12 @@ class OwnFootprints(Repository):
     def ids_starting(self, prefix: str, limit: int) -> list[str]:
         query = select(own.c.id).where(own.c.id.startswith(prefix.lower(), autoescape=True))
         return list(self._execute(query.limit(limit)).scalars())
+
+    def product_ids_holding(self, texts: Iterable[str]) -> list[str]:
+        """All product ids of the footprints in one of whose ids one of the texts stands."""
+        holds = or_(*(own.c.product_ids.icontains(text, autoescape=True) for text in texts))
+        found = self._execute(select(own.c.product_ids).where(holds).distinct()).scalars()
+        return [urn for urns in found for urn in urns.split("\n")]
 
     def ids_of(self, seqs: Iterable[int]) -> dict[int, str]:
         rows = self._where_in(select(own.c.seq, own.c.id), own.c.seq, seqs)

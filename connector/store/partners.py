@@ -48,8 +48,15 @@ _QUERY = select(*columns_for(Partner, partners))
 
 
 class Partners(Repository):
-    def add(self, name: str, now: datetime) -> None:
-        self._insert(partners, [{"name": name, "pulls": True, "sees_all": False, "added_at": now}])
+    def enter(self, name: str, now: datetime) -> int:
+        """The id of a new partner, or of a removed one that comes back under its name."""
+        removed = select(partners.c.id, partners.c.name).where(partners.c.removed_at.is_not(None))
+        for row in self._execute(removed).all():
+            if row.name.casefold() == name.casefold():
+                self.update(row.id, removed_at=None)
+                return int(row.id)
+        new = partners.insert().values(name=name, pulls=True, sees_all=False, added_at=now)
+        return int(self._execute(new.returning(partners.c.id)).scalar_one())
 
     def update(self, partner_id: int, **values: Any) -> None:
         self._execute(partners.update().where(partners.c.id == partner_id).values(values))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Final, Literal
 
 from sqlalchemy import ColumnElement, func, select
 
@@ -12,6 +13,8 @@ from connector.store.schema import partners, quarantine
 from mapping.findings import Finding
 from mapping.footprint import Version
 
+FROM_A_FILE: Final = 0
+"""In place of a PACT version, for what came in a file. No pull can mend that."""
 _OPEN = quarantine.c.cleared_at.is_(None)
 
 
@@ -20,7 +23,7 @@ class Quarantined:
     id: int
     partner: str
     footprint_id: str | None
-    version: Version
+    version: Version | Literal[0]
     stored_at: datetime
     cleared_at: datetime | None
     """When the partner mended it, or stopped listing it."""
@@ -34,7 +37,7 @@ class Quarantine(Repository):
         self,
         partner_id: int,
         footprint_id: str | None,
-        version: Version,
+        version: Version | Literal[0],
         document: bytes,
         findings: Iterable[Finding],
         now: datetime,
@@ -52,7 +55,7 @@ class Quarantine(Repository):
         held = quarantine.update().where(quarantine.c.id == number)
         self._execute(held.values(findings=encode_findings(findings)))
 
-    def digests(self, partner_id: int) -> dict[bytes, tuple[str | None, Version]]:
+    def digests(self, partner_id: int) -> dict[bytes, tuple[str | None, int]]:
         """The footprint id and version of each of the partner's open entries."""
         query = select(quarantine.c.digest, quarantine.c.footprint_id, quarantine.c.version)
         rows = self._execute(query.where(_OPEN, quarantine.c.partner_id == partner_id))

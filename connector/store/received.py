@@ -15,8 +15,21 @@ from connector.store.encoding import (
     encode_footprint,
 )
 from connector.store.repository import AnyRow, Query, Repository, chunks
-from connector.store.schema import partners, received, received_states, received_terms
-from connector.store.summaries import Summary, is_link, received_summary, summary_values, term_rows
+from connector.store.schema import (
+    partners,
+    received,
+    received_files,
+    received_states,
+    received_terms,
+)
+from connector.store.summaries import (
+    Summary,
+    is_link,
+    received_summary,
+    summary_values,
+    term,
+    term_rows,
+)
 from mapping.findings import Finding
 from mapping.footprint import Footprint, Version
 from mapping.record import READER_REVISION
@@ -93,7 +106,7 @@ class ReceivedFootprints(Repository):
             return
         self._upsert(received, rows, *(rows[0].keys() - {"seq", "id", "partner_id"}))
         self._insert(_states, [_state(entry) for entry in entries])
-        links = [row for e in entries for row in term_rows(e.footprint, e.seq, links_only=True)]
+        links = [row for e in entries for row in term_rows(e.footprint, e.seq, received=True)]
         self._upsert(received_terms, links)
 
     def refresh(self, entry: ReceivedFootprint) -> None:
@@ -131,6 +144,37 @@ class ReceivedFootprints(Repository):
         # By id alone, which is far more selective than the partner.
         rows = self._where_in(_CURRENT, received.c.id, map(str.lower, ids))
         return {row.id: _entry(row) for row in rows if row.partner_id == partner_id}
+
+    def by_seqs(self, seqs: Iterable[int]) -> dict[int, ReceivedFootprint]:
+        return {row.seq: _entry(row) for row in self._where_in(_CURRENT, received.c.seq, seqs)}
+
+    def of_products(self, partner_id: int, urns: Iterable[str]) -> dict[str, list[int]]:
+        """By the `term` of a product id, the `seq` of each of the partner's footprints with it."""
+        query = select(received_terms.c.value, received.c.seq, received.c.partner_id)
+        query = query.join_from(received_terms, received).where(received_terms.c.kind == "product")
+        found: dict[str, list[int]] = {}
+        for row in self._where_in(query, received_terms.c.value, set(map(term, urns))):
+            if row.partner_id == partner_id:
+                found.setdefault(row.value, []).append(row.seq)
+        return found
+
+    def keep_file(
+        self, partner_id: int, name: str, content: bytes, reading: str, now: datetime
+    ) -> None:
+        """`reading` stands for the settings and the release that it was read with."""
+        row = {"partner_id": partner_id, "digest": digest(content), "name": name}
+        more = {"content": content, "reading": reading, "stored_at": now}
+        self._upsert(received_files, [row | more], "reading")
+
+    def reading_of(self, partner_id: int, content: bytes) -> str | None:
+        """None for a file that the partner has not sent before."""
+        query = select(received_files.c.reading).filter_by(partner_id=partner_id)
+        return self._execute(query.filter_by(digest=digest(content))).scalar()
+
+    def files(self, partner_id: int) -> Iterator[tuple[str, bytes]]:
+        query = select(received_files.c.name, received_files.c.content)
+        query = query.filter_by(partner_id=partner_id).order_by(received_files.c.stored_at)
+        return ((row.name, row.content) for row in self._execute(query))
 
     def ids_starting(self, prefix: str, limit: int) -> list[tuple[int, str]]:
         """Pairs of partner id and footprint id."""

@@ -238,6 +238,45 @@ received_states = Table(
 )
 received_terms = _terms("received")
 
+received_files = Table(
+    "received_files",
+    metadata,
+    _partner(primary_key=True),
+    Column("digest", LargeBinary, primary_key=True),
+    _required("name", Words),
+    _required("content", LargeBinary),
+    _required("reading", Text),
+    _required("stored_at", Moment),
+)
+
+reviews = Table(
+    "reviews",
+    metadata,
+    _seq("received", primary_key=True),
+    _required("state", Text),
+    _required("reasons", Json),
+    Column("before_seq", Key),
+    Column("before_state", Integer),
+    _required("replaces", Boolean),
+)
+
+parts = Table(
+    "parts",
+    metadata,
+    _partner(primary_key=True),
+    Column("key", Text, primary_key=True),
+    _required("number", Words),
+    *(
+        Column(name, Words)
+        for name in (
+            *("description", "supplier_number", "unit", "size", "spend", "factor_id", "email"),
+            *("product", "footprint"),
+        )
+    ),
+    Column("asked_at", Moment),
+    Column("request_id", Key),
+)
+
 quarantine = Table(
     "quarantine",
     metadata,

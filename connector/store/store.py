@@ -16,10 +16,12 @@ from connector.store.inbox import Inbox
 from connector.store.outbox import Outbox
 from connector.store.own import OwnFootprints
 from connector.store.partners import Partners
+from connector.store.parts import Parts
 from connector.store.quarantine import Quarantine
 from connector.store.readings import Readings
 from connector.store.received import ReceivedFootprints
 from connector.store.requests import Requests
+from connector.store.reviews import Reviews
 from connector.store.runs import Runs
 from connector.store.shares import Shares
 from connector.store.sources import Sources
@@ -32,6 +34,8 @@ class Transaction:
         self.own = OwnFootprints(connection)
         self.sources = Sources(connection)
         self.received = ReceivedFootprints(connection)
+        self.reviews = Reviews(connection)
+        self.parts = Parts(connection)
         self.quarantine = Quarantine(connection)
         self.readings = Readings(connection)
         self.partners = Partners(connection)

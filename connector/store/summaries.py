@@ -86,13 +86,13 @@ def term(text: str) -> str:
     return "#" + hashlib.sha256(folded.encode(errors="surrogatepass")).hexdigest()
 
 
-def term_rows(footprint: Footprint, seq: int, *, links_only: bool = False) -> list[dict[str, Any]]:
+def term_rows(footprint: Footprint, seq: int, *, received: bool = False) -> list[dict[str, Any]]:
     kinds: dict[str, Any] = {
-        "preceding": {*map(str.lower, footprint.preceding_ids or ())} - {footprint.id.lower()}
+        "preceding": {*map(str.lower, footprint.preceding_ids or ())} - {footprint.id.lower()},
+        "product": footprint.product_ids,
     }
-    if not links_only:
+    if not received:
         kinds |= {
-            "product": footprint.product_ids,
             "company": footprint.company_ids,
             "geography": geographies_of(footprint),
             "classification": classifications_of(footprint),

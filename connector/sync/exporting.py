@@ -1,15 +1,26 @@
 """Stored footprints to files."""
 
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
+from connector.errors import UsageError
 from connector.home import Home
 from connector.store import Transaction
+from connector.store.audit import AuditEntry
 from connector.store.own import OwnFootprint
+from connector.store.partners import Partner
 from connector.store.received import ReceivedFootprint
+from connector.store.repository import chunks
 from connector.sync.partners import find_partner
 from connector.sync.reports import Report
+from mapping.documents import read_document
+from mapping.findings import Finding, errors
+from mapping.footprint import Footprint
 from mapping.formats import FormatName
+from mapping.identifiers import code_key, is_urn
 from mapping.output import Outgoing
+from mapping.settings import MappingSettings
 from mapping.vocabulary import ORIGINS
 from mapping.writing import Written, write_footprints
 
@@ -22,20 +33,73 @@ def export(
     partner: str | None = None,
     plain: bool = False,
     report: Report | None = None,
+    viewer: str | None = None,
+    products: Sequence[str] = (),
+    active: bool = False,
 ) -> Written:
     """Our own, or those received from a partner or from "all". Deprecated ones are included.
 
+    With a `viewer`, it is just what the host would show that partner, and is audited as a fetch.
     The findings go to `report` if there is one.
     """
-    sink = report.extend if report else None
+    if viewer and partner:
+        raise UsageError("Give --from or --for, not both: what we receive is never shared.")
+    given: dict[str, int] = {}
+
+    def tell(findings: list[Finding]) -> None:
+        for error in errors(findings):
+            given.pop(error.source, None)
+        (report.extend if report else told.extend)(findings)
+
+    told: list[Finding] = []
     with home.store.reading() as db:
-        entries = (
-            db.received.footprints(partner_id_of(db, partner))
-            if partner is not None
-            else db.own.footprints()
-        )
-        items = (outgoing(entry, to) for entry in entries)
-        return write_footprints(items, to, path, home.settings.mapping, plain, sink)
+        entries: Iterable[OwnFootprint | ReceivedFootprint] = db.own.footprints()
+        if partner is not None:
+            counting = db.reviews.counting(home.settings.review.hold)
+            entries = counting.among(db.received.footprints(partner_id_of(db, partner)))
+        elif viewer:
+            entries = _shown_to(db, looking := find_partner(db, viewer), to)
+
+        def items() -> Iterator[Outgoing]:
+            for entry in entries:
+                standing = (
+                    entry.standing if isinstance(entry, ReceivedFootprint) else entry.footprint
+                )
+                if (not active or standing.status == "Active") and _is_of(standing, products):
+                    given.update({standing.id: entry.seq} if viewer else {})
+                    yield outgoing(entry, to)
+
+        sink = tell if report or viewer else None
+        written = write_footprints(items(), to, path, home.settings.mapping, plain, sink)
+    written.findings += told
+    if viewer:
+        detail = f"export as {to}" + (f" to {path.name}" if path else "")
+        with home.store.writing() as db:
+            for seqs in chunks(given.values()):
+                db.audit.add(AuditEntry(home.clock(), "served", looking.id, detail, seqs))
+    return written
+
+
+def _shown_to(db: Transaction, viewer: Partner, to: FormatName) -> Iterator[OwnFootprint]:
+    """Each is read back from what is served, since the store may hold more than that."""
+    if viewer.revoked_at:
+        raise UsageError(f"{viewer.name}'s access is revoked, so the host would show it nothing.")
+    wanted = [major for major, name in ORIGINS.items() if name == to] or [3, 2]
+    for some in chunks(db.shares.visible(viewer)):
+        entries = db.own.by_ids(visible.id for visible in some)
+        for entry in (entries[visible.id] for visible in some):
+            bodies = (entry.bodies[major] for major in wanted if major in entry.bodies)
+            body = next(bodies, None)
+            if body and (served := read_document(body, "", MappingSettings()).footprint):
+                yield replace(entry, footprint=served)
+
+
+def _is_of(footprint: Footprint, products: Sequence[str]) -> bool:
+    return not products or any(
+        urn.casefold() == code.casefold() if is_urn(code) else code_key(urn) == code_key(code)
+        for code in products
+        for urn in footprint.product_ids
+    )
 
 
 def partner_id_of(db: Transaction, name: str) -> int | None:

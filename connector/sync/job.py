@@ -22,6 +22,7 @@ from connector.sync.events.delivery import Delivery, deliver
 from connector.sync.exporting import export
 from connector.sync.own.importing import import_files
 from connector.sync.partners import chosen_partners, side_by_side
+from connector.sync.received.drop_folder import receive_dropped
 from connector.sync.received.pulling import pull_partner
 from connector.sync.reports import Report
 from mapping.errors import InputError
@@ -36,10 +37,12 @@ class SyncResult:
     """What was written counts as `new`."""
     dataverse: list[Report] = field(default_factory=list)
     """The writing, if it is set. The reading is among the sources."""
+    files: list[Report] = field(default_factory=list)
+    """What was new in the drop folder."""
 
     @property
     def reports(self) -> list[Report]:
-        return [*self.sources, *self.pulls, *self.destinations, *self.dataverse]
+        return [*self.sources, *self.pulls, *self.files, *self.destinations, *self.dataverse]
 
     @property
     def ok(self) -> bool:
@@ -50,6 +53,7 @@ class SyncResult:
             "sources": [report.as_json() for report in self.sources],
             "deliveries": [delivery.as_json() for delivery in self.deliveries],
             "partners": [report.as_json() for report in self.pulls],
+            "files": [report.as_json() for report in self.files],
             "dataverse": self.dataverse[0].as_json() if self.dataverse else None,
             "destinations": [
                 {"path": report.name, "written": report.counts["new"]}
@@ -89,6 +93,8 @@ def _sync(
     for delivery, report in side_by_side(exchange, partners):
         result.deliveries.append(delivery)
         result.pulls += [report] if report else []
+    if settings.drop_folder:
+        result.files = receive_dropped(home, _located(home, settings.drop_folder), every_finding)
     result.destinations += (_write(home, place, every_finding) for place in settings.destinations)
     result.dataverse += dataverse.write()
     return result
@@ -96,13 +102,18 @@ def _sync(
 
 def _keep_apart(home: Home) -> None:
     """Else a source would be overwritten, or suppliers' footprints be read back as our own."""
-    for source, destination in product(home.settings.sync.sources, home.settings.sync.destinations):
-        read, written = (_located(home, text).resolve() for text in (source, destination.path))
+    settings = home.settings.sync
+    places = [("destination", it.path) for it in settings.destinations]
+    pairs = [*product(settings.sources, places)]
+    if drop := settings.drop_folder:
+        pairs += [*product([drop], places), *product(settings.sources, [("drop folder", drop)])]
+    for source, (kind, path) in pairs:
+        read, written = (_located(home, text).resolve() for text in (source, path))
         matched = any(place.match(str(read)) for place in (written, *written.parents))
         if matched or written.is_relative_to(read) or read.is_relative_to(written):
             raise SettingsError(
-                f'[sync]: the destination "{destination.path}" overlaps the source "{source}". '
-                "Write received footprints somewhere else."
+                f'[sync]: the {kind} "{path}" overlaps the source "{source}". '
+                "Keep received footprints somewhere else."
             )
 
 

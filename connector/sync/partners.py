@@ -7,7 +7,9 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from difflib import get_close_matches
 from typing import Any, TypeVar, get_args
+from unicodedata import normalize
 
 from connector.client import PactClient
 from connector.client.listing import PAGE_SIZE
@@ -38,31 +40,39 @@ class Issued:
 
 
 def find_partner(db: Transaction, name: str, *, removed: bool = False) -> Partner:
-    partner = db.partners.named(name)
+    partner = db.partners.named(name) or db.partners.named(partner_name(name))
     if partner is None or (partner.removed_at and not removed):
-        known = ", ".join(other.name for other in db.partners.all())
+        known = ", ".join(_nearest(name, [other.name for other in db.partners.all()]))
         hint = f"The partners are: {known}." if known else "Add one with `partner add NAME`."
         raise UsageError(f'There is no partner named "{name}". {hint}')
     return partner
 
 
+def partner_name(text: str) -> str:
+    """As much of a company's name as can be a partner's, and so be part of a path or an address."""
+    name = " ".join(re.sub(r"[^\w .,&+'()-]", " ", normalize("NFC", text)).split())
+    name = re.sub(r"^\W+", "", name)[:64].rstrip()
+    return f"{name} (supplier)" if name.casefold() == "all" else name
+
+
+def file_name(partner: str) -> str:
+    """Windows takes no name that ends in a point, nor that of a device."""
+    name = partner.rstrip(". ")
+    return f"_{name}" if re.match(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)", name) else name
+
+
 def add_partner(home: Home, name: str, **options: Any) -> Partner:
     """Takes the options of `change_partner`. A removed partner's name gets its footprints back."""
-    if not re.fullmatch(r"\w[\w .&-]{0,63}(?<! )", name) or name.casefold() == "all":
+    if name != partner_name(name) or not name:
         raise UsageError(
-            f'"{name}" cannot name a partner. Use up to 64 letters, digits, spaces and . & _ -, '
-            'and not "all".'
+            f'"{name}" cannot name a partner. Use up to 64 letters, digits, spaces and '
+            '. , & _ - + \' ( ), and not "all".'
         )
     values, now = _checked(home, options), home.clock()
     with home.store.writing() as db:
-        partner = db.partners.named(name)
-        if partner is None:
-            db.partners.add(name, now)
-        elif not partner.removed_at:
-            raise UsageError(
-                f'"{partner.name}" is a partner already. Change it with `partner set`.'
-            )
-        partner = find_partner(db, name, removed=True)
+        if (known := db.partners.named(name)) and not known.removed_at:
+            raise UsageError(f'"{known.name}" is a partner already. Change it with `partner set`.')
+        partner = db.partners.get(db.partners.enter(name, now))
         db.partners.update(partner.id, removed_at=None, **values)
         db.audit.add(AuditEntry(now, "partner-added", partner.id, _described(values)))
         return db.partners.get(partner.id)
@@ -251,3 +261,7 @@ def side_by_side(work: Callable[[Partner], T], partners: Sequence[Partner]) -> l
         return list(map(work, partners))
     with ThreadPoolExecutor(_SIDE_BY_SIDE) as threads:
         return list(threads.map(work, partners))
+
+
+def _nearest(name: str, names: list[str]) -> list[str]:
+    return names if len(names) <= 10 else get_close_matches(name, names, 10, 0)

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from connector.errors import UsageError
 from mapping.files import decode_text
-from mapping.identifiers import check_urn
 
 _ROW = re.compile(r'(?:(?<![^,;\t\n])"(?:[^"]|"")*"(?![^,;\t\n])|.)*\n?')
 _COMMENT = re.compile(r"#(?!(?:N/?[AVB]|N/D|[A-Z/0]+[!?])$)")
@@ -14,7 +13,7 @@ _COMMENT = re.compile(r"#(?!(?:N/?[AVB]|N/D|[A-Z/0]+[!?])$)")
 
 
 def read_product_ids(path: Path) -> list[str]:
-    """A URN on each line, as a text editor or a spreadsheet saves it. A heading is passed over.
+    """An id on each line, as a text editor or a spreadsheet saves it. A heading is passed over.
 
     A URN may hold `,` and `;`. They part columns only in a CSV file, or if the heading has them.
     """
@@ -32,13 +31,13 @@ def read_product_ids(path: Path) -> list[str]:
             continue
         cell, *others = [cell for cell in cells if "urn:" in cell.lower()] or cells[:1]
         try:
-            if others or re.search(r"\s|[,;]urn:", cell, re.IGNORECASE):
+            if others or re.search(r"\s|[,;]urn:|^#", cell, re.IGNORECASE):
                 raise ValueError("it must hold one product id, with no space in it")
-            urns.setdefault(cell.casefold(), check_urn(cell))
+            urns.setdefault(cell.casefold(), cell)
         except ValueError as error:
             raise UsageError(f"{path} line {number}: {error}.") from None
     if not urns:
-        raise UsageError(f"{path} has no product ids. Write one URN on each line.")
+        raise UsageError(f"{path} has no product ids. Write one on each line.")
     return list(urns.values())
 
 

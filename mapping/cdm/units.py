@@ -112,7 +112,8 @@ _IN_OTHER_LANGUAGES = {
     "tonne": "Tonnen, tonelada, tonnellata, tonnellate, tona",
     "liter": "litro, litri, litr",
     "cubic meter": "Kubikmeter, mètre cube, metro cúbico, metro cubo, kubieke meter",
-    "square meter": "Quadratmeter, qm, mètre carré, metro cuadrado, metro quadrato, vierkante meter",
+    "square meter": "Quadratmeter, qm, mètre carré, metro cuadrado, metro quadrato, "
+    "vierkante meter",
     "kilowatt hour": "Kilowattstunde, Kilowattstunden, kilowattheure, kilovatio hora, kilowattora",
     "ton kilometer": "Tonnenkilometer, tonne-kilomètre",
     "piece": "Stück, Stk, Stck, pièce, pieza, unidad, unidades, unité, pezzo, pezzi, pz, stuk, "

@@ -39,7 +39,8 @@ class DataSheetWriter(Writer):
 
 def _page(it: Footprint) -> Iterator[str]:
     one, whole = f"1 {it.declared_unit}", f"{_number(it.amount)} {it.declared_unit}"
-    yield f"<article><p>Product carbon footprint, from cradle to gate</p><h1>{escape(it.product_name)}</h1>"
+    yield "<article><p>Product carbon footprint, from cradle to gate</p>"
+    yield f"<h1>{escape(it.product_name)}</h1>"
     yield f"<p>{escape(it.company_name)}</p>"
     if it.status != "Active":
         yield '<p class="deprecated">This footprint is deprecated, and should not be used.</p>'
@@ -113,7 +114,7 @@ def _scope(it: Footprint) -> list[tuple[str, str]]:
 def _verification(audit: Audit | None) -> str:
     if not audit or not audit.assured:
         return "Not verified" if audit else "Not stated"
-    day = audit.completed_at and str(audit.completed_at.date())
+    day = str(audit.completed_at.date()) if audit.completed_at else None
     details = (audit.provider_name, audit.coverage, audit.level, audit.standard_name, day)
     return ", ".join(filter(None, details)) or "Verified"
 

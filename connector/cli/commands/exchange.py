@@ -119,8 +119,10 @@ def _sync_once(context: typer.Context, names: list[str], verbose: bool, as_json:
         if not written.error:
             count = counted(written.counts["new"], "footprint")
             terminal.out(f"Wrote {count} to {written.name}.")
-    if result.sources or result.pulls:
-        reports.show_counts([*result.sources, *result.pulls], "From")
+    if taken := [*result.sources, *result.pulls, *(it for it in result.files if it.counts)]:
+        reports.show_counts(taken, "From")
+    elif home.settings.sync.drop_folder:
+        terminal.out("The drop folder has nothing new.")
     elif not (result.deliveries or result.destinations or result.dataverse):
         terminal.say(f"Nothing to do: [sync] names no sources or destinations. {_NOBODY}")
     elif not (result.destinations or result.dataverse) and _idle(result.deliveries):

@@ -14,6 +14,7 @@ from connector.cli.inputs import (
     Inputs,
     Output,
     To,
+    check_report,
     reading_settings,
 )
 from connector.cli.options import Json
@@ -84,15 +85,12 @@ def validate(
 ) -> None:
     """Check footprints as `import` does: against both PACT versions and the methodology."""
     from mapping.checking import check_records
-    from mapping.files.cdm_folder.guard import refuse_to_overwrite
     from mapping.files.excel.report import write_report
     from mapping.files.io.finding_log import FindingLog
     from mapping.reading import read_inputs
 
     settings = reading_settings(context.obj, encoding, decimal_mark, date_order)
-    if report:
-        _require_workbook(report)
-        refuse_to_overwrite(report, inputs)
+    check_report(report, inputs)
     count = 0
     with terminal.working("Checking"):
         reading = read_inputs(inputs, settings)
@@ -117,21 +115,39 @@ def validate(
 
 @app.command(rich_help_panel="Files")
 def template(
+    context: typer.Context,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="FILE.xlsx", help="Where to write it.")
     ],
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+    source: Annotated[
+        Path | None,
+        typer.Option("--from", metavar="FILE", help="Fill it in as far as this file goes."),
+    ] = None,
+    encoding: Encoding = None,
+    decimal_mark: DecimalMark = None,
+    date_order: DateOrder = None,
 ) -> None:
-    """Write a blank workbook for a supplier to fill in."""
+    """Write the form for footprints: blank, or filled in from a sheet of your own."""
+    from mapping.files.excel.filling import form_rows
     from mapping.files.excel.template import write_template
+    from mapping.files.inputs import read_contents
 
-    _require_workbook(output)
+    check_report(output, [source] if source else [])
     if output.is_file() and output.stat().st_size and not force:
         raise UsageError(f"{output} exists, and may be filled in. Pass --force to replace it.")
-    write_template(output)
-    terminal.say(f"Wrote {output}. Check it when it comes back: pact-connector validate {output}")
-
-
-def _require_workbook(path: Path) -> None:
-    if path.suffix.lower() != ".xlsx":
-        raise UsageError(f"{path}: this is written as a workbook, so its name must end in .xlsx.")
+    if not source:
+        write_template(output)
+        terminal.say(
+            f"Wrote {output}. When a supplier sends it back: pact-connector receive NAME FILE"
+        )
+        return
+    settings = reading_settings(context.obj, encoding, decimal_mark, date_order)
+    rows, findings = form_rows(read_contents([source], settings), source, settings)
+    write_template(output, rows)
+    terminal.show_findings(findings)
+    terminal.say(
+        f"Wrote {counted(len(rows), 'row')} to {output}. Fill in its orange and yellow columns."
+    )
+    if any(finding.severity is Severity.ERROR for finding in findings):
+        raise typer.Exit(1)

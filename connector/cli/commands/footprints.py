@@ -65,6 +65,15 @@ def export(
     to: To,
     partner: From = None,
     output: Output = None,
+    viewer: Annotated[
+        str | None,
+        typer.Option("--for", metavar="PARTNER", help="Only what that partner may see. Audited."),
+    ] = None,
+    products: Annotated[
+        list[str] | None,
+        typer.Option("--product", metavar="ID", help="Only this product. May be repeated."),
+    ] = None,
+    active: Annotated[bool, typer.Option("--active", help="No deprecated ones.")] = False,
     plain: Annotated[
         bool, typer.Option("--plain", help="Leave out the extra columns that CDM does not define.")
     ] = False,
@@ -78,7 +87,15 @@ def export(
 
     report = sync.Report("export", every_finding=as_json)
     written = sync.export(
-        open_home(context), to, output, partner=partner, plain=plain, report=report
+        open_home(context),
+        to,
+        output,
+        partner=partner,
+        plain=plain,
+        report=report,
+        viewer=viewer,
+        products=products or (),
+        active=active,
     )
     if as_json:
         summary = {"written": written.count, "refused": written.refused}

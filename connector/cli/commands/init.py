@@ -15,7 +15,10 @@ def init(
     context: typer.Context,
     name: Annotated[str, typer.Option(help="The company's name, as its footprints give it.")],
     ids: Annotated[
-        list[str], typer.Option("--id", metavar="URN", help="The company's id. May be repeated.")
+        list[str],
+        typer.Option(
+            "--id", metavar="ID", help="Its VAT number, LEI, domain name or URN. May be repeated."
+        ),
     ],
     url: Annotated[
         str | None,

@@ -30,11 +30,15 @@ def _option(name: str, metavar: str, help: str) -> Any:
 def request(
     context: typer.Context,
     name: Name,
-    products: Annotated[list[str] | None, _option("--product", "URN", "May be repeated.")] = None,
-    products_file: Annotated[
-        Path | None, _option("--products-file", "FILE", "A URN on each line; a request for each.")
+    products: Annotated[
+        list[str] | None,
+        _option("--product", "ID", "A part number, barcode or URN. May be repeated."),
     ] = None,
-    companies: Annotated[list[str] | None, _option("--company", "URN", "The data owner.")] = None,
+    products_file: Annotated[
+        Path | None,
+        _option("--products-file", "FILE", "A product id on each line; a request for each."),
+    ] = None,
+    companies: Annotated[list[str] | None, _option("--company", "ID", "The data owner.")] = None,
     geographies: Annotated[
         list[str] | None, _option("--geography", "PLACE", "A region, country or subdivision.")
     ] = None,
@@ -53,14 +57,15 @@ def request(
     """Ask a supplier for a footprint. The answer comes to our running host."""
     from connector.sync import ask
     from connector.sync.product_ids import read_product_ids
-    from mapping.identifiers import check_urn
+    from mapping.identifiers import check_urn, company_urn
     from mapping.pact.criteria import Criteria
 
     try:
-        urns = {"productId": products, "companyId": companies, "classification": classifications}
         criteria = Criteria.from_pairs(
             [
-                *((key, check_urn(urn)) for key, given in urns.items() for urn in given or ()),
+                *(("productId", code) for code in products or ()),
+                *(("companyId", company_urn(code)) for code in companies or ()),
+                *(("classification", check_urn(urn)) for urn in classifications or ()),
                 *(("geography", place) for place in geographies or ()),
                 *(("status", status.title()) for status in statuses or ()),
                 *(

@@ -24,7 +24,11 @@ def share_or_unshare(
     ] = False,
     products: Annotated[
         list[str] | None,
-        typer.Option("--product", metavar="URN", help="A product's footprints, now and later."),
+        typer.Option(
+            "--product",
+            metavar="ID",
+            help="The footprints of a part number, barcode or URN, now and later.",
+        ),
     ] = None,
     footprints: Annotated[
         list[str] | None,

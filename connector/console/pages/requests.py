@@ -16,7 +16,6 @@ from connector.store.catalogue import Search
 from connector.store.requests import Request
 from connector.sync import ask, push
 from connector.sync.events import answering
-from mapping.identifiers import check_urn
 from mapping.pact.criteria import Criteria
 
 router = APIRouter(prefix="/requests")
@@ -40,10 +39,7 @@ def listing(visit: Visiting) -> Response:
 @router.post("")
 def request_one(visit: Visiting) -> Response:
     def store() -> Request:
-        try:
-            wanted = Criteria(product_ids=(check_urn(visit.text("product")),))
-        except ValueError as error:
-            raise UsageError(f"Product id: {error}.") from None
+        wanted = Criteria(product_ids=(visit.text("product"),))
         return ask(visit.home, visit.text("partner"), [wanted], visit.text("comment"))[0]
 
     return _send(visit, "/requests", store)

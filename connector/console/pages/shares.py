@@ -9,10 +9,10 @@ from connector.console.rendering import address, footprint_address
 from connector.console.visit import Notice, Visit, Visiting
 from connector.errors import UsageError
 from connector.phrases import counted
-from connector.sync.lookup import own_footprint
+from connector.sync.lookup import own_footprint, own_product
 from connector.sync.own.sharing import Sharing, share, unshare
 from connector.sync.partners import find_partner
-from mapping.identifiers import check_urn
+from mapping.identifiers import code_key, is_urn
 
 router = APIRouter(prefix="/partners/{name}")
 
@@ -22,7 +22,7 @@ def add(visit: Visiting, name: str) -> Response:
     def begin() -> Notice:
         value = visit.text("what")
         if not (value or visit.text("everything")):
-            raise UsageError("Give a product's URN or a footprint's id.")
+            raise UsageError("Give a part number or a footprint's id.")
         wanted: dict[str, Any] = (
             _named(_kind_of(visit, value), value) if value else {"everything": True}
         )
@@ -46,15 +46,20 @@ def end(visit: Visiting, name: str) -> Response:
 
 
 def _kind_of(visit: Visit, value: str) -> str:
-    """`share` would refuse the same values, but in the command line's words."""
-    with suppress(ValueError):
-        check_urn(value)
+    """A code that no footprint has is more likely a name, or a slip."""
+    if is_urn(value):
+        return "product"
+    with visit.home.store.reading() as db:
+        held = db.own.product_ids_holding(
+            [own_product(db, value, visit.home.settings.mapping.domain)]
+        )
+    if any(code_key(urn) == code_key(value) for urn in held):
         return "product"
     with suppress(UsageError), visit.home.store.reading() as db:
         own_footprint(db, value)
         return "footprint"
     raise UsageError(
-        f'"{value[:200]}" is neither a product\'s URN nor the id of one of our footprints. '
+        f'"{value[:200]}" is neither the number of a product nor the id of a footprint of ours. '
         "To share by name, find the footprint under Our footprints, and share it from its page."
     )
 

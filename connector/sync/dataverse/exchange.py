@@ -1,6 +1,7 @@
 """Our footprints from Dataverse into the store, and suppliers' from the store into Dataverse."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 from connector.dataverse import Outcome, read_records, write_footprints
 from connector.dataverse.metadata import FOOTPRINT, READ, SKU, WRITTEN
@@ -133,6 +134,7 @@ class SyncSteps:
 def _received(home: Home) -> Iterator[tuple[str, Footprint]]:
     with home.store.reading() as db:
         partner_ids = sorted(db.received.counts())
+        counting = db.reviews.counting(home.settings.review.hold)
     for partner_id in partner_ids:
         with home.store.reading() as db:
             ids = sorted(db.received.known(partner_id))
@@ -141,4 +143,9 @@ def _received(home: Home) -> Iterator[tuple[str, Footprint]]:
             with home.store.reading() as db:
                 entries = db.received.by_ids(partner_id, some)
             for _, entry in sorted(entries.items()):
-                yield entry.partner, entry.standing
+                review = counting.withheld.get(entry.seq)
+                if counted := next(counting.among([entry]), None):
+                    yield counted.partner, counted.standing
+                elif review and review.state == "rejected":
+                    # It may have been written before it was rejected.
+                    yield entry.partner, replace(entry.footprint, status="Deprecated")

@@ -146,7 +146,11 @@ class Importer:
         else:
             whose = f'Its company is "{name}", and ours is "{self._ours}"'
         field = "companyName" if footprint and footprint.origin != "cdm" else "company"
-        message = f"{whose}, so it was skipped. To publish it all the same, pass --any-company."
+        message = (
+            f"{whose}, so it was skipped. If a supplier sent it, store it with `receive PARTNER "
+            "FILE`. "
+            "To publish it to our customers as ours, pass --any-company."
+        )
         return codes.NOT_OURS.at(record.source, field, message)
 
     @cached_property

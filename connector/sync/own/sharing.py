@@ -10,9 +10,8 @@ from connector.store.audit import AuditEntry
 from connector.store.partners import Partner
 from connector.store.shares import Share, ShareKind
 from connector.sync.events.answering import settle_requests
-from connector.sync.lookup import own_footprint
+from connector.sync.lookup import own_footprint, own_product
 from connector.sync.partners import find_partner
-from mapping.identifiers import check_urn
 from mapping.pact.criteria import Criteria
 
 
@@ -40,6 +39,7 @@ def share(
     with home.store.writing() as db:
         partner = find_partner(db, name)
         unseen: list[str] = []
+        products = [own_product(db, code, home.settings.mapping.domain) for code in products]
         for kind, value in _named(db, everything, products, footprints):
             unseen += db.shares.add(partner, kind, value, now)
             db.audit.add(AuditEntry(now, "shared", partner.id, f"{kind} {value}"))
@@ -73,6 +73,7 @@ def unshare(
     now = home.clock()
     with home.store.writing() as db:
         partner = find_partner(db, name)
+        products = [own_product(db, code, home.settings.mapping.domain) for code in products]
         before, named = db.shares.count(partner), _named(db, everything, products, footprints)
         ended = db.shares.of(partner) if everything else []
         for kind, value in [] if everything else named:
@@ -105,11 +106,8 @@ def _named(
     db: Transaction, everything: bool, products: Sequence[str], footprints: Sequence[str]
 ) -> list[tuple[ShareKind, str]]:
     if not (everything or products or footprints):
-        raise UsageError("Say what: --all, --product URN or --footprint ID.")
-    try:
-        named: list[tuple[ShareKind, str]] = [("product", check_urn(urn)) for urn in products]
-    except ValueError as error:
-        raise UsageError(f"--product: {error}.") from None
+        raise UsageError("Say what: --all, --product ID or --footprint ID.")
+    named: list[tuple[ShareKind, str]] = [("product", urn) for urn in products]
     return named + [("footprint", own_footprint(db, text).footprint.id) for text in footprints]
 
 

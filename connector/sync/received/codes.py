@@ -25,3 +25,14 @@ REREAD = Code(
     WARNING,
     "An earlier release misread a partner's footprint. It was put right from the kept document.",
 )
+LOOKS_WRONG = Code("looks-wrong", WARNING, "A received footprint was flagged for review.")
+OTHER_COMPANY = Code(
+    "other-company", WARNING, "A partner's file names another company than its earlier ones did."
+)
+UNANSWERED = Code("part-unanswered", WARNING, "A returned form has no figure for one of its parts.")
+PACT_NEEDS = Code(
+    "pact-would-need", WARNING, "A supplier's row counts, but lacks what PACT would need besides."
+)
+STRAY_FILE = Code(
+    "drop-folder-stray", WARNING, "Something in the drop folder is in no partner's subfolder."
+)

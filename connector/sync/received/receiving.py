@@ -8,9 +8,11 @@ from connector.home import Home
 from connector.store import Transaction
 from connector.store.audit import AuditEntry
 from connector.store.partners import Partner
+from connector.store.quarantine import FROM_A_FILE
 from connector.store.received import ReceivedFootprint
 from connector.sync import codes
 from connector.sync.received.codes import REACTIVATED
+from connector.sync.received.review import flag
 from connector.sync.received.superseding import supersede
 from connector.sync.reports import Outcome, Report
 from mapping.changes import HeadlineChange, differences, fingerprint, headline_change
@@ -25,6 +27,7 @@ class Arrival:
     id: str | None
     version: Version
     record: Record
+    from_file: bool = False
 
 
 class Receiver:
@@ -73,6 +76,7 @@ class Receiver:
         saved: list[ReceivedFootprint] = []
         respelled: dict[int, bytes] = {}
         new: dict[str, Footprint] = {}
+        earlier_states = {entry.seq: entry for entry in current.values()}
         for arrival, footprint in usable:
             old, record = current.get(footprint.id), arrival.record
             entry = ReceivedFootprint(
@@ -110,11 +114,13 @@ class Receiver:
         db.received.recognise(respelled)
         self.report.extend(supersede(db, self._partner, [entry.footprint for entry in saved]))
         self._link(db, new)
+        self.report.extend(flag(self._home, db, self._partner, saved, earlier_states))
         for arrival in arrivals:
             if arrival.record.footprint is None:
                 record = arrival.record
+                route = FROM_A_FILE if arrival.from_file else arrival.version
                 db.quarantine.add(
-                    partner_id, arrival.id, arrival.version, record.document, record.findings, now
+                    partner_id, arrival.id, route, record.document, record.findings, now
                 )
                 self.report.extend(record.findings)
                 self.report.counts["refused"] += 1

@@ -133,7 +133,11 @@ class _Rereading:
             ]
         for partner, entries in work:
             receiver = Receiver(self._home, partner, Report(partner.name), calls=False)
-            read = [(e, receiver.read(listed(e.document), e.version)) for e in entries]
+            read = [
+                (e, receiver.read(listed(e.document), e.version))
+                for e in entries
+                if e.footprint.origin != "cdm"
+            ]
             with self._home.store.writing() as db:
                 claimed = db.readings.claim("received", [entry.seq for entry in entries])
                 read = [(entry, arrival) for entry, arrival in read if entry.seq in claimed]
@@ -191,7 +195,7 @@ class _Rereading:
             read = [
                 (held, receiver.read(listed(held.document), held.version))
                 for held in entries
-                if _waits_for_a_better_reader(held)
+                if held.version and _waits_for_a_better_reader(held)
             ]
             with self._home.store.writing() as db:
                 claimed = db.readings.claim("quarantine", [held.id for held in entries])

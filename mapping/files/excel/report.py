@@ -3,8 +3,10 @@
 import os
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path, PurePath
 
+from mapping.files.excel.template import form_targets
 from mapping.files.excel.writer import new_book
 from mapping.files.io.atomic import replacing
 from mapping.findings import Finding, Severity
@@ -23,6 +25,7 @@ _PLACE = re.compile(
     re.DOTALL,
 )
 _COLOURS = {Severity.ERROR: "#F8D0CC", Severity.WARNING: "#FFF0C2"}
+_ALTERNATIVE = re.compile(r",? or [^.]*\[mapping.*")
 _MAX_ROWS = 1_000_000
 
 
@@ -67,3 +70,13 @@ def _place(source: str) -> tuple[str, str, int, str]:
 def _split(source: str) -> tuple[str, ...]:
     found = _PLACE.fullmatch(source)
     return found.groups("") if found else (source, "", "")
+
+
+def for_the_sender(finding: Finding) -> Finding:
+    """Without the advice that speaks of our settings and commands, which a supplier has not."""
+    sentences = (
+        _ALTERNATIVE.sub(".", it) for it in re.split(r"(?<=\.) (?=[A-Z`])", finding.message)
+    )
+    message = " ".join(it for it in sentences if not re.search(r"\[mapping|`|--[a-z]|pact_", it))
+    field = next((h for h, it in form_targets().items() if it.column.name == finding.field), None)
+    return replace(finding, message=message or finding.message, field=field or finding.field)

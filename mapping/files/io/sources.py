@@ -77,8 +77,8 @@ def disk_folder(root: Path) -> Folder:
     folder: Folder = {}
     real_root = root.resolve()
     for parent, folders, names in os.walk(root, onerror=refuse):
-        folders[:] = sorted(name for name in folders if not _is_litter(name))
-        for path in (Path(parent, name) for name in sorted(names) if not _is_litter(name)):
+        folders[:] = sorted(name for name in folders if not is_litter(name))
+        for path in (Path(parent, name) for name in sorted(names) if not is_litter(name)):
             inner = PurePosixPath(path.relative_to(root).as_posix())
             folder[inner] = Source(str(path), inner, partial(_open_within, path, real_root), path)
         check_limit(str(root), len(folder), limits.MAX_FILES, "files")
@@ -107,7 +107,7 @@ def zip_folder(archive: zipfile.ZipFile, name: str) -> Folder:
     folder: Folder = {}
     for entry in sorted(archive.infolist(), key=lambda entry: entry.filename):
         inner = PurePosixPath(entry.filename.replace("\\", "/"))
-        if entry.filename.endswith(("/", "\\")) or any(map(_is_litter, inner.parts)):
+        if entry.filename.endswith(("/", "\\")) or any(map(is_litter, inner.parts)):
             continue
         if inner in folder:
             raise InputError(f"{name}: it holds {inner} twice. Make the zip again.")
@@ -116,9 +116,9 @@ def zip_folder(archive: zipfile.ZipFile, name: str) -> Folder:
     return folder
 
 
-def _is_litter(name: str) -> bool:
+def is_litter(name: str) -> bool:
     """Hidden files, Excel's lock files, and what macOS adds to a zip."""
-    return name != ".." and name.startswith((".", "~$", "__MACOSX"))
+    return name != ".." and name.startswith((".", "~$", "__MACOSX", "desktop.ini", "Thumbs.db"))
 
 
 def _open(path: Path) -> IO[bytes]:

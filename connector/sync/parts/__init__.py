@@ -1,0 +1,1 @@
+"""The parts list: what we buy, which footprint covers it, and asking for the rest."""
