@@ -393,8 +393,16 @@ class Footprint:
         measured = self.local(self.reference_end)
         start = self.local(self.validity_start) if self.validity_start else measured
         end = self.local(self.validity_end) if self.validity_end else three_years_after(measured)
-        ends_before_it = end.time() == time() and end.date() > date.min
-        return start.date(), end.date() - timedelta(days=ends_before_it)
+        return start.date(), _last_day(end)
+
+    @property
+    def reference_days(self) -> tuple[date, date]:
+        """The first and the last day of its reference period, by the source's clock."""
+        return self.local(self.reference_start).date(), _last_day(self.local(self.reference_end))
+
+
+def _last_day(end: datetime) -> date:
+    return end.date() - timedelta(days=end.time() == time() and end.date() > date.min)
 
 
 def three_years_after(moment: datetime) -> datetime:

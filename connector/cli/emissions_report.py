@@ -1,33 +1,51 @@
 """An inventory of emissions, for people."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from itertools import islice
 
 from connector.cli import terminal
 from mapping.decimals import plain
 from mapping.emissions import Inventory, Line
+from mapping.emissions.breakdown import Gap
 from mapping.emissions.lines import Total, rounded
 
 _MOST_LISTED = 50
 
 
 def show_inventory(inventory: Inventory) -> None:
-    """Biogenic emissions stand beside the scopes and not in them, as in the GHG Protocol."""
+    """Biogenic CO2 and removals stand beside the scopes and not in them, as in the GHG Protocol."""
     period = inventory.period
     terminal.out(f"Emissions from {period.start} to before {period.end}, in kgCO2e", "bold")
-    ordered = sorted({line.category or 0 for line in inventory.lines})
-    scopes = inventory.totals(lambda line: _scope(line.category))
-    _totals("Scope", {_scope(each): scopes[_scope(each)] for each in ordered})
-    _totals("Fuel", _largest_first(inventory.totals(lambda it: it.what or "(none)", "fuel")))
-    suppliers = inventory.totals(lambda line: line.supplier or "(unknown)", "purchase")
-    _totals("Supplier", _largest_first(suppliers))
-    _purchases([line for line in inventory.lines if line.activity == "purchase"])
+    breakdown = inventory.breakdown
+    for what in ("scope", "fuel", "supplier"):
+        _totals(what.title(), breakdown.by(what))
+    if set(facilities := breakdown.by("facility")) - {"(none)"}:
+        _totals("Facility", facilities)
+    purchases = breakdown.by("activity").get("purchase")
+    _purchases(
+        (it for it in inventory.lines if it.activity == "purchase"),
+        purchases.rows if purchases else 0,
+    )
+    _gaps(breakdown.gaps)
     _own_footprints(inventory)
     terminal.out()
     if quality := inventory.quality:
         shares = ", ".join(f"{plain(percent)}% {kind}" for kind, percent in quality.items())
         terminal.out(f"Data, by emissions: {shares}.")
-    total = inventory.total()
+    if purchases and (methods := breakdown.methods):
+        shares = ", ".join(f"{plain(percent)}% {name}" for name, percent in methods.items())
+        terminal.out(f"Methods, by emissions: {shares}.")
+    if (primary := breakdown.primary_data_share) is not None:
+        terminal.out(f"Primary data share of purchases: {plain(primary)}%.")
+    for currency, percent in breakdown.percent_of_spend.items():
+        terminal.out(
+            f"Covered: {plain(percent)}% of the spend{f' in {currency}' if currency else ''}."
+        )
+    sums = breakdown.by("activity").values()
+    total = Total(
+        sum(it.rows for it in sums), sum(it.covered for it in sums), Fraction(0), Fraction(0)
+    )
     line = f"Covered: {total.covered:,} of {total.rows:,} rows"
     line += f" ({plain(total.percent_covered)}%)." if total.rows else "."
     if total.covered < total.rows:
@@ -42,45 +60,51 @@ def kilograms(amount: Fraction, places: int = 3) -> str:
     return f"{rounded(amount, places) or rounded(amount, 15):,f}"
 
 
-def _scope(category: int | None) -> str:
-    return f"Scope 3, category {category}" if category else "Scope 1"
-
-
-def _largest_first(totals: Mapping[str, Total]) -> dict[str, Total]:
-    return dict(sorted(totals.items(), key=lambda pair: (-pair[1].emissions, pair[0])))
-
-
 def _totals(title: str, totals: Mapping[str, Total]) -> None:
+    has_removals = any(total.removals for total in totals.values())
     rows = [
         (
             name,
-            kilograms(total.fossil) if total.covered else "unknown",
-            kilograms(total.biogenic) if total.covered else "unknown",
+            *(
+                kilograms(amount) if total.covered else "unknown"
+                for amount in (total.fossil, total.biogenic, *[total.removals] * has_removals)
+            ),
             f"{total.covered:,} of {total.rows:,}",
         )
-        for name, total in totals.items()
+        for name, total in islice(totals.items(), _MOST_LISTED)
     ]
+    beside = ("Biogenic", *["Removals"] * has_removals)
+    _table((title, "Emissions", *beside, "Rows covered"), rows, len(totals))
+
+
+def _table(headers: Sequence[str], rows: Sequence[Sequence[object]], count: int) -> None:
     if rows:
         terminal.out()
-        terminal.out_table((title, "Fossil", "Biogenic", "Rows covered"), rows)
+        terminal.out_table(headers, rows)
+    if count > len(rows):
+        terminal.out(f"and {count - len(rows):,} more; --details and --json list all", "dim")
 
 
-def _purchases(lines: list[Line]) -> None:
+def _gaps(gaps: list[Gap]) -> None:
+    rows = [
+        (it.item, it.supplier, it.rows, f"{it.spend:,f} {it.currency or ''}" if it.spend else "")
+        for it in gaps[:10]
+    ]
+    _table(("Not covered", "Supplier", "Rows", "Spend"), rows, len(gaps))
+
+
+def _purchases(lines: Iterable[Line], count: int) -> None:
     rows = [
         (
             line.last,
             line.what,
             "" if line.quantity is None else f"{line.quantity:,f} {line.unit}",
             "unknown" if line.emissions is None else kilograms(line.emissions),
-            line.footprint_id or "none",
+            line.footprint_id or (f"factor {line.factor_id}" if line.factor_id else "none"),
         )
-        for line in lines[:_MOST_LISTED]
+        for line in islice(lines, min(count, _MOST_LISTED))
     ]
-    if rows:
-        terminal.out()
-        terminal.out_table(("Bought", "Product", "Quantity", "kgCO2e", "Footprint used"), rows)
-    if len(lines) > len(rows):
-        terminal.out(f"and {len(lines) - len(rows):,} more; --details and --json list all", "dim")
+    _table(("Bought", "Product", "Quantity", "kgCO2e", "Footprint used"), rows, count)
 
 
 def _own_footprints(inventory: Inventory) -> None:

@@ -9,9 +9,10 @@ from pathlib import Path
 from connector.home import Home
 from connector.store import Transaction
 from connector.store.sources import name_key
-from connector.sync.received.codes import MISREAD
+from connector.sync.received.codes import LOOKS_WRONG
 from mapping.documents import read_document
 from mapping.emissions import Inventory, Offer, Period, calculate
+from mapping.emissions.fallback import TABLE as FACTORS
 from mapping.emissions.inventory import ACTIVITY_TABLES
 from mapping.errors import InputError
 from mapping.files.inputs import read_contents
@@ -30,6 +31,7 @@ def calculate_emissions(
     *,
     footprints: Sequence[Path] = (),
     mapping: MappingSettings | None = None,
+    factors: Path | None = None,
 ) -> Inventory:
     """Suppliers' footprints come from the store, from `footprints`, and from PACT inputs.
 
@@ -41,28 +43,42 @@ def calculate_emissions(
         raise InputError(_no_activity(inputs, contents))
     findings = list(contents.findings)
     offers = _from_files(contents, footprints, mapping.for_suppliers(), findings)
-    if home is None:
-        inventory = calculate(contents.tables, period, offers, mapping=mapping)
-    else:
-        with home.store.reading() as store:
-            inventory = calculate(
-                contents.tables,
-                period,
-                chain(_received(store), offers),
-                mapping=mapping,
-                settings=home.settings.emissions,
-                find_own=partial(_own, store),
+    tables = dict(contents.tables)
+    if factors:
+        given = read_contents([factors], mapping, expected=FACTORS)
+        if FACTORS not in given.tables:
+            raise InputError(
+                f'{factors}: factors need the columns "Factor ID", "kgCO2e" and "Per".'
             )
-    inventory.findings[:0] = findings
-    return inventory
+        tables[FACTORS] = given.tables[FACTORS]
+        findings += given.findings
+    if home is None:
+        return calculate(tables, period, offers, mapping=mapping, findings=findings)
+    with home.store.reading() as store:
+        return calculate(
+            tables,
+            period,
+            chain(_received(store, home.settings.review.hold), offers),
+            mapping=mapping,
+            settings=home.settings.emissions,
+            find_own=partial(_own, store),
+            parts=store.parts.all(),
+            findings=findings,
+        )
 
 
-def _received(store: Transaction) -> Iterator[Offer]:
-    for entry in store.received.footprints():
-        listed = entry.listed is not False
-        offer = Offer.of(entry.footprint, entry.partner, listed, superseded_by=entry.superseded_by)
-        misread = tuple(finding for finding in entry.findings if finding.code == MISREAD.name)
-        yield replace(offer, doubts=misread) if misread else offer
+def _received(store: Transaction, hold: bool) -> Iterator[Offer]:
+    removed = {it.name for it in store.partners.all(removed=True) if it.removed_at}
+    doubted = store.reviews.unaccepted(current=True)
+    counting = store.reviews.counting(hold)
+    for entry in counting.among(store.received.footprints()):
+        footprint, findings = entry.footprint, list(entry.findings)
+        if entry.seq in doubted and entry.seq not in counting.stand_ins:
+            message = f"{' '.join(doubted[entry.seq].reasons)} Nobody has accepted it yet."
+            findings.append(LOOKS_WRONG.at(f"{entry.partner} {footprint.id}", "", message))
+        listed, later = entry.listed is not False, entry.superseded_by
+        offer = Offer.of(footprint, entry.partner, listed, findings=findings, superseded_by=later)
+        yield replace(offer, of_former_partner=True) if entry.partner in removed else offer
 
 
 def _own(store: Transaction, reference: str) -> Footprint | None:
@@ -96,6 +112,6 @@ def _no_activity(inputs: Sequence[Path], contents: Contents) -> str:
     summary = (
         f"{', '.join(map(str, inputs))}: there is no fuel use and no purchase. Give "
         "a file or sheet named StationaryCombustion or PurchasedGoodAndService, or a table with "
-        "the columns Product ID, Quantity, Unit and Date."
+        "the columns Part number or Product ID, Quantity, Unit and Date."
     )
     return "\n".join([summary, *reasons])

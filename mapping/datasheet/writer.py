@@ -1,7 +1,6 @@
 """A page for each footprint. It shows only the footprint, and nothing of where it is kept."""
 
 from collections.abc import Iterable, Iterator
-from datetime import datetime, time, timedelta
 from decimal import Decimal
 from html import escape
 from pathlib import Path
@@ -98,14 +97,9 @@ def _text(it: Footprint, field: Field) -> str | None:
 
 
 def _scope(it: Footprint) -> list[tuple[str, str]]:
-    def days(start: datetime, end: datetime) -> str:
-        last = it.local(end)
-        ends_before_it = last.time() == time() and last.year > 1
-        return f"{it.local(start).date()} to {last.date() - timedelta(days=ends_before_it)}"
-
     country = country_facts(it.country) if it.country else None
     return [
-        ("Reference period", days(it.reference_start, it.reference_end)),
+        ("Reference period", "{} to {}".format(*it.reference_days)),
         ("Valid", "{} to {}".format(*it.valid_days)),
         ("Place", country[0] if country else it.geography or "Global"),
     ]

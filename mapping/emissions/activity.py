@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from hashlib import blake2b
 
 from mapping.cdm import codes as cdm_codes
 from mapping.cdm.cells import Cells, neutral
@@ -10,7 +11,9 @@ from mapping.cdm.rows import Row, Tables
 from mapping.cdm.schema import TABLES
 from mapping.cdm.units import Measure, UnitError, Units
 from mapping.emissions import codes
+from mapping.emissions.breakdown import Breakdown
 from mapping.emissions.lines import Activity, Line, Period
+from mapping.emissions.long_list import LongList
 from mapping.emissions.settings import EmissionsSettings
 from mapping.files.codes import TIME_DROPPED
 from mapping.findings import Finding, errors
@@ -20,7 +23,16 @@ from mapping.settings import MappingSettings
 _START, _END, _UNIT = "consumptionstartdate", "consumptionenddate", "organizationalunitid"
 _NAMES = ("name", "sustainabilityaccountname", "companyname")
 _DAY = {"Purchases": "date"}
-_SHARED = (_START, _END, _UNIT, "transactiondate", "date", "dataqualitytype")
+_SHARED = (
+    _START,
+    _END,
+    _UNIT,
+    "transactiondate",
+    "date",
+    "dataqualitytype",
+    "facility",
+    "facilityid",
+)
 
 
 class Ledger:
@@ -32,8 +44,8 @@ class Ledger:
         self.period, self.mapping, self.settings = period, mapping, settings
         self.related = Related(tables)
         self.units = Units(self.related, mapping)
-        self.lines: list[Line] = []
-        self.findings: list[Finding] = []
+        self.lines, self.findings = LongList[Line](), LongList[Finding]()
+        self.breakdown = Breakdown(settings)
         self.outside = 0
         self._parties = {name_folded(name): party for name, party in settings.parties.items()}
 
@@ -41,9 +53,11 @@ class Ledger:
         self, table: str, activity: Activity, columns: tuple[str, ...]
     ) -> Iterator[tuple[Line, Cells]]:
         """Each row that is, or may be, in the period. A line with an error stays a gap."""
-        key, first_with = TABLES[table].key.name, dict[object, Row]()
-        first_like: dict[str, str] = {}
-        for row in self.related.tables.get(table, ()):
+        key, first_with = TABLES[table].key.name, dict[object, str]()
+        first_like: dict[bytes, str] = {}
+        rows = self.related.tables.get(table, ())
+        has_sheets = len(rows) > 1 and _sheet(rows[0].source) != _sheet(rows[len(rows) - 1].source)
+        for row in rows:
             cells = Cells(table, row, self.related, [], {}, (*_SHARED, *columns))
             line = Line(source=row.source, activity=activity, quality=cells.get("dataqualitytype"))
             if days := _days(cells, activity):
@@ -53,26 +67,33 @@ class Ledger:
                 self.outside += 1
                 if line.last and (self.period.start - line.last).days == 1:
                     # East of Greenwich, midnight on the first day is stored as the evening before.
-                    self.findings += (f for f in cells.findings if f.code == TIME_DROPPED.name)
+                    self.findings.extend(f for f in cells.findings if f.code == TIME_DROPPED.name)
                 continue
-            if (
-                key in row.values
-                and (first := first_with.setdefault(row.values[key], row)) is not row
-            ):
-                message = f"{first.source} has the same id. Remove one, or give each its own."
+            if first := key in row.values and first_with.get(row.values[key]):
+                message = f"{first} has the same id. Remove one, or give each its own."
                 cells.add(codes.BAD_ROW, key, message)
-            else:
+            elif has_sheets:
                 _tell_if_repeated(cells, first_like)
+            if key in row.values:
+                first_with.setdefault(row.values[key], row.source)
             if line.share != 1:
                 message = f"{line.share} of its days are in the period, and so much was counted."
                 cells.add(codes.PRORATED, _END, message)
             line.party_id = self._party(cells)
-            self.lines.append(line)
+            place = cells.get("facilityid")
+            line.facility = cells.get("facility") or self.name_of("Facility", place) or place
             yield line, cells
-            self.findings += cells.findings
+            self.lines.append(line)
+            self.breakdown.add(line)
+            self.findings.extend(cells.findings)
 
-    def quantity(self, line: Line, cells: Cells, *pairs: tuple[str, str]) -> Measure | None:
-        """From the first pair of a quantity column and its unit's that is filled."""
+    def quantity(
+        self, line: Line, cells: Cells, *pairs: tuple[str, str], pack: Measure | None = None
+    ) -> Measure | None:
+        """From the first pair of a quantity column and its unit's that is filled.
+
+        `pack` is what the row's unit stands for, if it is none that is known.
+        """
         given = (pair for pair in pairs if pair[0] in cells.values or pair[0] in cells.unreadable)
         quantity, unit = next(given, pairs[0])
         line.quantity = cells.get(quantity)
@@ -90,6 +111,8 @@ class Ledger:
             line.unit, measure = self.measure(cells, unit, cells.get(unit))
         except UnitError as error:
             line.unit = cells.get(unit)
+            if pack:
+                return pack
             cells.add(cdm_codes.UNIT, unit, str(error))
             return None
         return measure
@@ -109,7 +132,7 @@ class Ledger:
         """The name of the row that a lookup points at. None for an id with no row."""
         if reference is None:
             return None
-        for row in self.related.matches(table, reference)[:1]:
+        for row in self.related.matches(table, reference)[:1] if table in TABLES else ():
             return str(next((row.values[c] for c in _NAMES if c in row.values), reference))
         return None if as_uuid(reference) else reference
 
@@ -134,11 +157,12 @@ def is_sound(cells: Cells) -> bool:
     return not errors(cells.findings)
 
 
-def _content(row: Row) -> str:
-    return repr(sorted((name, neutral(cell)) for name, cell in row.values.items()))
+def _content(row: Row) -> bytes:
+    cells = sorted((name, neutral(cell)) for name, cell in row.values.items())
+    return blake2b(repr(cells).encode(errors="replace"), digest_size=12).digest()
 
 
-def _tell_if_repeated(cells: Cells, first_like: dict[str, str]) -> None:
+def _tell_if_repeated(cells: Cells, first_like: dict[bytes, str]) -> None:
     """Equal rows of one sheet are several deliveries. In two, they are likely to be one."""
     first = first_like.setdefault(_content(cells.row), cells.row.source)
     if _sheet(first) != _sheet(cells.row.source):

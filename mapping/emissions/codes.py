@@ -5,8 +5,8 @@ from mapping.findings import Code, Severity
 _E, _W, _N = Severity.ERROR, Severity.WARNING, Severity.NOTE
 
 BAD_ROW = Code("emissions-bad-row", _E, "A row has no usable date, quantity, fuel or product.")
-NO_FACTOR = Code("emissions-no-factor", _E, "A fuel has no usable emission factor.")
-NO_FOOTPRINT = Code("emissions-no-footprint", _E, "No footprint is active and valid on the day.")
+NO_FACTOR = Code("emissions-no-factor", _E, "A fuel or a purchase has no usable emission factor.")
+NO_FOOTPRINT = Code("emissions-no-footprint", _E, "No footprint serves on the day.")
 TIE = Code("emissions-tie", _E, "Several footprints fit a purchase equally.")
 UNITS = Code("emissions-units", _E, "A quantity's unit does not fit its factor or footprint.")
 TOO_LARGE = Code("emissions-too-large", _E, "A total does not fit 18 digits with 8 decimal places.")
@@ -31,3 +31,10 @@ EMPTY = Code("emissions-none-in-period", _W, "A table is empty, or no row lies i
 PRORATED = Code("emissions-prorated", _N, "A row straddles the period, and counts by its days.")
 IDLE_TARGET = Code("emissions-idle-target", _N, "A target for the period fits no total.")
 ROUNDED = Code("emissions-rounded", _N, "A total was rounded to 8 decimal places.")
+CATEGORY = Code(
+    "emissions-category", _W, "A purchase counts in category 1, and may belong elsewhere."
+)
+FORMER_PARTNER = Code("emissions-former-partner", _W, "The footprint used is a removed partner's.")
+SAME_PERIOD = Code(
+    "emissions-same-period", _N, "A footprint was used for a day of its own reference period."
+)

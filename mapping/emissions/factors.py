@@ -1,16 +1,17 @@
-"""A fuel's emission factor, from the ESG model's FuelType table."""
+"""A fuel's emission factor, from the ESG model's FuelType table, or else gas by gas."""
 
 import re
 import unicodedata
-from dataclasses import dataclass
 from fractions import Fraction
 
 from mapping.cdm.cells import Cells
 from mapping.cdm.related import LookupFault
-from mapping.cdm.units import Measure, UnitError
+from mapping.cdm.units import UnitError
 from mapping.decimals import plain, trimmed
 from mapping.emissions import codes
 from mapping.emissions.activity import Ledger
+from mapping.emissions.fuel_factor import Factor, NoFactor
+from mapping.emissions.gases import factor_from_gases
 from mapping.findings import Finding, errors
 from mapping.identifiers import as_uuid
 
@@ -25,24 +26,11 @@ _RATE = re.compile(
 )
 
 
-class NoFactor(ValueError):
-    """The message says what is missing, and where to put it."""
-
-
-@dataclass(frozen=True, slots=True)
-class Factor:
-    fuel: str
-    kilograms: Fraction
-    """Of CO2e, for one of `per`."""
-    per: Measure
-    unit: str
-    biogenic_share: Fraction
-
-
 class Factors:
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
         self._known: dict[str, Factor | str] = {}
+        self._told: set[Finding] = set()
 
     def of(self, reference: str) -> Factor:
         """`reference` is a fuel's id or name, in either model's table. Raises `NoFactor`."""
@@ -58,13 +46,19 @@ class Factors:
 
     def _read(self, reference: str) -> Factor:
         related = self._ledger.related
+        given = reference
         if as_uuid(reference) and (carbon := related.find("FuelType", reference)):
             reference = str(carbon.values.get("name", ""))
         row = related.find(_TABLE, reference)
+        has_none = not row or _FACTOR not in row.values
+        if has_none and (found := factor_from_gases(self._ledger, given, reference, self._tell)):
+            return found
         if not row:
             raise NoFactor(
                 f'"{reference}" has no emission factor. Add it to the ESG model\'s FuelType table, '
-                f"with FuelTypeName, {_FACTOR} and {_UNIT}."
+                f"with FuelTypeName, {_FACTOR} and {_UNIT}. Or give Sustainability Manager's "
+                "factor "
+                "mappings, emission factors and greenhouse gases."
             )
         findings: list[Finding] = []
         cells = Cells(_TABLE, row, related, findings, {}, _COLUMNS)
@@ -75,8 +69,12 @@ class Factors:
             factor = self._factor(name, cells)
         except (NoFactor, LookupFault, UnitError) as fault:
             raise NoFactor(f'the factor of "{name}" ({row.source}) is unusable: {fault}') from None
-        self._ledger.findings += (each for each in findings if each not in self._ledger.findings)
+        self._tell(findings)
         return factor
+
+    def _tell(self, findings: list[Finding]) -> None:
+        self._ledger.findings.extend(each for each in findings if each not in self._told)
+        self._told.update(findings)
 
     def _factor(self, name: str, cells: Cells) -> Factor:
         for column in (_FACTOR, _UNIT):
@@ -101,7 +99,8 @@ class Factors:
             cells.add(codes.CO2_ONLY, _UNIT, f'"{unit}" leaves out CH4 and N2O. Use a CO2e factor.')
         kilograms = Fraction(cells.get(_FACTOR)) * Fraction(mass.factor)
         _, per = self._ledger.measure(cells, _UNIT, rate["per"])
-        return Factor(name, kilograms, per, unit, _share(cells))
+        origin = f"{plain(cells.get(_FACTOR))} {unit}, from {cells.row.source}."
+        return Factor(name, kilograms, per, unit, _share(cells), origin)
 
 
 def _share(cells: Cells) -> Fraction:

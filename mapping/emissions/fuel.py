@@ -3,9 +3,11 @@
 from mapping.cdm.cells import Cells
 from mapping.emissions import codes
 from mapping.emissions.activity import Ledger, is_sound
-from mapping.emissions.factors import Factors, NoFactor
+from mapping.emissions.factors import Factors
+from mapping.emissions.fuel_factor import NoFactor
 from mapping.emissions.lines import Line
 from mapping.emissions.own_check import OwnCheck
+from mapping.findings import errors
 
 TABLE = "StationaryCombustion"
 
@@ -48,6 +50,7 @@ def _count(ledger: Ledger, factors: Factors, line: Line, cells: Cells) -> None:
         )
         return
     line.count(ratio * factor.kilograms, factor.biogenic_share)
+    line.method, line.factor_id, line.reason = "fuel", factor.fuel, factor.origin
     if cells.get(_LIFESPAN) not in (None, 0, 1):
         message = "the quantity was counted as it stands, and not multiplied by this."
         cells.add(codes.ASSUMED, _LIFESPAN, message)
@@ -55,16 +58,10 @@ def _count(ledger: Ledger, factors: Factors, line: Line, cells: Cells) -> None:
 
 def _category(cells: Cells) -> int | None:
     label = cells.get("category")
-    if not label and "category" not in cells.unreadable and (old := _old_category(cells)):
-        message = (
-            f'this deprecated column says {old}, but "category" is empty, so the row is Scope 1. '
-            'To count it in Scope 3, fill "category".'
-        )
-        cells.add(codes.ASSUMED, _OLD_CATEGORY, message)
+    if not label and "category" not in cells.unreadable:
+        # Read apart, since a fault in it must not cost a row that it does not decide.
+        old = Cells(cells.table, cells.row, cells.related, [], {}, (_OLD_CATEGORY,))
+        if _OLD_CATEGORY in old.unreadable:
+            cells.findings += errors(old.findings)
+        label = old.get(_OLD_CATEGORY)
     return int(label.split()[-1]) if label else None
-
-
-def _old_category(cells: Cells) -> str | None:
-    """Read apart, since a fault in a column that decides nothing must not cost the row."""
-    old = Cells(cells.table, cells.row, cells.related, [], {}, (_OLD_CATEGORY,))
-    return "something unreadable" if _OLD_CATEGORY in old.unreadable else old.get(_OLD_CATEGORY)

@@ -1,7 +1,8 @@
 """The emissions of one period, with the rows that they come from and the gaps that they have."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -10,12 +11,13 @@ from mapping.cdm.rows import Tables, Values
 from mapping.cdm.schema import TABLES
 from mapping.emissions import codes, esg_rows, fuel, purchases
 from mapping.emissions.activity import Ledger
-from mapping.emissions.lines import Activity, Line, Period, Total, rounded
+from mapping.emissions.breakdown import Breakdown
+from mapping.emissions.lines import Activity, Line, Period, Sum, Total, rounded
 from mapping.emissions.offers import Offer
 from mapping.emissions.own_check import Comparison, FindOwn, OwnCheck
 from mapping.emissions.settings import EmissionsSettings
 from mapping.findings import Finding
-from mapping.identifiers import distinct_urns
+from mapping.parts import Part
 from mapping.settings import MappingSettings
 
 ACTIVITY_TABLES = (fuel.TABLE, purchases.CDM_TABLE, purchases.PLAIN_TABLE)
@@ -24,14 +26,21 @@ ACTIVITY_TABLES = (fuel.TABLE, purchases.CDM_TABLE, purchases.PLAIN_TABLE)
 @dataclass(slots=True, kw_only=True)
 class Inventory:
     period: Period
-    lines: list[Line]
+    lines: Sequence[Line]
     """One for each row in the period, covered or not."""
     outside: int
     """How many rows lie wholly outside the period."""
     rows: list[Values]
     """Of PartyScopePurposeGreenhouseGasEquivalentEmissions."""
     comparisons: list[Comparison]
-    findings: list[Finding]
+    findings: Sequence[Finding]
+    breakdown: Breakdown = field(default_factory=lambda: Breakdown(EmissionsSettings()))
+    footprints: list[Offer] = field(default_factory=list)
+    """Those that were used."""
+
+    def __post_init__(self) -> None:
+        for line in () if self.breakdown.by_row else self.lines:
+            self.breakdown.add(line)
 
     @property
     def tables(self) -> dict[str, list[Values]]:
@@ -43,42 +52,52 @@ class Inventory:
     def totals(
         self, by: Callable[[Line], str], activity: Activity | None = None
     ) -> dict[str, Total]:
-        groups: dict[str, list[Line]] = {}
+        sums: defaultdict[str, Sum] = defaultdict(Sum)
         for line in self.lines:
             if activity in (None, line.activity):
-                groups.setdefault(by(line), []).append(line)
-        return {name: Total.of(lines) for name, lines in groups.items()}
+                sums[by(line)].add(line)
+        return {name: each.total for name, each in sums.items()}
 
     @property
     def uncovered(self) -> list[str]:
-        """The URNs of the products for which a footprint should be requested."""
-        return sorted(distinct_urns(line.wanted for line in self.lines if line.wanted))
+        """The ids of the products whose footprints would close a gap."""
+        return self.breakdown.wanted
 
     @property
     def quality(self) -> dict[str, Decimal]:
         """Percentages of the emissions by kind of data. A return weighs as a purchase does."""
-        weights = dict.fromkeys(("actual", "metered", "estimated"), Fraction(0))
-        for line in self.lines:
-            if line.emissions:
-                kind = (line.quality or "not stated").lower()
-                weights[kind] = weights.get(kind, 0) + abs(line.emissions)
-        whole = sum(weights.values())
-        return {kind: rounded(part / whole * 100, 1) for kind, part in weights.items() if whole}
+        return self.breakdown.quality
+
+    def _coverage(self) -> Iterator[dict[str, Any]]:
+        by_currency = self.breakdown.percent_of_spend
+        for name, it in sorted(self.breakdown.by("activity").items()):
+            rows = {"activity": name, "rows": it.rows, "covered": it.covered}
+            spend: dict[str, Any] = {
+                "percentOfSpend": next(iter(by_currency.values()))
+                if len(by_currency) == 1
+                else None,
+                "percentOfSpendByCurrency": {
+                    str(key): it for key, it in by_currency.items() if key
+                },
+                "primaryDataShare": self.breakdown.primary_data_share,
+            }
+            yield {**rows, "percent": it.percent_covered, **(spend if name == "purchase" else {})}
 
     def as_json(self) -> dict[str, list[Any]]:
         """The CDM table, and beside it the report's own tables."""
         return {
             TABLES[esg_rows.TABLE].entity: self.rows,
             "lines": [line_record(line) for line in self.lines],
-            "coverage": [
-                {
-                    "activity": name,
-                    "rows": it.rows,
-                    "covered": it.covered,
-                    "percent": it.percent_covered,
-                }
-                for name, it in self.totals(lambda line: line.activity).items()
+            "coverage": list(self._coverage()),
+            **{
+                name: [total_record(what, *pair) for pair in self.breakdown.by(what).items()]
+                for name, what in {"scopes": "scope", "facilities": "facility"}.items()
+            },
+            "methods": [
+                total_record("method", name, it) | {"percent": self.breakdown.methods.get(name)}
+                for name, it in self.breakdown.by("method").items()
             ],
+            "gaps": self.breakdown.gaps,
             "uncovered": [{"productId": urn} for urn in self.uncovered],
             "dataQuality": [{"kind": kind, "percent": it} for kind, it in self.quality.items()],
             "ownFootprints": [
@@ -93,7 +112,7 @@ class Inventory:
                 }
                 for each in self.comparisons
             ],
-            "findings": self.findings,
+            "findings": list(self.findings),
         }
 
 
@@ -116,7 +135,27 @@ def line_record(line: Line) -> dict[str, Any]:
         "supplier": line.supplier,
         "partner": line.partner,
         "footprintId": line.footprint_id,
+        "method": line.method,
+        "removalsKgCO2e": rounded(line.removals),
+        "factorId": line.factor_id,
+        "reason": line.reason,
+        "warnings": line.warnings,
+        "part": line.part,
+        "spend": line.spend,
+        "currency": line.currency,
+        "facility": line.facility,
+        "primaryDataShare": line.primary_share,
     }
+
+
+def total_record(what: str, name: str, total: Total) -> dict[str, Any]:
+    amounts = {
+        "kgCO2e": total.emissions,
+        "biogenicKgCO2e": total.biogenic,
+        "removalsKgCO2e": total.removals,
+    }
+    known = {key: rounded(amount) if total.covered else None for key, amount in amounts.items()}
+    return {what: name, "rows": total.rows, "covered": total.covered, **known}
 
 
 def _optional(amount: Fraction | None) -> Decimal | None:
@@ -131,24 +170,33 @@ def calculate(
     mapping: MappingSettings | None = None,
     settings: EmissionsSettings | None = None,
     find_own: FindOwn | None = None,
+    parts: Iterable[Part] = (),
+    findings: Iterable[Finding] = (),
 ) -> Inventory:
-    """`offers` are the suppliers' footprints, and are read only if there is a purchase."""
+    """`offers` are the suppliers' footprints, and are read only if there is a purchase.
+
+    `findings` are those of reading the inputs, which come first in the result.
+    """
     ledger = Ledger(tables, period, mapping or MappingSettings(), settings or EmissionsSettings())
+    ledger.findings.extend(findings)
     check = OwnCheck(ledger, find_own)
     fuel.count_fuel(ledger, check)
-    purchases.Purchases(ledger, offers).count()
+    bought = purchases.Purchases(ledger, offers, parts)
+    bought.count()
     for table in ACTIVITY_TABLES:
         if table in tables and not tables[table]:
             message = "the table has no rows. Check its export."
             ledger.findings.append(codes.EMPTY.at(table, "", message))
-    if not ledger.lines:
+    if not ledger.breakdown.by_row:
         message = f"No row lies from {period.start} to before {period.end}. Check the dates."
         ledger.findings.append(codes.EMPTY.at("", "", message))
     return Inventory(
         period=period,
-        lines=ledger.lines,
+        lines=ledger.lines.finished(),
         outside=ledger.outside,
         rows=esg_rows.esg_rows(ledger),
         comparisons=check.comparisons(),
-        findings=ledger.findings,
+        findings=ledger.findings.finished(),
+        breakdown=ledger.breakdown,
+        footprints=list(bought.used.values()),
     )

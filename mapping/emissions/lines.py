@@ -15,6 +15,7 @@ from mapping.errors import InputError
 
 PLACES = 8
 Activity = Literal["fuel", "purchase"]
+Method = Literal["supplier", "average", "spend", "fuel"]
 
 
 def rounded(amount: Fraction, places: int = PLACES) -> Decimal:
@@ -67,11 +68,29 @@ class Line:
     partner: str | None = None
     footprint_id: str | None = None
     wanted: str | None = None
-    """For a gap that a supplier's footprint would close, the product's URN."""
+    """For a gap that a supplier's footprint would close, the product's id."""
+    method: Method | None = None
+    reason: str | None = None
+    """Why its footprint or factor was chosen."""
+    factor_id: str | None = None
+    removals: Fraction = Fraction(0)
+    """kgCO2e, 0 or less. They stand beside the emissions, and are not taken off them."""
+    primary_share: Decimal | None = None
+    warnings: tuple[str, ...] = ()
+    """Those that `validate` gives for its footprint."""
+    part: str | None = None
+    spend: Decimal | None = None
+    currency: str | None = None
+    facility: str | None = None
+    is_scope_2: bool = False
 
     @property
     def scope(self) -> int:
-        return 1 if self.category is None else 3
+        return 3 if self.category else 2 if self.is_scope_2 else 1
+
+    @property
+    def heading(self) -> str:
+        return f"Scope 3, category {self.category}" if self.category else f"Scope {self.scope}"
 
     def count(self, factor: Fraction, biogenic_share: Fraction = Fraction(0)) -> None:
         if self.quantity is not None:
@@ -87,20 +106,51 @@ class Total:
     emissions: Fraction
     """kgCO2e of the covered rows, biogenic included."""
     biogenic: Fraction
+    removals: Fraction = Fraction(0)
 
     @classmethod
     def of(cls, lines: Iterable[Line]) -> "Total":
-        lines = list(lines)
-        amounts = [line.emissions for line in lines if line.emissions is not None]
-        biogenic = sum((line.biogenic for line in lines if line.biogenic), Fraction(0))
-        return cls(len(lines), len(amounts), sum(amounts, Fraction(0)), biogenic)
+        total = Sum()
+        for line in lines:
+            total.add(line)
+        return total.total
 
     @property
     def fossil(self) -> Fraction:
-        """All that the GHG Protocol reports inside the scopes."""
+        """All that the GHG Protocol reports inside the scopes, which is more than fossil fuels."""
         return self.emissions - self.biogenic
 
     @property
     def percent_covered(self) -> Decimal:
         """Rounded down, so that one gap among many rows never reads as 100."""
         return rounded(Fraction(self.covered * 1000 // (self.rows or 1), 10))
+
+
+class Sum:
+    """Fractions with one denominator are added as integers, which is many times as quick."""
+
+    __slots__ = ("_amounts", "covered", "rows")
+
+    def __init__(self) -> None:
+        self.rows = self.covered = 0
+        self._amounts: tuple[dict[int, int], ...] = ({}, {}, {})
+
+    def add(self, line: Line) -> None:
+        self.rows += 1
+        if line.emissions is None:
+            return
+        self.covered += 1
+        for sums, amount in zip(
+            self._amounts, (line.emissions, line.biogenic, line.removals), strict=True
+        ):
+            above, below = amount.as_integer_ratio()
+            if above:
+                sums[below] = sums.get(below, 0) + above
+
+    @property
+    def total(self) -> Total:
+        emissions, biogenic, removals = (
+            sum((Fraction(above, below) for below, above in sums.items()), Fraction(0))
+            for sums in self._amounts
+        )
+        return Total(self.rows, self.covered, emissions, biogenic, removals)

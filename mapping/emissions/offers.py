@@ -1,22 +1,34 @@
-"""Suppliers' footprints, and the choice of one for a purchase."""
+"""Suppliers' footprints, and finding those for a product."""
 
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, time
+from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 from mapping.cdm.codes import CONFLICT
 from mapping.cdm.extras import received_key
 from mapping.cdm.related import name_folded
 from mapping.cdm.write_related import unique_name
 from mapping.files.codes import TIME_DROPPED
-from mapping.findings import Finding
+from mapping.findings import Finding, Severity
 from mapping.footprint import Footprint
+from mapping.identifiers import code_key
+from mapping.methodology.checks import check_methodology
+from mapping.parts import Part, SuppliersRange
 from mapping.succession import Link, last_of_chains, succession
 
 _GTIN = re.compile(r"urn:gtin:([0-9]{8,14})")
+_OF_THE_EXCHANGE = ("pact-would-need", "other-company")
 _DOUBTS = (CONFLICT.name, TIME_DROPPED.name)
+
+
+@lru_cache(maxsize=4096)
+def company_key(name: str) -> str:
+    """A ledger and a footprint seldom agree on points and spaces."""
+    return "".join(filter(str.isalnum, name_folded(name))) or name
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -41,6 +53,17 @@ class Offer:
     """kgCO2e excluding biogenic uptake."""
     doubts: tuple[Finding, ...] = field(default=(), compare=False)
     """From reading its file: what may bear on its figure or its validity."""
+    warnings: tuple[Finding, ...] = field(default=(), compare=False)
+    """What `validate` says of it."""
+    period: tuple[date, date] | None = None
+    days: tuple[date, date] | None = None
+    """The first and the last day of its reference period and of its validity, by its own clock."""
+    removals: Fraction = Fraction(0)
+    """Land and technological ones, for one unit. `per_unit` is net of them."""
+    mass: Fraction | None = None
+    """Kilograms in one unit."""
+    primary_share: Decimal | None = None
+    of_former_partner: bool = False
 
     @classmethod
     def of(
@@ -52,6 +75,12 @@ class Offer:
         findings: Iterable[Finding] = (),
         superseded_by: str | None = None,
     ) -> "Offer":
+        findings, basis = list(findings), Fraction(footprint.basis)
+        source = next(
+            (it.source for it in findings), f"{partner or footprint.company_name} {footprint.id}"
+        )
+        told = dict.fromkeys((*findings, *check_methodology(footprint, source)))
+        removals = (footprint.land_management_removals, footprint.technological_removals)
         return cls(
             id=footprint.id,
             partner=partner,
@@ -68,6 +97,16 @@ class Offer:
             unit=footprint.declared_unit,
             per_unit=Fraction(footprint.pcf_excluding_biogenic) / Fraction(footprint.basis),
             doubts=tuple(finding for finding in findings if finding.code in _DOUBTS),
+            warnings=tuple(
+                it
+                for it in told
+                if it.severity is Severity.WARNING and it.code not in _OF_THE_EXCHANGE
+            ),
+            period=footprint.reference_days,
+            days=footprint.valid_days,
+            removals=sum(map(Fraction, filter(None, removals)), Fraction(0)) / basis,
+            mass=Fraction(footprint.product_mass) / basis if footprint.product_mass else None,
+            primary_share=footprint.primary_data_share,
         )
 
     def __str__(self) -> str:
@@ -78,11 +117,17 @@ class Offer:
 
     def is_valid_on(self, day: date) -> bool:
         """At some time of that day."""
+        if self.days:
+            return self.days[0] <= day <= self.days[1]
         start, end = self.validity
         return start.date() <= day and datetime.combine(day, time(), UTC) < end
 
+    def holds(self, day: date) -> bool:
+        """Whether the day is in its reference period."""
+        return self.period is not None and self.period[0] <= day <= self.period[1]
+
     def is_from(self, supplier: str) -> bool:
-        return name_folded(supplier) in (name_folded(self.company), name_folded(self.partner or ""))
+        return company_key(supplier) in (company_key(self.company), company_key(self.partner or ""))
 
     def speaks_for(self, other: "Offer") -> bool:
         """Whether both are one supplier's, so that this one can deprecate or replace the other."""
@@ -98,21 +143,33 @@ class Offers:
         self._by_product: dict[str, list[Offer]] = {}
         self._by_product_name: dict[str, list[Offer]] = {}
         self._by_reference: dict[str, list[Offer]] = {}
-        self._replaced: dict[tuple[str | None, str], list[Offer]] = {}
-        """By partner and id: all that a footprint replaces, directly or not."""
+        self._by_code: dict[str, list[Offer]] = {}
+        self._by_supplier: dict[str, list[Offer]] = {}
+        self._ranges: dict[str, SuppliersRange[Offer]] = {}
         offers = _distinct(offers)
         successors = _successors(offers)
         for earlier, later in successors.items():
             offers[earlier] = replace(offers[earlier], active=False, superseded_by=offers[later].id)
-        for earlier, last in last_of_chains(successors).items():
-            latest = offers[last]
-            self._replaced.setdefault((latest.partner, latest.id), []).append(offers[earlier])
+        links = {
+            earlier: _link(offers[earlier], offers[later]) for earlier, later in successors.items()
+        }
+        self.outlived = {id(offers[place]) for place, link in links.items() if link == "later"}
+        """By `id`: those that were deprecated only for a later period's successor."""
+        self.restates: dict[int, list[Offer]] = {}
+        """By `id`: all whose days a footprint has taken over, directly or not."""
+        restated = {place: successors[place] for place, link in links.items() if link == "overlaps"}
+        for earlier, last in last_of_chains(restated).items():
+            self.restates.setdefault(id(offers[last]), []).append(offers[earlier])
         for offer in offers:
             key = received_key(offer.partner, offer.id) if offer.partner else offer.id
             for reference in {offer.id, key, name_folded(unique_name(offer.product, key))}:
                 self._by_reference.setdefault(reference, []).append(offer)
             for product_id in comparable(offer.product_ids):
                 self._by_product.setdefault(product_id, []).append(offer)
+            for code in set(map(code_key, offer.product_ids)):
+                self._by_code.setdefault(code, []).append(offer)
+            for name in {company_key(name) for name in (offer.company, offer.partner) if name}:
+                self._by_supplier.setdefault(name, []).append(offer)
             self._by_product_name.setdefault(name_folded(offer.product), []).append(offer)
 
     def named(self, reference: object) -> list[Offer]:
@@ -126,21 +183,24 @@ class Offers:
     def for_product_name(self, name: str) -> list[Offer]:
         return self._by_product_name.get(name_folded(name), [])
 
-    def serving(self, offers: list[Offer], day: date) -> list[Offer]:
-        """Those that serve on that day, or else the successors of those that would have."""
-        direct = [offer for offer in offers if offer.serves_on(day)]
-        return direct or [offer for offer in offers if self.stood_in_for(offer, day)]
+    def for_code(self, code: str, supplier: str | None) -> list[Offer]:
+        """Two suppliers may use one number, so a bare code finds only the named supplier's."""
+        found = self._by_code.get(code_key(code), [])
+        return [offer for offer in found if not supplier or offer.is_from(supplier)]
 
-    def stood_in_for(self, offer: Offer, day: date) -> Offer | None:
-        """A restated figure is often valid only from its day of issue, yet replaces the old."""
-        if not offer.active or offer.validity[0].date() <= day:
-            return None
-        replaced = self._replaced.get((offer.partner, offer.id), ())
-        return next((earlier for earlier in replaced if earlier.is_valid_on(day)), None)
+    def for_part(self, part: Part) -> list[Offer]:
+        key = company_key(part.supplier)
+        if key not in self._ranges:
+            self._ranges[key] = SuppliersRange(self._by_supplier.get(key, ()))
+        return self._ranges[key].of(part)
 
-    def best(self, offers: list[Offer]) -> list[Offer]:
-        """One that its partner still lists comes before one that it does not."""
-        return [offer for offer in offers if offer.listed] or offers
+
+def _link(earlier: Offer, later: Offer) -> str:
+    if not (earlier.period and later.period):
+        return "overlaps"
+    if later.period[0] > earlier.period[1]:
+        return "later"
+    return "overlaps" if later.period[1] >= earlier.period[0] else "earlier"
 
 
 def _distinct(offers: Iterable[Offer]) -> list[Offer]:

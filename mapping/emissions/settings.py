@@ -9,8 +9,10 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 Id = Annotated[int, Field(ge=0, lt=2**31)]
 PartyId = Annotated[int, Field(ge=0, lt=2**63)]
 Purpose = Literal[
-    "scope1", "category1", "category8", "category10", "category11", "category13", "category14"
-]
+    "scope1", "scope2", "category1", "category2", "category3", "category4", "category5",
+    "category6", "category7", "category8", "category9", "category10", "category11", "category12",
+    "category13", "category14", "category15",
+]  # fmt: skip
 
 
 class Target(BaseModel):
@@ -37,7 +39,24 @@ class EmissionsSettings(BaseModel):
     )
     scope_ids: tuple[Id, Id, Id] = Field((1, 2, 3), description="The ids of Scopes 1, 2 and 3.")
     unit_id: Id | None = Field(
-        None, description="The id of kgCO2e. By default, that of the input's UnitOfMeasure row."
+        None,
+        description="The id of the unit that totals are written in. By default, that of the "
+        "input's UnitOfMeasure row for kgCO2e.",
+    )
+    unit: Literal["kgCO2e", "tCO2e"] | None = Field(
+        None, description="What `unit_id` stands for, if the input has no row to say so."
+    )
+    algorithm_id: Id | None = Field(None, description="The rows' `CalculationAlgorithmId`.")
+    prefer: Literal["valid", "same-period"] = Field(
+        "valid",
+        description="Which footprint a purchase takes, if one is valid on its day and "
+        "another's reference period holds it.",
+    )
+    library: str | None = Field(
+        None, description="The name or id of the factor library to use, where several fit a fuel."
+    )
+    ipcc_report: Literal["AR4", "AR5", "AR6"] | None = Field(
+        None, description="Whose global warming potentials to use, where the input has several."
     )
     targets: tuple[Target, ...] = Field(
         (),

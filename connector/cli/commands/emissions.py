@@ -16,7 +16,7 @@ from connector.cli.inputs import (
 )
 from connector.cli.options import Json
 from connector.errors import UsageError
-from mapping.findings import errors
+from mapping.findings import Severity
 
 app = typer.Typer()
 
@@ -52,7 +52,9 @@ def emissions(
     ] = None,
     details: Annotated[
         Path | None,
-        typer.Option(metavar="FILE.csv", help="Write each row with its factor or footprint."),
+        typer.Option(
+            metavar="FILE", help="Write each row with its factor or footprint: .xlsx or .csv."
+        ),
     ] = None,
     uncovered: Annotated[
         Path | None,
@@ -63,6 +65,10 @@ def emissions(
     footprints: Annotated[
         list[Path] | None,
         typer.Option(metavar="PATH", help="Suppliers' footprints that came as files. Repeatable."),
+    ] = None,
+    factors: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Your own factors, for purchases with no footprint."),
     ] = None,
     encoding: Encoding = None,
     decimal_mark: DecimalMark = None,
@@ -84,19 +90,20 @@ def emissions(
     period = Period(start, end)
     check_destination("cdm", output)
     _check_outputs(
-        [path for path in (output, details, uncovered) if path], [*inputs, *(footprints or ())]
+        [path for path in (output, details, uncovered) if path],
+        [*inputs, *(footprints or ()), *filter(None, [factors])],
     )
-    if details and details.suffix.lower() != ".csv":
+    if details and details.suffix.lower() not in (".csv", ".xlsx"):
         raise UsageError(
-            f"{details}: the details are written as CSV, so the name must end in .csv."
+            f"{details}: the details are a workbook or CSV, so the name must end in .xlsx or .csv."
         )
     mapping = reading_settings(context.obj, encoding, decimal_mark, date_order)
     opened = Home.open(context.obj) if (context.obj / FILE_NAME).exists() else nullcontext()
     with opened as home, terminal.working("Calculating"):
         inventory = calculate_emissions(
-            home, inputs, period, footprints=footprints or (), mapping=mapping
+            home, inputs, period, footprints=footprints or (), mapping=mapping, factors=factors
         )
-    failed = bool(errors(inventory.findings))
+    failed = any(finding.severity is Severity.ERROR for finding in inventory.findings)
     # An empty table would take the place of the last good one.
     if output and (inventory.rows or not failed):
         write_tables(inventory.tables, output)
@@ -114,16 +121,17 @@ def emissions(
         first = "" if uncovered else "add --uncovered FILE, then "
         terminal.say(
             f"Products to request: {len(inventory.uncovered):,}. To ask for them, {first}run: "
-            f"pact-connector request NAME --products-file {uncovered or 'FILE'}"
+            f"pact-connector request NAME --products-file {uncovered or 'FILE'} (with a parts "
+            "list, `parts request` asks every supplier)"
         )
     if failed:
         raise typer.Exit(1)
 
 
 def _check_outputs(outputs: list[Path], inputs: list[Path]) -> None:
-    for path in outputs:
-        from mapping.files.cdm_folder.guard import refuse_to_overwrite
+    from mapping.files.cdm_folder.guard import refuse_to_overwrite
 
+    for path in outputs:
         refuse_to_overwrite(path, inputs)
     if len({path.resolve() for path in outputs}) < len(outputs):
         raise UsageError("--output, --details and --uncovered must each name a file of its own.")

@@ -95,7 +95,7 @@ def test_product_ids_gather_identifiers_gtins_and_the_alternate_id():
     )
 
 
-def test_a_bare_code_without_a_domain_is_reported_and_the_key_is_used():
+def test_a_bare_code_without_a_domain_becomes_a_vendors_code():
     record = product({"productalternateid": "R1"})
     assert record.footprint.product_ids == (f"urn:uuid:{uuid(2)}",)
     assert found(record) == [("cdm-left-out", "sustainabilityproductitem")]
