@@ -4,6 +4,7 @@ import csv
 import shutil
 import time
 from collections.abc import Callable
+from datetime import date
 from decimal import Decimal
 from pathlib import Path
 from typing import TypeVar
@@ -13,11 +14,17 @@ from connector.demo.pair import Pair
 from connector.errors import ConnectorError
 from connector.fixtures import FIXTURES
 from connector.store.requests import Request
-from connector.sync import ask, import_files
+from connector.sync import Report, ask, import_files
+from connector.sync.parts.listing import import_parts
+from connector.sync.parts.requesting import Asked, request_parts
+from connector.sync.received.files import receive
+from mapping.cdm.rows import Cell
+from mapping.files.excel.template import write_template
 from mapping.pact.criteria import Criteria
 
 T = TypeVar("T")
 PURCHASES = FIXTURES / "emissions" / "purchases.csv"
+_PART, _SAWMILL = "4711", "Birchfield Sawmill"
 _PATIENCE = 60
 _SAVING = Decimal("0.12")
 
@@ -74,3 +81,30 @@ def _wait_for(look: Callable[[], T | None], what: str) -> T:
             raise ConnectorError(f"{what} did not reach the buyer within {_PATIENCE} seconds.")
         time.sleep(0.05)
     return found
+
+
+def ask_by_email(pair: Pair) -> tuple[Asked, Report]:
+    """Lists a part of a supplier with no host, asks for it, and fills in the form as it would."""
+    listed = pair.folder / "parts.csv"
+    listed.write_text(
+        f"Part number,Supplier,Description,Unit\n{_PART},{_SAWMILL},Pallet,piece\n", "utf-8"
+    )
+    import_parts(pair.buyer, [listed])
+    (asked,) = request_parts(pair.buyer, [], pair.folder / "requests")
+    returned = pair.folder / "returned form.xlsx"
+    answer: dict[str, Cell | None] = {
+        "Product or item": "Pallet",
+        "Customer's part number": _PART,
+        "Unit": "piece",
+        "PCF excluding biogenic (kgCO2e)": Decimal("4.2"),
+        "Reference period start": date(2025, 1, 1),
+        "Reference period end": date(2026, 1, 1),
+    }
+    write_template(returned, [answer])
+    return asked, receive(pair.buyer, _SAWMILL, [returned])
+
+
+def all_purchases(pair: Pair) -> list[Path]:
+    pallets = pair.folder / "pallets.csv"
+    pallets.write_text(f"Part number,Quantity,Unit,Date\n{_PART},100,piece,2026-03-02\n", "utf-8")
+    return [PURCHASES, pallets]

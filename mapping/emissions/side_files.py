@@ -103,7 +103,7 @@ def _sheets(
         [it.severity.value, it.source, it.field, it.message, it.code] for it in inventory.findings
     )
     yield "Findings", ["Severity", "source", "Column", "Message", "Code"], findings
-    about = [
+    about: list[list[Any]] = [
         ["From", period.start],
         ["To before", period.end],
         ["Rows outside the period", inventory.outside],

@@ -52,6 +52,8 @@ def demo(
         if not files:
             _push(pair, inputs[0])
         _request(pair)
+        if not files:
+            _by_email(pair)
         _files(pair)
         if not files:
             _emissions(pair)
@@ -130,6 +132,15 @@ def _request(pair: "Pair") -> None:
     terminal.out(f"{request.wanted}: {request.state}. {answer}")
 
 
+def _by_email(pair: "Pair") -> None:
+    from connector.demo.steps import ask_by_email
+
+    _step("A second supplier has no host, so it gets a form by e-mail, and sends it back")
+    asked, received = ask_by_email(pair)
+    terminal.out(f"The e-mail to {asked.supplier}, with its form: {asked.email}")
+    reports.show_counts([received], "From")
+
+
 def _files(pair: "Pair") -> None:
     from connector.sync import sync
 
@@ -143,14 +154,14 @@ def _files(pair: "Pair") -> None:
 
 
 def _emissions(pair: "Pair") -> None:
-    from connector.demo.steps import PURCHASES
+    from connector.demo.steps import all_purchases
     from connector.sync.emissions import calculate_emissions
     from mapping.emissions import Period
     from mapping.emissions.lines import rounded
 
     _step("The buyer multiplies its purchases of 2026 by those footprints")
     year = Period(date(2026, 1, 1), date(2027, 1, 1))
-    inventory = calculate_emissions(pair.buyer, [PURCHASES], year)
+    inventory = calculate_emissions(pair.buyer, all_purchases(pair), year)
     terminal.show_findings(inventory.findings, errors_only=True)
     total = inventory.total(3)
     terminal.out(

@@ -133,7 +133,7 @@ def _lookups_by_name(
     for lookup, title in _NAMED.items() if table is FOOTPRINTS else ():
         targets = [it for it in pending if it.table.name in table.by_name[lookup].targets]
         names = {row.get(it.table.key.name): row.get("name") for it in targets for row in it.rows}
-        if names:
+        if names and table.by_name[lookup] in pending.tables[table.name].columns:
             named[lookup] = title, names
     return named
 

@@ -21,10 +21,10 @@ def test_the_demo_runs_from_cdm_tables_to_a_scope_3_total(tmp_path, monkeypatch)
     assert "1.84 -> 1.72 kgCO2e per kilogram (-6.5%)" in outcome.out
     assert "fulfilled" in outcome.out
     # 12,000 x 1.72 + 8,000 x 0.62 + 600 x 3.9 + 35 x 100
-    # + 2,400 x 4.75 + 15,000 x 0.082 + 150 x 17.6
-    assert outcome.out.splitlines()[-1].startswith("Scope 3, category 1: 46,710 kgCO2e")
+    # + 2,400 x 4.75 + 15,000 x 0.082 + 150 x 17.6 + 100 x 4.2
+    assert outcome.out.splitlines()[-1].startswith("Scope 3, category 1: 47,130 kgCO2e")
     (workbook,) = tmp_path.glob("pact-demo-*/received.xlsx")
-    assert run("validate", workbook, "--json").json["footprints"] == 13
+    assert run("validate", workbook, "--json").json["footprints"] == 14
     assert not (tmp_path / "real.db").exists()
 
 

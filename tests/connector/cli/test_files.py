@@ -6,6 +6,7 @@ import pytest
 
 from mapping import MappingSettings, Outgoing, write_footprints
 from mapping.cdm.extras import received_key, received_mark
+from mapping.files.excel.template_columns import FOR_PACT
 from mapping.pact import read_pact
 from tests.command_line import run
 from tests.samples import V2_ID, v2_document, v3_document
@@ -120,14 +121,14 @@ def test_validate_warns_of_a_form_that_no_pact_version_can_express(tmp_path):
     run("template", "-o", "form.xlsx")
     book = openpyxl.load_workbook(tmp_path / "form.xlsx")
     example = dict(zip(*book["Example (not read)"].values, strict=True))
-    only_in_v3 = {"Name *": "B", "Unit *": "piece"}
-    for change in ({}, only_in_v3, {"Name *": "C", "Fossil GHG emissions (kgCO2e) *": None}):
+    only_in_v3 = {"Name": "B", "Unit *": "piece"}
+    for change in ({}, only_in_v3, {"Name": "C", "Fossil GHG emissions (kgCO2e)": None}):
         book.active.append(list((example | change).values()))
     book.save(tmp_path / "form.xlsx")
     outcome = run("validate", "form.xlsx", "--json")
     unfit = [f for f in outcome.json["findings"] if f["code"] == "unfit-for-pact"]
     assert [(f["source"], f["field"]) for f in unfit] == [
-        ("form.xlsx row 4", "Fossil GHG emissions (kgCO2e) *")
+        ("form.xlsx row 4", "Fossil GHG emissions (kgCO2e)")
     ]
     assert outcome.code == 1
 
@@ -139,7 +140,8 @@ def test_the_template_filled_in_converts_with_no_settings(tmp_path, to, figure, 
     book = openpyxl.load_workbook(tmp_path / "form.xlsx")
     example = dict(zip(*book["Example (not read)"].values, strict=True))
     if required_only:
-        example = {h: cell if h.endswith("*") else None for h, cell in example.items()}
+        wanted = {"Quantity represented", *(column.header for column in FOR_PACT[:-1])}
+        example = {h: it if h.endswith("*") or h in wanted else None for h, it in example.items()}
         example["Unit *"] = "kilogram"
     book.active.append(list(example.values()))
     book.save(tmp_path / "form.xlsx")

@@ -97,8 +97,8 @@ def test_product_ids_gather_identifiers_gtins_and_the_alternate_id():
 
 def test_a_bare_code_without_a_domain_becomes_a_vendors_code():
     record = product({"productalternateid": "R1"})
-    assert record.footprint.product_ids == (f"urn:uuid:{uuid(2)}",)
-    assert found(record) == [("cdm-left-out", "sustainabilityproductitem")]
+    assert record.footprint.product_ids == ("urn:pact:product:customcode:vendor-assigned:R1",)
+    assert found(record) == [("code-as-urn", "sustainabilityproductitem")]
 
 
 def test_a_name_that_fits_two_products_is_an_error():

@@ -7,7 +7,17 @@ from mapping.cdm.columns import Type
 from mapping.cdm.schema import TABLES
 from mapping.footprint import FIELDS
 
-NOT_IN_THE_REFERENCE = {"PurchasedGoodAndService", "Purchases", "ESG.UnitOfMeasure"}
+NOT_IN_THE_REFERENCE = {
+    "Parts",
+    "Factors",
+    "EmissionFactor",
+    "EmissionLookup",
+    "CalculationLibrary",
+    "GreenhouseGas",
+    "PurchasedGoodAndService",
+    "Purchases",
+    "ESG.UnitOfMeasure",
+}
 FORMATS = {
     Type.KEY: {"guid"},
     Type.LOOKUP: {"guid"},

@@ -121,7 +121,8 @@ def test_the_templates_carbon_is_carbon_whatever_the_setting_says(tmp_path, unit
     book.worksheets[0].append([cell.value for cell in book.worksheets[1][2]])
     book.save(tmp_path / "a.xlsx")
     (record,) = read_inputs([tmp_path / "a.xlsx"], MappingSettings(carbon_content_unit=unit))
-    assert (record.footprint.fossil_carbon_content, record.findings) == (Decimal("0.25"), [])
+    assert record.footprint.fossil_carbon_content == Decimal("0.25")
+    assert {finding.code for finding in record.findings} == {"code-as-urn"}
 
 
 FULL = (
