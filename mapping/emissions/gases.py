@@ -16,8 +16,8 @@ from mapping.emissions.lines import rounded
 from mapping.findings import Finding, errors
 
 FACTORS, LOOKUPS, GASES = "EmissionFactor", "EmissionLookup", "GreenhouseGas"
-LIBRARIES = "CalculationLibrary"
-_LIBRARY, _BIOGENIC = "calculationlibraryid", "biogenicco2factor"
+LIBRARIES = "FactorLibrary"
+_LIBRARY, _BIOGENIC = "calculationlibraryId", "biogenicco2factor"
 _WITH_A_GWP = ("ch4", "n2o", "hfcs", "pfcs", "sf6", "nf3")
 _IN_CO2E = ("co2", "otherghgs")
 _CONDITIONS = ("referencedata2id", "referencedata3id", "referencedata4id")

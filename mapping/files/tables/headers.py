@@ -74,7 +74,7 @@ class Vocabulary:
                 self._own_loosely[simplified(header)] = None
         self._known: dict[str, bool] = {}
         for header, name in settings.columns.items():
-            if name and not role_of(name) and not self.knows(header):
+            if name and not any(self.is_set(table, header) for table in TABLES.values()):
                 near = self.nearest(FOOTPRINTS, name)
                 raise InputError(
                     f'[mapping.columns] "{header}": "{name}" is not a column.'

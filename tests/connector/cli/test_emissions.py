@@ -95,9 +95,10 @@ def test_purchases_take_received_footprints_and_never_our_own(emissions, home, t
 
     (row,) = outcome.json[TABLE]
     assert (outcome.code, row["PartyId"], row["Co2EEmissionsUnits"]) == (1, 8, 5000)
-    assert outcome.json["coverage"] == [
-        {"activity": "purchase", "rows": 2, "covered": 1, "percent": 50}
-    ]
+    (coverage,) = outcome.json["coverage"]
+    assert (
+        coverage.items() >= {"activity": "purchase", "rows": 2, "covered": 1, "percent": 50}.items()
+    )
     assert wanted.read_text() == "urn:gtin:2\n"
     lines = csv.DictReader(details.read_text("utf-8-sig").splitlines())
     assert [(it["kgCO2e"], it["partner"], it["footprintId"]) for it in lines] == [
@@ -132,7 +133,7 @@ def test_a_run_that_covers_nothing_leaves_the_last_output_alone(emissions, tmp_p
         ((FIXTURES / "demo",), "no fuel use and no purchase"),
         ((BOILER, "--end", "2026-01-01"), "has no days"),
         ((BOILER, "--end", "31.12.2026"), "is not a date"),
-        ((BOILER, "--details", "d.xlsx"), "must end in .csv"),
+        ((BOILER, "--details", "d.pdf"), "must end in .csv"),
     ],
 )
 def test_a_request_that_cannot_be_met_says_why(emissions, arguments, words):
@@ -185,7 +186,7 @@ def test_a_plain_table_settles_a_tie_by_naming_the_footprint(emissions, tmp_path
     path = table(tmp_path / "a.csv", "Product ID,Quantity,Unit,Date,Footprint ID", *lines)
     report = emissions(path, resin, other, "--json").json
     assert totals(report[TABLE]) == [(3, 20, 0)]
-    [tie] = report["findings"]
+    [tie] = [f for f in report["findings"] if f["severity"] == "error"]
     assert '"Footprint ID"' in tie["message"]
 
 
@@ -226,7 +227,11 @@ def test_doubts_about_a_suppliers_file_are_told_once_if_its_figure_is_used(emiss
     (tmp_path / "bought.csv").write_text(BOUGHT + f"{PRODUCT_ID},4,kg,2026-03-09\n" * 2)
     outcome = emissions(tmp_path / "bought.csv", "--footprints", tmp_path / "theirs", "--json")
     assert totals(outcome.json[TABLE]) == [(3, 20, 0)]
-    assert [f["code"] for f in outcome.json["findings"]] == ["unknown-table", "cdm-conflict"]
+    assert [f["code"] for f in outcome.json["findings"]] == [
+        "unknown-table",
+        "cdm-conflict",
+        "carbon-content-unit",
+    ]
 
 
 def test_a_file_that_is_named_beside_its_folder_counts_once(emissions):

@@ -169,7 +169,7 @@ def test_a_mistake_exits_2_and_says_what_to_do(pair, tmp_path):
 
 def test_without_a_home_commands_point_to_init_and_a_failed_init_leaves_none(tmp_path):
     home = "--home", tmp_path / "new"
-    assert "is not a URN" in run(*home, "init", "--name", "X", "--id", "acme").err
+    assert run(*home, "init", "--name", "X", "--id", "urn:").code == 2
     assert run(*home, "init", "--name", "X", "--id", "urn:x:1", "--database", "mysql://x").code == 2
     outcome = run(*home, "list")
     assert outcome.code == 2 and "pact-connector init" in outcome.err

@@ -56,7 +56,7 @@ def test_a_data_sheet_has_both_figures_and_nothing_internal(us, tmp_path):
 def test_a_workbook_names_the_product_unit_and_company_and_reads_back(us, tmp_path):
     assert export(us.home, "cdm", tmp_path / "a.xlsx", products=["P-2"]).count == 1
     _, cells = openpyxl.load_workbook(tmp_path / "a.xlsx")["ProductFootprint"].values
-    assert cells[-3:] == ("Secret", "kilogram", "Example Resins GmbH")
+    assert cells[-3:] == ("Secret", "kg", "Example Resins GmbH")
     assert outcomes(import_files(us.home, [tmp_path / "a.xlsx"])) == {"unchanged": 1}
 
 

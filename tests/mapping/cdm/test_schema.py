@@ -10,9 +10,8 @@ from mapping.footprint import FIELDS
 NOT_IN_THE_REFERENCE = {
     "Parts",
     "Factors",
-    "EmissionFactor",
     "EmissionLookup",
-    "CalculationLibrary",
+    "FactorLibrary",
     "GreenhouseGas",
     "PurchasedGoodAndService",
     "Purchases",

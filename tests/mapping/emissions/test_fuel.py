@@ -152,11 +152,12 @@ def test_an_unusable_factor_gives_no_row_rather_than_a_zero(unit, fuel):
     assert (inventory.rows, found(inventory)) == ([], [("emissions-no-factor", "fueltypeid")])
 
 
-@pytest.mark.parametrize("old", [700610000, 5])
-def test_a_row_with_only_the_deprecated_category_is_scope_1_with_a_warning(old):
-    inventory = count(burnt(leasedassetcategory=old))
-    assert (inventory.total(1).emissions, inventory.total(3).rows) == (250, 0)
-    assert found(inventory) == [("emissions-assumed", "leasedassetcategory")]
+def test_the_deprecated_category_stands_in_for_an_empty_one():
+    inventory = count(burnt(leasedassetcategory=700610000))
+    assert (inventory.total(1).rows, inventory.total(3).emissions) == (0, 250)
+    assert found(count(burnt(leasedassetcategory=5))) == [
+        ("emissions-bad-row", "leasedassetcategory")
+    ]
 
 
 def test_an_empty_table_beside_a_full_one_is_a_warning():

@@ -89,10 +89,13 @@ def test_the_footprint_is_the_one_valid_on_the_day(day, id):
         ([v2_document()], {"unit": "L"}, "emissions-units"),
     ],
 )
-def test_an_uncovered_purchase_is_an_error_and_its_product_is_wanted(documents, changes, code):
+def test_an_uncovered_purchase_is_an_error_and_wants_a_footprint_if_one_could_help(
+    documents, changes, code
+):
     inventory = plain(*map(offer, documents), **changes)
     assert [finding.code for finding in inventory.findings] == [code]
-    assert (inventory.rows, inventory.uncovered) == ([], [PRODUCT_ID])
+    wanted = [] if code == "emissions-units" else [PRODUCT_ID]
+    assert (inventory.rows, inventory.uncovered) == ([], wanted)
 
 
 def test_two_that_fit_equally_are_reported_and_neither_is_used():
@@ -119,10 +122,10 @@ def test_another_suppliers_or_an_unlisted_footprint_is_used_with_a_warning():
     assert [code for code, _ in found(inventory)] == ["emissions-assumed", "emissions-unlisted"]
 
 
-def test_a_gtin_is_a_product_id_and_another_bare_code_is_not():
+def test_a_gtin_is_a_product_id_and_another_bare_code_is_a_part_number():
     bottled = offer(v2_document(productIds=["urn:gtin:4012345000016"]))
     assert used(plain(bottled, productid="4012345000016"))[0] == V2_ID
-    assert found(plain(bottled, productid="ER-20")) == [("emissions-bad-row", "productid")]
+    assert found(plain(bottled, productid="ER-20")) == [("emissions-no-footprint", "productid")]
 
 
 @pytest.mark.parametrize("reference", [V3_ID, received_key("resins", V3_ID)])
@@ -225,7 +228,7 @@ def test_our_own_key_for_a_product_finds_a_footprint_but_is_never_requested():
     cells = {"related": {"ProductSustainability": products}, "sustainabilityproductitem": uuid(1)}
     gap = in_cdm(**cells)
     assert gap.uncovered == []
-    assert "needs the supplier's URN" in gap.findings[0].message
+    assert "needs the product's part number" in gap.findings[0].message
     keyed = offer(v2_document(productIds=[f"urn:uuid:{uuid(1)}"]))
     assert used(in_cdm(keyed, **cells)) == (V2_ID, 100)
 

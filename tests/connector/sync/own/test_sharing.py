@@ -80,7 +80,7 @@ def test_a_new_partner_under_a_removed_name_inherits_no_access(us):
     ("what", "message"),
     [
         ({}, "Say what"),
-        ({"products": ["P-1"]}, "not a URN"),
+        ({"products": ["urn:x"]}, "not a URN"),
         ({"footprints": [numbered(9)]}, "own"),
     ],
 )
