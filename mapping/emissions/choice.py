@@ -33,7 +33,9 @@ class Chooser:
         chosen = next(filter(None, order), None)
         if not chosen:
             return None
+        test = Offer.is_valid_on if chosen is valid else Offer.holds
         best = _best(chosen)
+        best = [it for it in best if test(it, day)] or best
         offer = best[0]
         if chosen is outlived:
             reason = (
@@ -41,7 +43,6 @@ class Chooser:
                 f"serves {day}, which is in its own period."
             )
             return Choice(best, reason, codes.ASSUMED)
-        test = Offer.is_valid_on if chosen is valid else Offer.holds
         if not test(offer, day):
             earlier = next(it for it in self._offers.restates[id(offer)] if test(it, day))
             reason = (

@@ -227,7 +227,8 @@ def test_order_changes_no_total_and_the_lines_add_up(seed, monkeypatch):
     products = [GTIN, "4012345000023", "4012345000030", "unknown"]
     bought = [
         f"{chance.choice(products)},{chance.randint(-9, 999)}.5,"
-        f"{chance.choice(['kg', 't', 'pcs'])},2025-{chance.randint(1, 12):02}-15,{chance.choice(['', '2', '4'])}"
+        f"{chance.choice(['kg', 't', 'pcs'])},2025-{chance.randint(1, 12):02}-15,"
+        f"{chance.choice(['', '2', '4'])}"
         for _ in range(65)
     ]
     footprints = ["other-units/fp.json", "restated/new.json", "same-year/fy2025.json"]

@@ -133,7 +133,7 @@ def test_a_run_that_covers_nothing_leaves_the_last_output_alone(emissions, tmp_p
         ((FIXTURES / "demo",), "no fuel use and no purchase"),
         ((BOILER, "--end", "2026-01-01"), "has no days"),
         ((BOILER, "--end", "31.12.2026"), "is not a date"),
-        ((BOILER, "--details", "d.pdf"), "must end in .csv"),
+        ((BOILER, "--details", "d.pdf"), "must end in .xlsx or .csv"),
     ],
 )
 def test_a_request_that_cannot_be_met_says_why(emissions, arguments, words):

@@ -136,7 +136,7 @@ def test_a_delivery_that_was_given_up_can_be_tried_again(network, us, operator):
 
 def test_we_can_ask_a_supplier(network, customer, operator):
     asking = {"partner": "customer", "comment": "Please."}
-    assert "is not a URN" in operator.press("/requests", "Send the", product="urn:9", **asking).text
+    assert "is empty" in operator.press("/requests", "Send the", product="urn:", **asking).text
     operator.press("/requests", "Send the", product=product(9), **asking)
     (event,) = network.events_to("customer")
     assert event["data"] == {"productId": [product(9)], "comment": "Please."}

@@ -155,9 +155,7 @@ def test_an_unusable_factor_gives_no_row_rather_than_a_zero(unit, fuel):
 def test_the_deprecated_category_stands_in_for_an_empty_one():
     inventory = count(burnt(leasedassetcategory=700610000))
     assert (inventory.total(1).rows, inventory.total(3).emissions) == (0, 250)
-    assert found(count(burnt(leasedassetcategory=5))) == [
-        ("emissions-bad-row", "leasedassetcategory")
-    ]
+    assert found(count(burnt(leasedassetcategory=5))) == [("cdm-invalid", "leasedassetcategory")]
 
 
 def test_an_empty_table_beside_a_full_one_is_a_warning():

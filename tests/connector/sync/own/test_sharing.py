@@ -80,7 +80,7 @@ def test_a_new_partner_under_a_removed_name_inherits_no_access(us):
     ("what", "message"),
     [
         ({}, "Say what"),
-        ({"products": ["urn:x"]}, "not a URN"),
+        ({"products": ["urn:"]}, "is empty"),
         ({"footprints": [numbered(9)]}, "own"),
     ],
 )
