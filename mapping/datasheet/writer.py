@@ -49,6 +49,8 @@ def _page(it: Footprint) -> Iterator[str]:
         yield f"<div><strong>{_number(value)} kg CO₂e</strong>for {escape(amount)}</div>"
     excluded = "the uptake of biogenic CO₂" if it.follows == 3 else "biogenic CO₂"
     yield f"</div><p>This total leaves out {excluded}.</p>"
+    yield '<div class="columns">'
+    width = 2 if it.amount == 1 else 3
     for group in _FIGURES:
         rows = [
             (field.label, _number(it.per_unit(value)), _number(it.for_whole_product(value)))
@@ -56,13 +58,13 @@ def _page(it: Footprint) -> Iterator[str]:
             if field.group is group and (value := getattr(it, field.name)) is not None
         ]
         heading = (f"In {_NOT_IN_KGCO2E.get(group, 'kg CO₂e')}", f"For {one}", f"For {whole}")
-        yield from _table(group.value, [heading, *rows] if rows else [])
+        yield from _table(group.value, [row[:width] for row in (heading, *rows) if rows])
     yield from _table(Group.SUBJECT.value, [("Footprint id", it.id), *_facts(it, Group.SUBJECT)])
     yield from _table(Group.SCOPE.value, _scope(it))
     yield from _table(Group.METHOD.value, _facts(it, Group.METHOD))
     verification = ("Verification", _verification(it.audit))
     yield from _table(Group.QUALITY.value, [*_facts(it, Group.QUALITY), verification])
-    yield "</article>\n"
+    yield "</div></article>\n"
 
 
 def _table(title: str, rows: Iterable[tuple[str, ...]]) -> Iterator[str]:
@@ -70,7 +72,7 @@ def _table(title: str, rows: Iterable[tuple[str, ...]]) -> Iterator[str]:
         f"<tr><th>{escape(label)}</th>{''.join(f'<td>{escape(cell)}</td>' for cell in cells)}</tr>"
         for label, *cells in rows
     ]:
-        yield from (f"<h2>{title}</h2><table>", *lines, "</table>")
+        yield from (f"<section><h2>{title}</h2><table>", *lines, "</table></section>")
 
 
 def _facts(it: Footprint, group: Group) -> list[tuple[str, str]]:

@@ -49,9 +49,15 @@ def take(visit: Visiting) -> Response:
             home.settings.mapping.model_copy(update=given),
             any_company=bool(visit.text("any_company")),
         )
-        return visit.start(
-            "Checking the upload", UPLOAD, lambda: _result(uploads.preview(home, upload))
-        )
+
+        def check() -> Result:
+            try:
+                return _result(uploads.preview(home, upload))
+            except Exception:
+                upload.folder.remove()
+                raise
+
+        return visit.start("Checking the upload", UPLOAD, check)
 
     return visit.attempt(UPLOAD, begin)
 
