@@ -26,6 +26,7 @@ class AuditRecord:
     partner: str | None
     detail: str
     footprints: list[str]
+    user: str | None = None
 
 
 def audit_records(
@@ -43,7 +44,7 @@ def audit_records(
         if action not in get_args(Action):
             raise UsageError(f'"{action}" is not an action. Use {", ".join(get_args(Action))}.')
     names = {known.id: known.name for known in db.partners.all(removed=True)}
-    seq = own_footprint(db, footprint).seq if footprint else None
+    seq = (db.own.purged(footprint) or own_footprint(db, footprint).seq) if footprint else None
     entries = db.audit.entries(
         since=since,
         until=until,
@@ -56,9 +57,9 @@ def audit_records(
     def records() -> Iterator[AuditRecord]:
         for chunk in chunks(entries, 100):
             ids = db.own.ids_of([seq] if seq else {n for entry in chunk for n in entry.seqs})
-            for at, action, partner_id, detail, seqs, _ in chunk:
+            for at, action, partner_id, detail, seqs, _, user in chunk:
                 named = [ids[number] for number in seqs if number in ids]
-                yield AuditRecord(at, action, names.get(partner_id or 0), detail, named)
+                yield AuditRecord(at, action, names.get(partner_id or 0), detail, named, user)
 
     return records()
 
@@ -71,11 +72,16 @@ def write_audit(records: Iterable[AuditRecord], path: Path | None) -> None:
     with replacing(path) as stream:
         if ending == ".csv":
             rows = (
-                (r.at, r.action, r.partner, footprint, r.detail)
+                (r.at, r.action, r.partner, footprint, r.detail, r.user)
                 for r in records
                 for footprint in r.footprints or [""]
             )
-            write_csv(stream, ["at", "action", "partner", "footprint", "detail"], rows, marked=True)
+            write_csv(
+                stream,
+                ["at", "action", "partner", "footprint", "detail", "user"],
+                rows,
+                marked=True,
+            )
         elif ending == ".jsonl":
             for record in records:
                 stream.write(jsontext.dumps(record) + b"\n")

@@ -15,6 +15,7 @@ from connector.home import Home
 from connector.settings.loading import FILE_NAME
 from connector.settings.sections import DatabaseSettings
 from connector.store import Store
+from connector.store.audit import AuditEntry
 from connector.store.copying import copy_database, is_in_use
 from connector.store.database import Database
 from mapping.files import decode_text
@@ -34,17 +35,27 @@ def back_up(home: Home, folder: Path) -> dict[str, int]:
     draft = Path(tempfile.mkdtemp(prefix=f".{folder.name[:100]}.", dir=folder.parent))
     try:
         counts = _copy(home, Database(url, draft))
+        with closing(Store(Database(url, draft))) as copied, copied.writing() as db:
+            db.counters.set("restored", 1)  # Whenever it is used as a home, it is behind.
         for path in (home.path / keys.FILE_NAME, home.certificate_file, home.key_file):
             if path.exists():
                 copy = draft / path.relative_to(home.path)
                 copy.parent.mkdir(exist_ok=True)
                 keys.write_private(copy, path.read_bytes())
         keys.write_private(draft / FILE_NAME, settings)
+        if folder.exists():
+            folder.rmdir()  # Windows replaces no folder, even an empty one.
         draft.replace(folder)
     except BaseException:
         shutil.rmtree(draft)
         raise
     return counts
+
+
+def mark_restored(home: Home, restored: bool) -> None:
+    with home.store.writing() as db:
+        db.counters.set("restored", int(restored))
+        db.audit.add(AuditEntry(home.clock(), "restored", None, "" if restored else "caught up"))
 
 
 def copy_to(home: Home, url: str, *, switch: bool = False) -> dict[str, int]:

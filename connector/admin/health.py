@@ -28,15 +28,23 @@ def healths(db: Transaction, status: Status, now: datetime) -> list[Health]:
     ]
 
 
+def pull_failure(partner: Partner) -> str | None:
+    """A long list that gets further with each run is no failure."""
+    catching_up = partner.bookmark and partner.bookmark["advanced"]
+    return partner.pull_error if partner.url and partner.pulls and not catching_up else None
+
+
 def _judge(
     partner: Partner, status: PartnerStatus, retrying: str | None, now: datetime
 ) -> tuple[str, str, str]:
     pulls = partner.url and partner.pulls
-    if pulls and status.pull_error:
-        return "bad", "Sync failed", status.pull_error
+    if failure := pull_failure(partner):
+        return "bad", "Sync failed", failure
     if status.failed:
         given_up = counted(status.failed, "delivery", "deliveries")
         return "bad", "Delivery failed", f"{given_up} given up."
+    if pulls and status.pull_error:
+        return "warn", "Incomplete", "Its list takes more than one run."
     if retrying:
         return "warn", "Retrying", retrying
     if status.quarantined:

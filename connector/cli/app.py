@@ -71,6 +71,7 @@ for _module in _MODULES:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    terminal.prepare_streams()
     # Python's own would print a partner's text as it is.
     logging.lastResort = log_handler()
     logging.lastResort.setLevel(logging.WARNING)

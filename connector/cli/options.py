@@ -1,7 +1,8 @@
 """Options that several commands take."""
 
 import sys
-from datetime import timedelta
+from contextlib import suppress
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Annotated
 
@@ -42,3 +43,20 @@ def tls_files(certificate: Path | None, key: Path | None) -> tuple[Path, Path] |
     if bool(certificate) != bool(key):
         raise UsageError("Give --tls-cert and --tls-key together.")
     return (certificate, key) if certificate and key else None
+
+
+def moment(option: str, text: str | None, now: datetime) -> datetime | None:
+    from connector.settings.durations import parse_duration
+    from mapping.times import parse_time
+
+    if text is None:
+        return None
+    with suppress(ValueError):
+        return now - parse_duration(text)
+    try:
+        return parse_time(text)
+    except ValueError:
+        raise UsageError(
+            f'{option}: "{text}" is not a time such as 2026-01-31 or 2026-01-31T09:00Z, '
+            "or an age such as 7d."
+        ) from None

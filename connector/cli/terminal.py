@@ -3,6 +3,8 @@
 All text passes through `printable`, since much of it comes from partners.
 """
 
+import io
+import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -23,6 +25,14 @@ JSON_HAS_ALL = "--json lists them all"
 _COLOURS = {Severity.ERROR: "red", Severity.WARNING: "yellow", Severity.NOTE: "cyan"}
 _MOST_ROWS_LAID_OUT = 500
 """Rich fits a table to the terminal, but takes minutes over a whole store."""
+
+
+def prepare_streams() -> None:
+    """No letter may end a run. Windows would write a redirected stream in its old code page."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            to_utf8 = os.name == "nt" and "PYTHONIOENCODING" not in os.environ
+            stream.reconfigure(encoding="utf-8" if to_utf8 else None, errors="backslashreplace")
 
 
 def _console(stream: TextIO) -> Console:
@@ -77,8 +87,7 @@ def out_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title: s
     if room is None:
         widths = [max(map(len, column)) for column in columns]
         for row in (headers, *cells):
-            line = (" " * GAP).join(map(str.ljust, row, widths)).rstrip()
-            print(line.encode(sys.stdout.encoding, "replace").decode(sys.stdout.encoding))
+            print((" " * GAP).join(map(str.ljust, row, widths)).rstrip())
         return
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for header, width in zip(headers, column_widths(columns, room), strict=True):

@@ -5,6 +5,7 @@ trickles would never end, and a small one could fill the memory.
 """
 
 import io
+import math
 import threading
 import zlib
 from collections.abc import Callable, Iterable, Iterator
@@ -12,7 +13,7 @@ from typing import Any
 
 import httpx
 
-from connector.client.errors import BadReply, Unreachable
+from connector.client.errors import BadReply, OutOfTime, Unreachable
 from connector.client.urls import shown_url
 
 _PIECE = 1 << 20
@@ -21,13 +22,28 @@ _PIECE = 1 << 20
 class Bounds:
     """A pair of httpx event hooks, so that they hold for sign-in too."""
 
-    def __init__(self, max_bytes: int, max_seconds: float, clock: Callable[[], float]) -> None:
+    def __init__(
+        self,
+        max_bytes: int,
+        max_seconds: float,
+        clock: Callable[[], float],
+        deadline: float = math.inf,
+    ) -> None:
+        self._deadline = deadline
         self._max_bytes = max_bytes
         self._max_seconds = max_seconds
         self._clock = clock
         self._call = threading.local()
 
+    def time_left(self, needed: float = 0) -> float:
+        """For all calls together. Raises `OutOfTime` unless more than `needed` is."""
+        if (left := self._deadline - self._clock()) <= needed:
+            raise OutOfTime
+        return left
+
     def on_request(self, request: httpx.Request) -> None:
+        left, waits = self.time_left(), request.extensions.get("timeout", {})
+        request.extensions["timeout"] = {name: it and min(it, left) for name, it in waits.items()}
         self._call.url = request.url
         self._call.deadline = self._clock() + self._max_seconds
         request.extensions["trace"] = self._watch_connection
@@ -79,10 +95,11 @@ class Bounds:
         if size > self._max_bytes:
             raise BadReply(
                 f"{shown_url(self._call.url)} sent a reply of more than {self._max_bytes:,} bytes. "
-                "If that is real data, raise max_reply_bytes."
+                "If that is real data, raise reply_bytes under [limits]."
             )
 
     def _check_time(self) -> None:
+        self.time_left()
         if self._clock() > self._call.deadline:
             raise Unreachable(
                 f"{shown_url(self._call.url)} had not finished its reply "

@@ -19,6 +19,11 @@ class Unreachable(PartnerError):
         """Whether trying again at once could help. It cannot with an untrusted certificate."""
 
 
+class OutOfTime(Unreachable):
+    def __init__(self) -> None:
+        super().__init__("The time for this partner ran out.", transient=False)
+
+
 class SignInError(PartnerError):
     pass
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from hashlib import sha256
 from itertools import count
 
@@ -47,6 +47,8 @@ class Page:
     """Why the list that this page belongs to may lack footprints."""
     doubt: str | None = None
     """Why a footprint's absence proves nothing, though the list is probably whole."""
+    onward: str | None = field(default=None, compare=False, repr=False)
+    """The address of the next page."""
 
     @property
     def complete(self) -> bool:
@@ -130,9 +132,12 @@ def follow_links(session: Session, response: httpx.Response, max_pages: int) -> 
             yield Page(documents, f"{place} gave {empty_pages} empty pages in a row.")
             return
         elif number >= max_pages:
-            gap = f"{place} has more than {max_pages:,} pages. If that is real, raise max_pages."
+            gap = (
+                f"{place} has more than {max_pages:,} pages. If that is real, raise pages under "
+                "[limits]."
+            )
         else:
-            yield Page(documents, gap)
+            yield Page(documents, gap, onward=str(target))
             visited.add(_digest(target))
             response = session.request("GET", target)
             continue

@@ -1,6 +1,7 @@
 """The client of one partner's PACT API, in v2 and v3 alike."""
 
 import logging
+import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -13,7 +14,15 @@ import httpx
 from connector.client.completeness import WholeList
 from connector.client.diagnosis import Step, diagnose
 from connector.client.errors import BadReply, Refused
-from connector.client.listing import MAX_PAGES, PAGE_SIZE, Listed, Page, canonical_id, listed
+from connector.client.listing import (
+    MAX_PAGES,
+    PAGE_SIZE,
+    Listed,
+    Page,
+    canonical_id,
+    follow_links,
+    listed,
+)
 from connector.client.oauth import ClientCredentials
 from connector.client.session import MAX_REPLY_BYTES, MAX_REPLY_SECONDS, MAX_WAIT, Session
 from connector.client.splitting import split_one
@@ -63,6 +72,7 @@ class PactClient:
         transport: httpx.BaseTransport | None = None,
         sleep: Callable[[float], None] = time.sleep,
         clock: Callable[[], float] = time.monotonic,
+        deadline: float = math.inf,
     ) -> None:
         url = base_url(url)
         if version not in (None, *VERSIONS):
@@ -91,6 +101,7 @@ class PactClient:
             transport=transport,
             sleep=sleep,
             clock=clock,
+            deadline=deadline,
         )
         self._settings = settings or MappingSettings()
         self._page_size = page_size
@@ -140,6 +151,10 @@ class PactClient:
                 kept = [i for i in page.documents if _wanted(self._read(i, version), criteria)]
                 page = replace(page, documents=kept)
             yield page
+
+    def pages_from(self, link: str) -> Iterator[Page]:
+        """The rest of a list, from an earlier page's `onward`."""
+        yield from follow_links(self._session, self._session.request("GET", link), self._max_pages)
 
     def records(self, criteria: Criteria | None = None) -> Iterator[Record]:
         """Each footprint once, with its findings: v3 before v2, and v2's highest `version`.

@@ -1,5 +1,6 @@
 """Signed-in calls to one origin, with retries. The PACT client and Dataverse both use it."""
 
+import math
 import socket
 import ssl
 import time
@@ -47,14 +48,15 @@ class Session:
         transport: httpx.BaseTransport | None = None,
         sleep: Callable[[float], None] = time.sleep,
         clock: Callable[[], float] = time.monotonic,
+        deadline: float = math.inf,
     ) -> None:
         self.url = url
         self.credentials = credentials
         self._origin = httpx.URL(url)
         self._attempts = attempts
         self._max_wait = max_wait
-        self._sleep = sleep
-        bounds = Bounds(max_reply_bytes, max_reply_seconds, clock)
+        self._pause = sleep
+        self._bounds = bounds = Bounds(max_reply_bytes, max_reply_seconds, clock, deadline)
         try:
             self._http = httpx.Client(
                 verify=verify,
@@ -115,6 +117,10 @@ class Session:
         """The other side's words, made safe for a message."""
         return quoted(text, self.credentials.secrets)
 
+    def _sleep(self, seconds: float) -> None:
+        self._bounds.time_left(seconds)
+        self._pause(seconds)
+
     def _sign_in(self) -> None:
         flow = self.credentials.sign_in()
         with self._network(), suppress(StopIteration):
@@ -171,6 +177,7 @@ class Session:
         try:
             yield
         except httpx.RequestError as error:
+            self._bounds.time_left()
             timeout = self._http.timeout.read
             raise unreachable(error, self.url, timeout, self.credentials.secrets) from None
         except (httpx.InvalidURL, UnicodeError):

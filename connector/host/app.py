@@ -1,5 +1,6 @@
 """The PACT API as an ASGI application."""
 
+import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version as installed_version
@@ -14,6 +15,7 @@ from connector.host.context import Context
 from connector.host.errors import handle_errors, json_response
 from connector.host.events import add_event_routes
 from connector.host.footprints import add_footprint_routes
+from connector.host.herald import announce_until
 from connector.host.sign_in import add_sign_in_routes
 
 
@@ -24,11 +26,14 @@ def create_app(home: Home, *, deliver: bool = True) -> FastAPI:
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         context.audit.start()
+        stopping = threading.Event()
         if deliver:
             context.courier.start()
+            announce_until(stopping, home)
         try:
             yield
         finally:
+            stopping.set()
             await run_in_threadpool(context.audit.stop)
             if deliver:
                 await run_in_threadpool(context.courier.stop)

@@ -10,6 +10,7 @@ from fastapi import Request
 from connector.home import Home
 from connector.host.audit_trail import AuditTrail
 from connector.host.errors import PactError
+from connector.host.fairness import Fairness
 from connector.host.links import Links
 from connector.host.tokens import Tokens
 from connector.store.serving import CONNECTIONS, Caller, Serving
@@ -32,6 +33,7 @@ class Context:
         self.links = Links(home.settings.host, home.secrets.derive("page links", 64))
         self.audit = AuditTrail(home.store)
         self.courier = Courier(home)
+        self.fairness = Fairness(home.settings.limits.reads)
         self._readers = anyio.CapacityLimiter(CONNECTIONS)
 
     async def read(self, work: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:

@@ -13,6 +13,7 @@ from connector.host.context import Context, address_of
 from connector.host.errors import PactError
 from connector.host.queries import read_query
 from connector.store.audit import AuditEntry
+from connector.store.serving import Caller
 from mapping.footprint import Version
 
 _ID = re.compile(r"[0-9a-f-]{36}")
@@ -27,11 +28,16 @@ class _DirectRoute(APIRoute):
 
 
 def add_footprint_routes(app: FastAPI, context: Context, version: Version) -> None:
-    serving, links, home = context.serving, context.links, context.home
+    serving, links, home, fairness = context.serving, context.links, context.home, context.fairness
     longest_query = home.settings.limits.query_bytes
 
-    def page(request: Request) -> Response:
+    def admitted(request: Request) -> Caller:
         caller = context.caller(request, version)
+        fairness.admit(caller.partner_id, home.clock().timestamp())
+        return caller
+
+    def page(request: Request) -> Response:
+        caller = admitted(request)
         query = read_query(request.scope["query_string"], version, longest_query)
         # Later pages end where the list did at the first, so a link always gives the same page.
         after, until = 0, caller.last_seq
@@ -51,10 +57,10 @@ def add_footprint_routes(app: FastAPI, context: Context, version: Version) -> No
         context.audit.record(AuditEntry(home.clock(), "served", caller.partner_id, detail, seqs))
         bodies[0] = b'{"data":[' + bodies[0]
         bodies[-1] += b"]}"
-        return Response(b",".join(bodies), 200, headers, "application/json")
+        return fairness.reply(caller.partner_id, b",".join(bodies), len(seqs), headers)
 
     def one(request: Request) -> Response:
-        caller = context.caller(request, version)
+        caller = admitted(request)
         footprint_id = request.path_params["id"].lower()
         found = serving.one(caller, version, footprint_id) if _ID.fullmatch(footprint_id) else None
         if found and not found.visible:
@@ -70,7 +76,7 @@ def add_footprint_routes(app: FastAPI, context: Context, version: Version) -> No
         context.audit.record(
             AuditEntry(home.clock(), "served", caller.partner_id, detail, (found.seq,))
         )
-        return Response(b'{"data":%b}' % found.body, 200, _HEADERS, "application/json")
+        return fairness.reply(caller.partner_id, b'{"data":%b}' % found.body, 0, _HEADERS)
 
     async def list_footprints(request: Request) -> Response:
         return await context.read(page, request)

@@ -9,6 +9,7 @@ from mapping import jsontext
 
 MAX_HEAD_BYTES = 65_536
 MAX_HEAD_SECONDS: float = 30
+MAX_UNREAD_SECONDS: float = 300
 
 
 class BoundedProtocol(HttpToolsProtocol):
@@ -16,15 +17,25 @@ class BoundedProtocol(HttpToolsProtocol):
     """Bytes that have arrived since the last that ended a head or were part of a body."""
     _too_large = False
     _timer: asyncio.TimerHandle | None = None
+    _stalled: asyncio.TimerHandle | None = None
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)
         self._expect_a_request()
 
     def connection_lost(self, exc: Exception | None) -> None:
-        if self._timer:
-            self._timer.cancel()
+        for timer in filter(None, (self._timer, self._stalled)):
+            timer.cancel()
         super().connection_lost(exc)
+
+    def pause_writing(self) -> None:
+        super().pause_writing()
+        self._stalled = self.loop.call_later(MAX_UNREAD_SECONDS, self.transport.abort)
+
+    def resume_writing(self) -> None:
+        super().resume_writing()
+        if self._stalled:
+            self._stalled.cancel()
 
     def data_received(self, data: bytes) -> None:
         self._pending += len(data)

@@ -20,6 +20,8 @@ import uvicorn
 from prometheus_client import CollectorRegistry
 from starlette.types import ASGIApp
 
+from connector.admin import certificates
+from connector.admin.concerns import RESTORED
 from connector.errors import ConnectorError, UsageError
 from connector.home import Home
 from connector.host.app import create_app
@@ -27,6 +29,7 @@ from connector.host.metrics import RequestMetrics, serving_metrics
 from connector.host.observing import Observed, log_request
 from connector.host.protocol import BoundedProtocol, BriskProtocol
 from connector.logs import LogFormat, start_logging
+from connector.stopping import STOP_SIGNALS
 
 _log = logging.getLogger("connector.host")
 _WORKER = "_PACT_CONNECTOR_WORKER"
@@ -74,7 +77,13 @@ def serve(
     tls_options = _tls_options(tls)
     start_logging(log_format)
     # uvicorn raises the signal again once it has stopped, and that is no failure.
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    for number in STOP_SIGNALS:
+        signal.signal(number, lambda *_: sys.exit(0))
+    certificates.note_in_use(home, tls[0] if tls else None)
+    with home.store.reading() as db:
+        restored = [RESTORED] if db.counters.get("restored") else []
+    for warning in (*certificates.our_faults(home, tls[0] if tls else None).values(), *restored):
+        _log.warning("%s", warning)
     with serving_metrics(home, *metrics, workers) if metrics else nullcontext() as registry:
         os.environ[_WORKER] = json.dumps([str(home.path), log_format, access_log, bool(metrics)])
         how, url = "HTTPS" if tls else "plain HTTP", home.settings.host.url

@@ -55,7 +55,7 @@ def load_settings(home: Path) -> Settings:
     path = home / FILE_NAME
     if not path.is_file():
         raise SettingsError(
-            f"{path} does not exist. Run `pact-connector init --name NAME --id URN`, "
+            f"{path} does not exist. Run `pact-connector init --name NAME --id ID`, "
             "or name the folder with --home."
         )
     try:

@@ -1,5 +1,6 @@
 """The sections of `connector.toml`, and what each setting may be."""
 
+import json
 import re
 from datetime import timedelta
 from decimal import Decimal
@@ -12,9 +13,10 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    SecretStr,
     model_validator,
 )
-from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, SettingsConfigDict
+from pydantic_settings import BaseSettings, NoDecode, PydanticBaseSettingsSource, SettingsConfigDict
 
 from connector.settings.dataverse import DataverseSettings
 from connector.settings.durations import Duration
@@ -106,6 +108,27 @@ class SyncSettings(Section):
     drop_folder: PathText | None = Field(
         None, description="A folder with a subfolder for each partner, whose files `sync` receives."
     )
+    partner_time: Duration = Field(
+        timedelta(minutes=10), gt=timedelta(), description="One partner's share of a run."
+    )
+    retention: Duration | None = Field(
+        None,
+        ge=timedelta(days=7),
+        description="Each run prunes what `prune` would, past this age, such as `400d`.",
+    )
+
+
+def _listed(value: Any) -> Any:
+    """A variable holds a JSON list, or addresses with spaces between them."""
+    if not isinstance(value, str):
+        return value
+    return json.loads(value) if value.lstrip().startswith("[") else value.split()
+
+
+class NotifySettings(Section):
+    urls: Annotated[tuple[SecretStr, ...], NoDecode, BeforeValidator(_listed)] = Field(
+        (), description="Apprise URLs, to which each run sends what is new. They are secrets."
+    )
 
 
 class ReviewSettings(Section):
@@ -139,6 +162,12 @@ class Limits(Section):
     failed_sign_ins: int = Field(
         30, gt=0, description="Failed sign-ins a minute, for one client id from one address."
     )
+    reads: int = Field(
+        500,
+        gt=0,
+        description="One partner's reads a second in each worker, while others are reading too. "
+        "Each hundred footprints in a reply count as one more.",
+    )
     reply_bytes: int = Field(
         64 * 2**20, gt=0, description="A partner's largest reply, after decompression."
     )
@@ -156,6 +185,7 @@ class Settings(BaseSettings):
     mapping: MappingSettings = MappingSettings()
     sync: SyncSettings = SyncSettings()
     review: ReviewSettings = ReviewSettings()
+    notify: NotifySettings = NotifySettings()
     requests: RequestSettings = RequestSettings()
     limits: Limits = Limits()
     dataverse: DataverseSettings | None = None

@@ -1,5 +1,7 @@
 """Who was given which footprints, who failed to sign in, and what was changed."""
 
+import getpass
+import os
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -32,7 +34,14 @@ Action = Literal[
     "accepted",
     "rejected",
     "part-linked",
+    "withdrawn",
+    "purged",
+    "pruned",
+    "restored",
+    "certificate-renewed",
 ]
+TRAFFIC = ("served", "answered", "announced", "sign-in-failed")
+"""What partners' calls and our own add by themselves, day after day."""
 _GIVEN = ("served", "answered")
 
 
@@ -45,6 +54,8 @@ class AuditEntry(NamedTuple):
     """Of the own footprints that it is about."""
     subject: str | None = None
     """The id of the received footprint that it is about."""
+    made_by: str | None = None
+    """Filled in as it is stored."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,6 +74,7 @@ class Audit(Repository):
                 "partner_id": entry.partner_id,
                 "detail": entry.detail,
                 "subject": entry.subject,
+                "made_by": None if entry.action in TRAFFIC else _user(),
                 "footprints": f",{_array(entry.seqs)[1:-1]}," if entry.seqs else None,
             }
             for entry in entries
@@ -110,9 +122,13 @@ class Audit(Repository):
         actions: Collection[str] = (),
         seq: int | None = None,
         last: int | None = None,
+        after: int = 0,
     ) -> Iterator[AuditEntry]:
-        """The oldest first. With `last`, only that many of the newest."""
-        query = select(audit)
+        """The oldest first. With `last`, only that many of the newest.
+
+        `after` is a number that `newest` gave.
+        """
+        query = select(audit).where(audit.c.id > after)
         if since:
             query = query.where(audit.c.at >= since)
         if until:
@@ -129,7 +145,12 @@ class Audit(Repository):
             query = query.where(audit.c.id >= (first or 0))
         for row in self._stream(query, audit.c.id):
             seqs = [int(text) for text in (row.footprints or "").split(",") if text]
-            yield AuditEntry(row.at, row.action, row.partner_id, row.detail, seqs, row.subject)
+            yield AuditEntry(
+                row.at, row.action, row.partner_id, row.detail, seqs, row.subject, row.made_by
+            )
+
+    def newest(self) -> int:
+        return self._execute(select(func.max(audit.c.id))).scalar() or 0
 
     def fetches(self, seq: int) -> list[Fetch]:
         query = select(partners.c.name, fetches.c.first_at, fetches.c.last_at)
@@ -139,3 +160,12 @@ class Audit(Repository):
 
 def _array(seqs: Collection[int]) -> str:
     return msgspec.json.encode(seqs).decode()
+
+
+def _user() -> str | None:
+    try:
+        name = getpass.getuser()
+    except (KeyError, OSError, ImportError):  # A container's user may have no name.
+        return None
+    behind = os.environ.get("SUDO_USER")
+    return f"{behind} as {name}" if behind and behind != name else name

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any, Literal
 
-from sqlalchemy import ColumnElement, Table, exists, false, func, or_, select, tuple_
+from sqlalchemy import ColumnElement, Table, exists, false, func, null, or_, select, true, tuple_
 
-from connector.store.own import versions_in
+from connector.store.own import PURGED, versions_in
 from connector.store.partners import Partner
 from connector.store.repository import AnyRow, Query, Repository
 from connector.store.schema import grants, own, partners, received
-from connector.store.selection import granted
+from connector.store.selection import granted, not_withheld
 from connector.store.summaries import Summary, received_summary, summary_of
 
 Order = Literal["newest", "name", "expiry"]
@@ -91,6 +91,23 @@ class Catalogue(Repository):
         for row in self._stream(query, table.c.seq):
             yield row.partner_id if search.received else 0, row.id
 
+    def expiring(self, now: datetime) -> list[tuple[str | None, datetime, str]]:
+        """The products whose last active footprint ends soon: the sender, the end and the name."""
+        found: list[tuple[str | None, datetime, str]] = []
+        for search in (Search(now=now), Search(now=now, received=True)):
+            table, subject = search.table, [search.table.c.product_ids, search.table.c.geography]
+            end = func.max(table.c.valid_until)
+            query = select(
+                partners.c.name if search.received else null(), end, func.min(table.c.product_name)
+            )
+            if search.received:
+                query = query.join_from(received, partners).where(partners.c.removed_at.is_(None))
+                subject.append(partners.c.name)
+            query = query.where(_has_status(search, "Active"), table.c.valid_until >= now)
+            rows = self._execute(query.group_by(*subject).having(end <= now + SOON))
+            found += ((sender, until, name) for sender, until, name in rows)
+        return found
+
     def places(self, search: Search) -> list[str]:
         """Those that `place` can find on that side."""
         found = set(self._execute(select(search.table.c.geography).distinct()).scalars())
@@ -101,6 +118,8 @@ class Catalogue(Repository):
         table, partner = search.table, search.partner
         if search.status:
             yield _has_status(search, search.status)
+        elif not search.received:
+            yield own.c.status != PURGED
         if search.place == "global":
             yield table.c.geography.is_(None)
         elif search.place:
@@ -110,8 +129,9 @@ class Catalogue(Repository):
             yield from _validity(search)
         if partner and search.received:
             yield received.c.partner_id == partner.id
-        elif partner and not partner.sees_all:
-            yield granted(partner.id, own.c.seq)
+        elif partner:
+            yield not_withheld(partner.id, own.c.seq)
+            yield true() if partner.sees_all else granted(partner.id, own.c.seq)
         if search.unshared:
             everyone = self._execute(select(partners.c.id).where(partners.c.sees_all)).first()
             yield false() if everyone else ~exists().where(grants.c.seq == own.c.seq)

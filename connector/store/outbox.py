@@ -151,6 +151,9 @@ class Outbox(Repository):
         """The failed ones first."""
         return self._where(outbox.c.state.in_(["failed", "due"]), limit)
 
+    def failed(self) -> list[Job]:
+        return self._where(outbox.c.state == "failed")
+
     def fetches_due(self, partner_id: int) -> list[Job]:
         return self._where(and_(_DUE, _of([partner_id]), outbox.c.kind == "fetch"))
 

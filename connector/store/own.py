@@ -14,10 +14,13 @@ from connector.store.encoding import (
     encode_footprint,
 )
 from connector.store.repository import AnyRow, Query, Repository
-from connector.store.schema import own, own_bodies, own_contents, own_terms
+from connector.store.schema import own, own_bodies, own_contents, own_terms, withdrawals
 from connector.store.summaries import Summary, is_link, summary_of, summary_values, term, term_rows
 from mapping.findings import Finding
 from mapping.footprint import Footprint, Version
+
+PURGED = "Purged"
+"""The status of a row whose contents were deleted. No list has it."""
 
 
 @dataclass(slots=True, kw_only=True)
@@ -60,6 +63,17 @@ class OwnFootprints(Repository):
                 if held == version
             ]
             self._upsert(table, rows, "body")
+
+    def withdraw(self, seq: int, *, purged: bool) -> None:
+        self._upsert(withdrawals, [{"seq": seq, "purged": purged}], "purged")
+
+    def is_withdrawn(self, seq: int) -> bool:
+        return bool(self._execute(select(withdrawals).filter_by(seq=seq)).first())
+
+    def purged(self, footprint_id: str) -> int | None:
+        """Its `seq`, if that whole id is one whose contents were deleted."""
+        query = select(own.c.seq).filter_by(id=term(footprint_id.strip()), status=PURGED)
+        return self._execute(query).scalar()
 
     def get(self, footprint_id: str) -> OwnFootprint | None:
         return self.by_ids([footprint_id]).get(footprint_id.lower())
@@ -115,12 +129,13 @@ class OwnFootprints(Repository):
         return map(_entry, self._stream(_WHOLE, own.c.seq))
 
     def summaries(self) -> Iterator[Summary]:
-        for row in self._stream(select(own), own.c.seq):
+        for row in self._stream(select(own).where(own.c.status != PURGED), own.c.seq):
             yield summary_of(row, versions_in(row))
 
     def counts(self) -> dict[str, int]:
         """By status."""
         query = select(own.c.status, func.count()).group_by(own.c.status)
+        query = query.where(own.c.status != PURGED)
         return dict(self._execute(query).all())
 
 

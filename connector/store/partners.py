@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any, Literal
+from typing import Any, Literal, TypedDict
 
 from sqlalchemy import func, select
 
@@ -12,6 +12,15 @@ from mapping.footprint import Version
 
 EventSource = Literal["base", "handler"]
 """What our events give as their `source`: our base URL, or our `/2/events` or `/3/events`."""
+
+
+class Bookmark(TypedDict):
+    """Where a pull that ran out of time goes on."""
+
+    version: Version
+    link: str | None
+    advanced: bool
+    """Whether that pull got further than the one before it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +51,7 @@ class Partner:
     """None is the base."""
     page_size: int | None = None
     """The `limit` to ask its lists with, if not the client's own."""
+    bookmark: Bookmark | None = field(default=None, repr=False)
 
 
 _QUERY = select(*columns_for(Partner, partners))

@@ -12,6 +12,7 @@ from connector.store.repository import Repository, chunks, columns_for
 from connector.store.schema import partners, quarantine
 from mapping.findings import Finding
 from mapping.footprint import Version
+from mapping.record import READER_REVISION
 
 FROM_A_FILE: Final = 0
 """In place of a PACT version, for what came in a file. No pull can mend that."""
@@ -42,14 +43,21 @@ class Quarantine(Repository):
         findings: Iterable[Finding],
         now: datetime,
     ) -> None:
+        """A host's document takes the place of the one before it with that id and version."""
         key = {"partner_id": partner_id, "digest": digest(document)}
         held = self._execute(select(quarantine.c.cleared_at).filter_by(**key)).first()
-        if held is None:
-            values = {"footprint_id": footprint_id, "version": version, "document": document}
-            more = {"findings": encode_findings(findings), "stored_at": now}
-            self._insert(quarantine, [key | values | more])
-        elif held.cleared_at:
-            self._execute(quarantine.update().filter_by(**key).values(cleared_at=None))
+        if held:
+            if held.cleared_at:
+                self._execute(quarantine.update().filter_by(**key).values(cleared_at=None))
+            return
+        subject = {"partner_id": partner_id, "footprint_id": footprint_id, "version": version}
+        values = key | {"document": document, "findings": encode_findings(findings)}
+        newest = select(func.max(quarantine.c.id)).filter_by(**subject)
+        if footprint_id and version != FROM_A_FILE and (number := self._execute(newest).scalar()):
+            row = quarantine.update().where(quarantine.c.id == number)
+            self._execute(row.values(**values, cleared_at=None, reader=READER_REVISION))
+        else:
+            self._insert(quarantine, [subject | values | {"stored_at": now}])
 
     def set_findings(self, number: int, findings: Iterable[Finding]) -> None:
         held = quarantine.update().where(quarantine.c.id == number)

@@ -1,14 +1,9 @@
 """The order in which imports and pulls began, which no clock can be trusted with."""
 
-from sqlalchemy import select
-
-from connector.store.repository import Repository
-from connector.store.schema import counters
-
-_NAME = "runs"
+from connector.store.counters import Counters
 
 
-class Runs(Repository):
+class Runs(Counters):
     """A run takes its number before it reads its source, and stores it with what it read.
 
     What bears a higher number was read later, and is not overwritten.
@@ -17,10 +12,9 @@ class Runs(Repository):
     def begin(self) -> int:
         """A number higher than any before it. It needs a writing transaction."""
         number = self.upcoming()
-        self._upsert(counters, [{"name": _NAME, "value": number}], "value")
+        self.set("runs", number)
         return number
 
     def upcoming(self) -> int:
         """The number that `begin` would give, for a dry run."""
-        last = self._execute(select(counters.c.value).where(counters.c.name == _NAME)).scalar()
-        return (last or 0) + 1
+        return self.get("runs") + 1

@@ -125,6 +125,7 @@ partners = Table(
     Column("pull_error", Words),
     Column("event_source", Text),
     Column("page_size", Integer),
+    Column("bookmark", Json),
 )
 
 credentials = Table(
@@ -176,6 +177,10 @@ own_bodies = {
     )
     for version in (2, 3)
 }
+
+withdrawals = Table(
+    "withdrawals", metadata, _seq("own", primary_key=True), _required("purged", Boolean)
+)
 
 sources = Table(
     "sources",
@@ -291,6 +296,7 @@ quarantine = Table(
     Column("cleared_at", Moment),
     _reader(),
     Index(None, "reader"),
+    Index(None, "partner_id", "footprint_id"),
     UniqueConstraint("partner_id", "digest"),
 )
 
@@ -362,6 +368,7 @@ audit = Table(
     _required("detail", Words),
     Column("footprints", Text),
     Column("subject", Text),
+    Column("made_by", Words),
 )
 fetches = Table(
     "fetches",
@@ -371,4 +378,16 @@ fetches = Table(
     _required("first_at", Moment),
     _required("last_at", Moment),
     sqlite_with_rowid=False,
+)
+
+notices = Table(
+    "notices",
+    metadata,
+    Column("key", Text, primary_key=True),
+    _required("text", Words),
+    Column("ending", Words),
+    _required("standing", Boolean),
+    _required("told", Json),
+    _required("since", Moment),
+    Column("claimed_at", Moment),
 )

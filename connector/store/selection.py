@@ -19,7 +19,7 @@ from sqlalchemy import (
 
 from connector.store.column_types import microseconds
 from connector.store.repository import Query
-from connector.store.schema import grants, own, own_bodies, own_terms
+from connector.store.schema import fetches, grants, own, own_bodies, own_terms, withdrawals
 from connector.store.summaries import term
 from mapping.footprint import Version
 from mapping.pact.criteria import Criteria
@@ -88,6 +88,12 @@ def granted(partner: Any, seq: ColumnElement[int]) -> ColumnElement[bool]:
     return exists().where(grants.c.partner_id == partner, grants.c.seq == seq)
 
 
+def not_withheld(partner: Any, seq: ColumnElement[int]) -> ColumnElement[bool]:
+    """Whatever is shared, a withdrawn footprint is only for a partner who has had it."""
+    had = exists().where(fetches.c.seq == withdrawals.c.seq, fetches.c.partner_id == partner)
+    return seq.not_in(select(withdrawals.c.seq).where(withdrawals.c.purged | ~had))
+
+
 @lru_cache(maxsize=256)
 def narrowest(sees_all: bool, shape: Shape) -> Query | None:
     """The number of a condition that few footprints meet, or else NULL, to give to `selection`.
@@ -125,6 +131,7 @@ def selection(version: Version, sees_all: bool, shape: Shape, narrow: int | None
         start, where = bodies, [bodies.c.seq.in_(first.members)]
     seq = start.c.seq
     where += (each.has(seq) for each in sets if each is not first)
+    where.append(not_withheld(bindparam("partner", type_=BigInteger), seq))
     query = (
         select(seq, bodies.c.body)
         .select_from(start if start is bodies else start.join(bodies, bodies.c.seq == seq))

@@ -14,7 +14,15 @@ from connector.store.column_types import microseconds
 from connector.store.database import Database
 from connector.store.repository import Query
 from connector.store.schema import credentials, own, own_bodies, partners
-from connector.store.selection import Condition, Shape, granted, narrowest, selection, split
+from connector.store.selection import (
+    Condition,
+    Shape,
+    granted,
+    narrowest,
+    not_withheld,
+    selection,
+    split,
+)
 from mapping.footprint import Version
 
 CONNECTIONS = 8
@@ -60,8 +68,9 @@ class Serving:
         rows = self._run(self._one[version], {"partner": caller.partner_id, "id": footprint_id})
         if not rows:
             return None
-        seq, has_grant, body = rows[0]
-        return Found(seq, True, body) if caller.sees_all or has_grant else Found(seq, False, None)
+        seq, has_grant, is_offered, body = rows[0]
+        visible = is_offered and (caller.sees_all or has_grant)
+        return Found(seq, True, body) if visible else Found(seq, False, None)
 
     def page(
         self,
@@ -154,9 +163,11 @@ def _caller() -> Query:
 
 
 def _one(version: int) -> Query:
-    bodies = own_bodies[version]
+    bodies, partner = own_bodies[version], bindparam("partner", type_=BigInteger)
     return (
-        select(own.c.seq, granted(bindparam("partner"), own.c.seq), bodies.c.body)
+        select(
+            own.c.seq, granted(partner, own.c.seq), not_withheld(partner, own.c.seq), bodies.c.body
+        )
         .outerjoin_from(own, bodies)
         .where(own.c.id == bindparam("id"))
     )

@@ -15,7 +15,14 @@ from connector.store.own import product_terms, versions_in
 from connector.store.partners import Partner
 from connector.store.repository import Query, Repository, columns_for
 from connector.store.schema import grants, own, own_terms, shares
-from connector.store.selection import conditions_of, granted, narrowest, selection, split
+from connector.store.selection import (
+    conditions_of,
+    granted,
+    narrowest,
+    not_withheld,
+    selection,
+    split,
+)
 from connector.store.summaries import is_link, term
 from mapping.footprint import Version
 from mapping.pact.criteria import Criteria
@@ -77,6 +84,7 @@ class Shares(Repository):
             .where(
                 grants.c.share_id == share_id, ~seen.where(other.c.share_id != share_id).exists()
             )
+            .where(not_withheld(partner.id, own.c.seq))
         )
         return [] if partner.sees_all else list(self._execute(gained.order_by(own.c.seq)).scalars())
 
@@ -124,7 +132,7 @@ class Shares(Repository):
         self._execute(grants.insert().from_select(["partner_id", "seq", "share_id"], query))
 
     def hidden(self, partner: Partner) -> list[str]:
-        query = select(own.c.id).where(~_may_see(partner))
+        query = select(own.c.id).where(~_may_see(partner), not_withheld(partner.id, own.c.seq))
         return list(self._execute(query.order_by(own.c.seq)).scalars())
 
     def visible(self, partner: Partner, ids: Iterable[str] | None = None) -> list[Visible]:
@@ -136,7 +144,12 @@ class Shares(Repository):
     def count(self, partner: Partner) -> int:
         """How many own footprints the partner may see."""
         seen = select(func.count(grants.c.seq.distinct())).where(grants.c.partner_id == partner.id)
-        query = select(func.count()).select_from(own) if partner.sees_all else seen
+        seen = seen.where(not_withheld(partner.id, grants.c.seq))
+        query = (
+            select(func.count()).select_from(own).where(_may_see(partner))
+            if partner.sees_all
+            else seen
+        )
         return self._execute(query).scalar_one()
 
     def matching(
@@ -151,4 +164,5 @@ class Shares(Repository):
 
 
 def _may_see(partner: Partner) -> ColumnElement[bool]:
-    return true() if partner.sees_all else granted(partner.id, own.c.seq)
+    shared = true() if partner.sees_all else granted(partner.id, own.c.seq)
+    return shared & not_withheld(partner.id, own.c.seq)

@@ -8,7 +8,7 @@ from sqlalchemy import func, select
 
 from connector.store.own import product_terms
 from connector.store.repository import Repository, columns_for
-from connector.store.schema import own, own_terms, sources
+from connector.store.schema import own, own_terms, sources, withdrawals
 from connector.store.summaries import term
 from mapping.footprint import Footprint
 
@@ -19,7 +19,9 @@ _PLACE_AND_PERIOD = ("geography", "reference_start", "reference_end")
 @dataclass(slots=True)
 class Source:
     key: str
-    """The row's or document's id, which is also the id of its first footprint."""
+    """The row's or document's id, which its first footprint has too, unless the home was
+    restored.
+    """
     name: str | None
     """A CDM row's name, from `name_key`."""
     origin: str | None
@@ -41,6 +43,7 @@ class Source:
     geography: str | None
     reference_start: datetime
     reference_end: datetime
+    withdrawn: bool = False
 
     @property
     def products(self) -> set[str]:
@@ -58,17 +61,22 @@ def name_key(name: str | None) -> str | None:
 
 
 _LATEST = {name: own.c[name] for name in ("id", "company_name", "product_ids", *_PLACE_AND_PERIOD)}
+_WITHDRAWN = own.c.seq.in_(select(withdrawals.c.seq))
 _QUERY = select(
-    *columns_for(Source, sources, complete=own.c.in_v2 & own.c.in_v3, **_LATEST)
+    *columns_for(
+        Source, sources, withdrawn=_WITHDRAWN, complete=own.c.in_v2 & own.c.in_v3, **_LATEST
+    )
 ).join_from(sources, own)
 
 
 class Sources(Repository):
     def of_footprints(self, ids: Iterable[str]) -> dict[str, Source]:
-        """By the id of any footprint that the source has had."""
-        asked = own.alias()
+        """By its key, or the id of any footprint that the source has had."""
+        asked, ids = own.alias(), set(ids)
         query = _QUERY.join(asked, asked.c.source_key == sources.c.key).add_columns(asked.c.id)
-        return {row[-1]: Source(*row[:-1]) for row in self._where_in(query, asked.c.id, ids)}
+        found = {row[-1]: Source(*row[:-1]) for row in self._where_in(query, asked.c.id, ids)}
+        rest = self._where_in(_QUERY, sources.c.key, ids - found.keys())
+        return found | {row.key: Source(*row) for row in rest}
 
     def by_names(self, names: Iterable[str]) -> dict[str, list[Source]]:
         found: dict[str, list[Source]] = {}

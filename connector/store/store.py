@@ -9,10 +9,13 @@ from sqlalchemy import Connection
 
 from connector.store.audit import Audit
 from connector.store.catalogue import Catalogue
+from connector.store.counters import Counters
 from connector.store.credentials import Credentials
 from connector.store.database import Database
 from connector.store.dataverse import DataverseCopy
+from connector.store.erasing import Erasing
 from connector.store.inbox import Inbox
+from connector.store.notices import Notices
 from connector.store.outbox import Outbox
 from connector.store.own import OwnFootprints
 from connector.store.partners import Partners
@@ -31,6 +34,9 @@ from connector.store.upgrade import upgrade
 class Transaction:
     def __init__(self, connection: Connection) -> None:
         self.runs = Runs(connection)
+        self.counters = Counters(connection)
+        self.notices = Notices(connection)
+        self.erasing = Erasing(connection)
         self.own = OwnFootprints(connection)
         self.sources = Sources(connection)
         self.received = ReceivedFootprints(connection)

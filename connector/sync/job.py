@@ -21,7 +21,7 @@ from connector.sync.events.answering import settle_requests
 from connector.sync.events.delivery import Delivery, deliver
 from connector.sync.exporting import export
 from connector.sync.own.importing import import_files
-from connector.sync.partners import chosen_partners, side_by_side
+from connector.sync.partners import chosen_partners, seconds, side_by_side
 from connector.sync.received.drop_folder import receive_dropped
 from connector.sync.received.pulling import pull_partner
 from connector.sync.reports import Report
@@ -82,11 +82,15 @@ def _sync(
     settle_requests(home)
 
     def exchange(partner: Partner) -> tuple[Delivery, Report | None]:
-        delivery = deliver(home, partner, fetches=False)
-        report = pull_partner(home, partner, every_finding) if partner.pulls else None
+        allowed = settings.partner_time.total_seconds()
+        deadline = seconds(home) + allowed
+        # Slow deliveries must leave time for the pull.
+        first = deadline - allowed / 2 if partner.pulls else deadline
+        delivery = deliver(home, partner, fetches=False, deadline=first)
+        report = pull_partner(home, partner, every_finding, deadline) if partner.pulls else None
         if delivery.waiting and not delivery.error and not (report and report.error):
             # What the partner announced has mostly come with the pull.
-            sent, delivery = delivery.sent, deliver(home, partner)
+            sent, delivery = delivery.sent, deliver(home, partner, deadline=deadline)
             delivery.sent += sent
         return delivery, report
 

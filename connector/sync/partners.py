@@ -3,8 +3,12 @@
 import re
 import secrets
 import ssl
+import threading
+import time
+from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, wait
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from difflib import get_close_matches
@@ -18,6 +22,7 @@ from connector.client.urls import check_url
 from connector.errors import UsageError
 from connector.home import Home
 from connector.keys import hashed, hashed_password, new_secret
+from connector.phrases import counted
 from connector.store import Transaction
 from connector.store.audit import AuditEntry
 from connector.store.credentials import Credential
@@ -97,20 +102,31 @@ def change_partner(home: Home, name: str, **options: Any) -> Partner:
         return partner
 
 
-def remove_partner(home: Home, name: str) -> None:
-    """Ends its access and forgets how to call it. What it sent, and the audit log, are kept."""
+def remove_partner(home: Home, name: str, *, purge: bool = False) -> int:
+    """Ends its access and forgets how to call it. What it sent is kept, unless `purge`.
+
+    Returns how many footprints were deleted.
+    """
     now, reason = home.clock(), "The partner was removed."
     with home.store.writing() as db:
-        partner = find_partner(db, name)
+        partner = find_partner(db, name, removed=purge)
         db.credentials.revoke(partner.id)
         db.shares.remove(db.shares.of(partner))
         db.outbox.cancel(partner.id, now, reason)
         for request in db.requests.listed(incoming=True) + db.requests.listed(incoming=False):
             if request.partner_id == partner.id:
                 db.requests.close(request, now, reason=reason)
-        forgotten = dict.fromkeys((*_CONNECTION, *_CONNECTION_EXTRAS, "pull_error", "revoked_at"))
+        forgotten = dict.fromkeys(
+            (*_CONNECTION, *_CONNECTION_EXTRAS, "pull_error", "bookmark", "revoked_at")
+        )
         db.partners.update(partner.id, removed_at=now, sees_all=False, pulls=True, **forgotten)
-        db.audit.add(AuditEntry(now, "partner-removed", partner.id, ""))
+        if not partner.removed_at:
+            db.audit.add(AuditEntry(now, "partner-removed", partner.id, ""))
+        if not purge:
+            return 0
+        count = db.erasing.sent_by(partner.id)
+        db.audit.add(AuditEntry(now, "purged", partner.id, counted(count, "footprint")))
+        return count
 
 
 def issue_credentials(home: Home, name: str, overlap: timedelta = OVERLAP) -> Issued:
@@ -236,7 +252,7 @@ def _certificates(pem: str) -> str:
     try:
         ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(cadata="\n".join(blocks))
     except (ssl.SSLError, ValueError, TypeError):
-        raise UsageError("--ca-file holds no certificate in PEM format.") from None
+        raise UsageError("--ca-file holds no certificate in PEM or DER format.") from None
     return "\n".join(blocks) + "\n"
 
 
@@ -257,10 +273,32 @@ def chosen_partners(home: Home, names: Sequence[str]) -> list[Partner]:
 
 
 def side_by_side(work: Callable[[Partner], T], partners: Sequence[Partner]) -> list[T]:
-    if len(partners) < 2:
-        return list(map(work, partners))
-    with ThreadPoolExecutor(_SIDE_BY_SIDE) as threads:
-        return list(threads.map(work, partners))
+    """A signal ends the wait at once, on Windows too, and no call then holds the process up."""
+    results = [Future[T]() for _ in partners]
+    waiting = deque(zip(results, partners, strict=True))
+
+    def work_through() -> None:
+        with suppress(IndexError):
+            while True:
+                result, partner = waiting.popleft()
+                try:
+                    result.set_result(work(partner))
+                except BaseException as error:
+                    result.set_exception(error)
+
+    try:
+        for _ in partners[:_SIDE_BY_SIDE]:
+            threading.Thread(target=work_through, name="partner", daemon=True).start()
+        while wait(results, 0.2).not_done:
+            pass
+    finally:
+        waiting.clear()
+    return [result.result() for result in results]
+
+
+def seconds(home: Home) -> float:
+    """By the clock that clients measure their deadline on."""
+    return float(home.client_options.get("clock", time.monotonic)())
 
 
 def _nearest(name: str, names: list[str]) -> list[str]:

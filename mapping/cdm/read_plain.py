@@ -23,9 +23,9 @@ def read_year(draft: Draft) -> None:
     dates = (*columns_for("reference_start"), *columns_for("reference_end"))
     if not year or any(column in cells.values or column in cells.unreadable for column in dates):
         return
-    if re.fullmatch("(19|20)[0-9]{2}", year):
-        values["reference_start"] = datetime(int(year), 1, 1, tzinfo=UTC)
-        values["reference_end"] = datetime(int(year) + 1, 1, 1, tzinfo=UTC)
+    if found := re.fullmatch("((?:19|20)[0-9]{2})(?:[.,]0+)?", year):
+        values["reference_start"] = datetime(int(found[1]), 1, 1, tzinfo=UTC)
+        values["reference_end"] = datetime(int(found[1]) + 1, 1, 1, tzinfo=UTC)
         return
     message = (
         f'"{year}" is not a calendar year, such as 2025. For any other period, give its dates in '

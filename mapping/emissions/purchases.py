@@ -8,6 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from itertools import chain
+from unicodedata import normalize
 
 from mapping.cdm import read_cdm
 from mapping.cdm.cells import Cells
@@ -92,7 +93,9 @@ class Purchases:
             self._count(line, cells, ledger.quantity(line, cells, *_QUANTITIES), bought)
         for line, cells in ledger.rows(PLAIN_TABLE, "purchase", _PLAIN_COLUMNS):
             line.supplier, line.spend = cells.get("supplier"), _spend(cells, "spend")
-            line.currency = (cells.get("currency") or "").upper() or None
+            line.currency = (
+                normalize("NFKC", cells.get("currency") or "").upper().rstrip(".") or None
+            )
             bought = _from_plain(cells)
             self._find_part(line, cells, bought)
             if _PLAIN_FOOTPRINT in cells.values:

@@ -1,7 +1,5 @@
 """`audit`."""
 
-from contextlib import suppress
-from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -9,8 +7,7 @@ import typer
 
 from connector.cli import terminal
 from connector.cli.homes import open_home
-from connector.cli.options import Json
-from connector.errors import UsageError
+from connector.cli.options import Json, moment
 
 app = typer.Typer()
 
@@ -53,8 +50,8 @@ def audit(
     with home.store.reading() as db:
         records = audit_records(
             db,
-            since=_moment("--since", since, home.clock()),
-            until=_moment("--until", until, home.clock()),
+            since=moment("--since", since, home.clock()),
+            until=moment("--until", until, home.clock()),
             partner=partner,
             actions=actions or (),
             footprint=footprint,
@@ -64,13 +61,20 @@ def audit(
             write_audit(records, output)
             return terminal.say(f"Wrote {output}.") if output else None
         rows = [
-            [f"{r.at:%Y-%m-%d %H:%M:%S}Z", r.action, r.partner, _named(r.footprints), r.detail]
+            [
+                f"{r.at:%Y-%m-%d %H:%M:%S}Z",
+                r.action,
+                r.partner,
+                _named(r.footprints),
+                r.detail,
+                r.user,
+            ]
             for r in records
         ]
     if not rows:
         return terminal.say("No entry matches.")
     terminal.out_table(
-        ["When", "Action", "Partner", "Footprints", "Detail"], rows[-(last or _SHOWN) :]
+        ["When", "Action", "Partner", "Footprints", "Detail", "User"], rows[-(last or _SHOWN) :]
     )
     if not last and len(rows) > _SHOWN:
         terminal.say(f"These are the newest {_SHOWN}. --last N, --json and -o give more.")
@@ -79,20 +83,3 @@ def audit(
 
 def _named(ids: list[str]) -> str:
     return f"{ids[0]} and {len(ids) - 1:,} more" if len(ids) > 1 else "".join(ids)
-
-
-def _moment(option: str, text: str | None, now: datetime) -> datetime | None:
-    from connector.settings.durations import parse_duration
-    from mapping.times import parse_time
-
-    if text is None:
-        return None
-    with suppress(ValueError):
-        return now - parse_duration(text)
-    try:
-        return parse_time(text)
-    except ValueError:
-        raise UsageError(
-            f'{option}: "{text}" is not a time such as 2026-01-31 or 2026-01-31T09:00Z, '
-            "or an age such as 7d."
-        ) from None

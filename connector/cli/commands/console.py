@@ -2,7 +2,6 @@
 
 import signal
 import threading
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +10,7 @@ import typer
 from connector.cli import terminal
 from connector.cli.homes import open_home
 from connector.cli.options import tls_files
+from connector.stopping import STOP_SIGNALS
 
 app = typer.Typer()
 
@@ -42,11 +42,11 @@ def console(
 def stay_open(link: str, *, launch: bool = False) -> None:
     """Prints the link, and waits for Ctrl+C or SIGTERM."""
     stopping = threading.Event()
-    signal.signal(signal.SIGTERM, lambda *_: stopping.set())
-    with suppress(KeyboardInterrupt):
-        terminal.out(link)
-        terminal.say("Open this link in a browser. It signs in whoever has it. Ctrl+C stops.")
-        if launch:
-            typer.launch(link)
-        while not stopping.wait(1):  # Windows cannot interrupt an endless wait.
-            pass
+    for number in STOP_SIGNALS:
+        signal.signal(number, lambda *_: stopping.set())
+    terminal.out(link)
+    terminal.say("Open this link in a browser. It signs in whoever has it. Ctrl+C stops.")
+    if launch:
+        typer.launch(link)
+    while not stopping.wait(1):  # Windows cannot interrupt an endless wait.
+        pass

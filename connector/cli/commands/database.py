@@ -1,4 +1,4 @@
-"""`backup` and `copy-database`."""
+"""`backup`, `restored`, `copy-database` and `prune`."""
 
 import os
 from pathlib import Path
@@ -8,7 +8,7 @@ import typer
 
 from connector.cli import terminal
 from connector.cli.homes import open_home
-from connector.cli.options import Json
+from connector.cli.options import Json, moment
 from connector.phrases import counted
 
 app = typer.Typer()
@@ -22,15 +22,60 @@ def backup(
 ) -> None:
     """Copy the database, settings and keys into a folder that works as a home."""
     from connector.admin.backup import back_up
-    from connector.keys import VARIABLE
+    from connector.keys import FILE_NAME, VARIABLE
 
     with terminal.working("Backing up"):
         counts = back_up(open_home(context), folder)
     _report(counts, str(folder), as_json)
     if os.environ.get(VARIABLE):
         terminal.say(f"The key in {VARIABLE} is not in the backup, and a restore needs it.")
+    elif not (folder / FILE_NAME).exists():
+        terminal.say(
+            f"warning: {FILE_NAME} is missing, so the backup lacks it. A restore needs it.",
+            "yellow",
+        )
     else:
         terminal.say("It holds the secret key, so guard it as you do the home.")
+
+
+@app.command(rich_help_panel="Operations")
+def restored(
+    context: typer.Context,
+    caught_up: Annotated[
+        bool,
+        typer.Option("--caught-up", help="All that was imported after the backup is in again."),
+    ] = False,
+) -> None:
+    """Say that the database went back in time, or that it has caught up."""
+    from connector.admin.backup import mark_restored
+
+    mark_restored(open_home(context), not caught_up)
+    terminal.say(
+        f"From now on, a new row's footprint {'takes' if caught_up else 'never takes'} the row's "
+        "own id."
+    )
+
+
+@app.command(rich_help_panel="Operations")
+def prune(
+    context: typer.Context,
+    before: Annotated[str, typer.Option(metavar="TIME", help="A date, or an age such as 400d.")],
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Count, and delete nothing.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Delete finished events and old log entries. Who had each footprint is kept."""
+    from connector.admin.pruning import prune
+
+    home = open_home(context)
+    with terminal.working("Pruning"):
+        counts = prune(
+            home, moment("--before", before, home.clock()) or home.clock(), dry_run=dry_run
+        )
+    if as_json:
+        return terminal.out_json({"deleted": counts, "dry_run": dry_run})
+    return terminal.out_table(
+        ["From", "Would be deleted" if dry_run else "Deleted"], counts.items()
+    )
 
 
 @app.command("copy-database", rich_help_panel="Operations")

@@ -2,7 +2,6 @@
 
 import signal
 import sys
-import threading
 import time
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,6 +12,7 @@ from connector.cli.homes import open_home
 from connector.cli.options import Json, duration
 from connector.errors import ConnectorError, UsageError
 from connector.phrases import counted
+from connector.stopping import STOP_SIGNALS
 
 if TYPE_CHECKING:
     from connector.sync.events.delivery import Delivery
@@ -88,11 +88,12 @@ def sync_(
     interval = duration("--every", every).total_seconds()
     if not interval:
         raise UsageError("--every must be longer than 0.")
-    stopping = threading.Event()
-    signal.signal(signal.SIGTERM, lambda *_: stopping.set())
+    # Unwinding loses nothing: each step is a transaction, or replaces a file in one go.
+    for number in STOP_SIGNALS:
+        signal.signal(number, lambda *_: sys.exit(0))
     first = True
-    while not stopping.is_set():
-        began = time.monotonic()
+    while True:
+        due = time.monotonic() + interval
         try:
             _sync_once(context, names or [], verbose, as_json)
         except ConnectorError as error:
@@ -100,16 +101,20 @@ def sync_(
                 raise
             terminal.fail(str(error))
         first = False
-        stopping.wait(max(0, began + interval - time.monotonic()))
-    return None
+        while (left := due - time.monotonic()) > 0:
+            time.sleep(min(left, 0.5))  # On Windows, Ctrl+Break does not end a sleep.
 
 
 def _sync_once(context: typer.Context, names: list[str], verbose: bool, as_json: bool) -> bool:
+    from connector.admin.upkeep import after_sync
     from connector.home import Home
     from connector.sync import sync
 
     with Home.open(context.obj) as home, terminal.working("Syncing"):
         result = sync(home, names, every_finding=as_json)
+        unsent = after_sync(home, result)
+    for trouble in unsent:
+        terminal.say(f"warning: {trouble}", "yellow")
     if as_json:
         terminal.out_json(result.as_json())
         return result.ok

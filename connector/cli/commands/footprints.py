@@ -1,4 +1,4 @@
-"""`import`, `export` and `list`."""
+"""`import`, `export`, `list` and `withdraw`."""
 
 from typing import Annotated
 
@@ -124,3 +124,17 @@ def list_(context: typer.Context, partner: From = None, as_json: Json = False) -
             hint += " `list --from all` shows the received ones."
         return terminal.say(f"There are none yet. {hint}")
     return reports.show_footprints(summaries)
+
+
+@app.command(rich_help_panel="Footprints")
+def withdraw(
+    context: typer.Context,
+    footprint: Annotated[str, typer.Argument(metavar="ID", help="Its id, or the start of it.")],
+    purge: Annotated[bool, typer.Option("--purge", help="Also delete its contents.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Take back an own footprint. Only partners who have had it still see it, as deprecated."""
+    from connector.sync.own.withdrawing import withdraw
+
+    done = withdraw(open_home(context), footprint, purge=purge)
+    return terminal.out_json(done) if as_json else terminal.out(str(done))

@@ -10,6 +10,7 @@ from connector.cli import reports, terminal
 from connector.cli.homes import open_home
 from connector.cli.options import Json, Name, duration, read_secret
 from connector.errors import UsageError
+from connector.phrases import counted
 
 app = typer.Typer()
 partner = typer.Typer(no_args_is_help=True, help="Register partners, and manage credentials.")
@@ -32,7 +33,10 @@ def add_or_set(
         str | None, typer.Option(metavar="URL", help="Its token endpoint, if not discoverable.")
     ] = None,
     ca_file: Annotated[
-        str | None, typer.Option(metavar="PEM", help="A certificate to trust for it. It is copied.")
+        str | None,
+        typer.Option(
+            metavar="FILE", help="A certificate to trust for it, as PEM or DER. It is copied."
+        ),
     ] = None,
     pact: Annotated[
         str | None, typer.Option(metavar="2|3|auto", help="Use only this version of PACT.")
@@ -56,6 +60,10 @@ def add_or_set(
         str | None,
         typer.Option(metavar="N", help="How many footprints to ask for at a time, if not 1000."),
     ] = None,
+    invitation: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Take the address, certificate and credentials from it."),
+    ] = None,
 ) -> None:
     from connector.sync.partners import add_partner, change_partner
 
@@ -63,14 +71,24 @@ def add_or_set(
     if pact not in versions:
         raise UsageError(f"--pact must be 2, 3 or auto, not {pact}.")
     home, adding = open_home(context), context.info_name == "add"
+    secret, ca_pem = (
+        read_secret() if client_secret_stdin else None,
+        ca_file and _read_pem(Path(ca_file)),
+    )
+    if invitation:
+        from connector.admin.invitations import read_invitation
+
+        given = read_invitation(invitation)
+        url, client_id = url or given.url, client_id or given.client_id
+        secret, ca_pem = secret or given.client_secret, ca_pem or given.certificate or ""
     saved = (add_partner if adding else change_partner)(
         home,
         name,
         url=url,
         client_id=client_id,
-        client_secret=read_secret() if client_secret_stdin else None,
+        client_secret=secret,
         auth_url=auth_url,
-        ca_pem=ca_file and _read_pem(Path(ca_file)),
+        ca_pem=ca_pem,
         version=versions[pact],
         scope=scope,
         audience=audience,
@@ -88,9 +106,25 @@ def add_or_set(
 
 
 def _read_pem(path: Path) -> str:
-    from mapping.files import decode_text
+    from connector.client.tls import pem_of
 
-    return decode_text(path.read_bytes(), str(path))[0] or "empty"
+    return pem_of(path) or "empty"
+
+
+@partner.command()
+def invite(
+    context: typer.Context,
+    name: Name,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="A new file.")],
+) -> None:
+    """Write our address and certificate, and new credentials, into one file for the partner."""
+    from connector.admin.invitations import invite
+
+    for warning in invite(open_home(context), name, output):
+        terminal.say(f"warning: {warning}", "yellow")
+    terminal.say(
+        f"Wrote {output}. It holds a secret, so send it by a safe way, and then delete it."
+    )
 
 
 @partner.command()
@@ -148,12 +182,19 @@ def revoke(context: typer.Context, name: Name) -> None:
 
 
 @partner.command()
-def remove(context: typer.Context, name: Name) -> None:
+def remove(
+    context: typer.Context,
+    name: Name,
+    purge: Annotated[bool, typer.Option("--purge", help="Also delete what it sent us.")] = False,
+) -> None:
     """Remove a partner with its credentials and shares. What it sent us is kept."""
     from connector.sync.partners import remove_partner
 
-    remove_partner(open_home(context), name)
-    terminal.say(f"Removed {name}. `list --from {shlex.quote(name)}` still shows what it sent.")
+    deleted = remove_partner(open_home(context), name, purge=purge)
+    if purge:
+        terminal.say(f"Removed {name}, and deleted its {counted(deleted, 'footprint')}.")
+    else:
+        terminal.say(f"Removed {name}. `list --from {shlex.quote(name)}` still shows what it sent.")
 
 
 @partner.command()

@@ -10,6 +10,7 @@ import typer
 
 from connector.cli import terminal
 from connector.cli.options import read_secret
+from connector.stopping import STOP_SIGNALS
 
 app = typer.Typer()
 
@@ -72,7 +73,7 @@ def sandbox(
         callback_ca_file=callback_ca_file,
     )
     stop = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in STOP_SIGNALS:
         signal.signal(number, lambda *_: stop.set())
     start_logging()
     with partner:

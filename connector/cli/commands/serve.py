@@ -1,4 +1,4 @@
-"""`serve`."""
+"""`serve` and `certificate`."""
 
 from ipaddress import ip_network
 from pathlib import Path
@@ -6,11 +6,14 @@ from typing import Annotated, Literal
 
 import typer
 
+from connector.cli import terminal
 from connector.cli.homes import open_home
 from connector.cli.options import tls_files
 from connector.errors import UsageError
 
 app = typer.Typer()
+certificate = typer.Typer(no_args_is_help=True, help="Look after the host's own certificate.")
+app.add_typer(certificate, name="certificate", rich_help_panel="Operations")
 
 
 @app.command(rich_help_panel="Exchange")
@@ -76,4 +79,16 @@ def serve(
         metrics=(metrics_host, metrics_port) if metrics_port else None,
         log_format=log_format,
         access_log=access_log,
+    )
+
+
+@certificate.command()
+def renew(context: typer.Context) -> None:
+    """Replace the self-signed certificate with a new one, for the address in the settings."""
+    from connector.admin.certificates import renew
+
+    renew(home := open_home(context))
+    terminal.say(
+        f"Send {home.certificate_file} to each partner who trusts the old one, and restart the "
+        "host."
     )

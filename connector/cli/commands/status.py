@@ -1,6 +1,7 @@
 """`status` and `quarantine`."""
 
 from collections.abc import Sequence
+from dataclasses import fields
 from typing import Annotated
 
 import typer
@@ -8,29 +9,45 @@ import typer
 from connector.cli import terminal
 from connector.cli.homes import open_home
 from connector.cli.options import Json
-from connector.cli.reports import when
+from connector.cli.reports import finish, when
 from connector.errors import UsageError
 
 app = typer.Typer()
 
 
 @app.command(rich_help_panel="Exchange")
-def status(context: typer.Context, as_json: Json = False) -> None:
+def status(
+    context: typer.Context,
+    as_json: Json = False,
+    check: Annotated[
+        bool, typer.Option("--check", help="Say only what needs a person, and exit 1 if any does.")
+    ] = False,
+) -> None:
     """Show the health of partners, the outbox, requests and the quarantine."""
+    from connector.admin.concerns import concerns
     from connector.admin.health import healths
     from connector.admin.status import status
 
     home = open_home(context)
     now = status(home)
-    if as_json:
-        return terminal.out_json(now)
     with home.store.reading() as db:
         health = {each.partner.name: each for each in healths(db, now, home.clock())}
+        needs = list(dict.fromkeys(concern.text for concern in concerns(home, db)))
+    if as_json:
+        terminal.out_json({f.name: getattr(now, f.name) for f in fields(now)} | {"concerns": needs})
+    elif check:
+        for line in needs or ["Nothing needs a person."]:
+            terminal.out(line)
+    if check or as_json:
+        return finish(not (check and needs))
     terminal.out(f"{home.settings.company.name}, at {home.settings.host.url}", "bold")
     active, deprecated = now.own.get("Active", 0), now.own.get("Deprecated", 0)
     terminal.out(f"Own footprints: {active:,} active, {deprecated:,} deprecated")
     if not now.partners:
         terminal.out("No partners yet. Add one with `partner add NAME`.")
+    _section(
+        "Needs a person (`status --check` lists all)", ["What"], [[text] for text in needs[:20]]
+    )
     if now.misread:
         terminal.out()
         terminal.out("Misread by an earlier release", "bold")

@@ -7,12 +7,14 @@ from fastapi import APIRouter, HTTPException, Response
 from connector.admin.history import History, history
 from connector.console.chart import chart_of
 from connector.console.downloads import DOWNLOADS, attachment, write_download
+from connector.console.rendering import footprint_address
 from connector.console.renditions import compared, renditions_of
-from connector.console.visit import Visit, Visiting
+from connector.console.visit import Notice, Visit, Visiting
 from connector.errors import UsageError
 from connector.store import Transaction
 from connector.store.catalogue import SOON
 from connector.store.own import OwnFootprint
+from connector.sync.own.withdrawing import withdraw
 from mapping.changes import field_text
 from mapping.decimals import multiply
 from mapping.findings import Finding, Severity
@@ -30,6 +32,7 @@ def one(visit: Visiting) -> Response:
         sender = None if isinstance(entry, OwnFootprint) else entry.partner
         partners = [] if sender else db.partners.all()
         covering = {p.name: db.shares.covering(p, entry.seq) for p in partners}
+        withdrawn = not sender and db.own.is_withdrawn(entry.seq)
     renditions = renditions_of(entry, visit.home.settings.mapping)
     figure = footprint.pcf_excluding_biogenic
     per_unit = footprint.per_unit(figure)
@@ -49,6 +52,7 @@ def one(visit: Visiting) -> Response:
         fields={field.name: text for field in FIELDS if (text := field_text(footprint, field))},
         partners=partners,
         covering=covering,
+        withdrawn=withdrawn,
         renditions=renditions,
         compared=compared(footprint, renditions),
         soon=SOON,
@@ -68,6 +72,14 @@ def file(visit: Visiting) -> Response:
     if download.report and download.report.counts["refused"]:
         raise UsageError("\n".join(map(str, download.report.findings)))
     return attachment(download.path.read_bytes(), download.name)
+
+
+@router.post("/footprints/{footprint_id}/withdraw")
+def take_back(visit: Visiting, footprint_id: str) -> Response:
+    done = withdraw(visit.home, footprint_id, purge=bool(visit.text("purge")))
+    return visit.tell(
+        "/footprints" if done.purged else footprint_address(done.id), Notice(str(done))
+    )
 
 
 def _history(visit: Visit, db: Transaction) -> History:

@@ -81,5 +81,7 @@ def revoke(visit: Visiting, name: str) -> Response:
 
 @router.post("/{name}/remove")
 def remove(visit: Visiting, name: str) -> Response:
-    partners.remove_partner(visit.home, name)
-    return visit.tell("/partners", Notice(f"Removed {name}. What it sent is still under Received."))
+    purge = bool(visit.text("purge"))
+    partners.remove_partner(visit.home, name, purge=purge)
+    fate = "was deleted" if purge else "is still under Received"
+    return visit.tell("/partners", Notice(f"Removed {name}. What it sent {fate}."))

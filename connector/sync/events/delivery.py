@@ -1,6 +1,7 @@
 """Working through the outbox: leases, and retries with backoff."""
 
 import logging
+import math
 import random
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -16,7 +17,7 @@ from connector.store.outbox import JITTER, LEASE, LONGEST_WAIT, Job
 from connector.store.partners import Partner
 from connector.sync.events.answering import settle_requests
 from connector.sync.events.sending import Sender
-from connector.sync.partners import chosen_partners, side_by_side
+from connector.sync.partners import chosen_partners, seconds, side_by_side
 from connector.sync.reports import Report
 
 _log = logging.getLogger("connector.delivery")
@@ -60,12 +61,17 @@ def push(
 
 
 def deliver(
-    home: Home, partner: Partner, *, fetches: bool = True, go_on: Callable[[], bool] = lambda: True
+    home: Home,
+    partner: Partner,
+    *,
+    fetches: bool = True,
+    go_on: Callable[[], bool] = lambda: True,
+    deadline: float = math.inf,
 ) -> Delivery:
     result = Delivery(partner.name, Report(partner.name))
     began = home.clock()
-    with closing(Sender(home, partner, result.fetched)) as sender:
-        while go_on():
+    with closing(Sender(home, partner, result.fetched, deadline)) as sender:
+        while go_on() and seconds(home) < deadline:
             with home.store.writing() as db:
                 job = db.outbox.claim(partner.id, home.clock(), due_by=began, fetches=fetches)
             if job is None:

@@ -41,7 +41,8 @@ class Done:
 class Sender:
     """To one partner, over one connection. A failure is raised, and the outbox tries again."""
 
-    def __init__(self, home: Home, partner: Partner, report: Report) -> None:
+    def __init__(self, home: Home, partner: Partner, report: Report, deadline: float) -> None:
+        self._deadline = deadline
         self._home, self._partner, self._report = home, partner, report
         self._source: EventSource = partner.event_source or "base"
         self._refusals = 0
@@ -62,7 +63,7 @@ class Sender:
 
     @cached_property
     def _client(self) -> PactClient:
-        return client_for(self._home, self._partner, attempts=1)
+        return client_for(self._home, self._partner, attempts=1, deadline=self._deadline)
 
     @cached_property
     def _versions(self) -> tuple[Version, ...]:
@@ -156,6 +157,7 @@ class Sender:
     def _fetch(self, job: Job) -> Done:
         receiver, missing = Receiver(self._home, self._partner, self._report), []
         failures: list[Refused | BadReply] = []
+        got: set[str] = set()
         for chunk in chunks(job.footprint_ids or (), 100):
             arrivals = []
             try:
@@ -167,8 +169,11 @@ class Sender:
                 with self._home.store.writing() as db:
                     receiver.store(db, arrivals, v3_lacks_them=not failures)
                     # The host serves them, so a later list that lacks one has withdrawn it.
-                    served = (a.record.footprint.id for a in arrivals if a.record.footprint)
+                    served = [a.record.footprint.id for a in arrivals if a.record.footprint]
                     db.received.mark_listed(job.partner_id, served, True)
+                    if not failures:  # If time runs out, the next attempt goes on from here.
+                        got.update(served)
+                        db.outbox.strike(job, got)
         if failures:
             raise failures[0]
         return Done(f"The partner does not give: {', '.join(missing)}" if missing else None)

@@ -16,3 +16,9 @@ OTHER_SUBJECT = Code(
 OLD_COPY = Code(
     "old-copy", WARNING, "An export has a footprint as active that has been deprecated since."
 )
+STAYS_WITHDRAWN = Code(
+    "stays-withdrawn", Severity.NOTE, "A row's footprint was withdrawn, and is not published again."
+)
+RESTORED = Code(
+    "restored-home", WARNING, "A restored home gave a footprint another id than its row's."
+)

@@ -13,7 +13,7 @@ from connector.store.sources import Source
 from connector.sync import codes
 from connector.sync.own import codes as own_codes
 from connector.sync.own import copies
-from connector.sync.own.deprecation import deprecate
+from connector.sync.own.deprecation import WITHDRAWN, deprecate
 from connector.sync.own.identify import identify
 from connector.sync.own.prepare import Candidate, Edition, edition_of
 from connector.sync.own.stored import Stored
@@ -26,8 +26,6 @@ from mapping.findings import Code
 from mapping.footprint import Footprint
 from mapping.record import Record
 from mapping.settings import MappingSettings
-
-_WITHDRAWN = "Withdrawn by the data owner."
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,7 +93,7 @@ class Plan:
 
     def _retire(self, source: Source) -> None:
         self._touch(source, status="Deprecated", run=self._run.number)
-        self._report.counts[self._withdraw(source, "", _WITHDRAWN)] += 1
+        self._report.counts[self._withdraw(source, "", WITHDRAWN)] += 1
 
     def _known(self, candidate: Candidate, source: Source) -> Outcome:
         footprint, record = candidate.footprint, candidate.record
@@ -103,6 +101,10 @@ class Plan:
         if not candidate.is_state_of(source) and self._is_copy(candidate, source, same):
             return "unchanged"
         same = same or self._says_the_same(candidate, source.id)
+        if same and source.withdrawn:
+            message = f"{source.id} was withdrawn. Only a row with other values is published again."
+            self._add(candidate, own_codes.STAYS_WITHDRAWN, "", message)
+            return "unchanged"
         if not same and self._is_namesakes_translation(candidate, source):
             return "unchanged"
         differs = not same or footprint.status != source.status
@@ -180,8 +182,10 @@ class Plan:
         return bool(entry and copies.says_the_same(candidate, entry, self._run.settings))
 
     def _edition(self, candidate: Candidate, source: Source | None) -> Edition:
-        replaces = source.id if source else None
-        taken = not source and self.stored.source_of(candidate.footprint.id) is not None
+        replaces, key = source.id if source else None, candidate.footprint.id
+        taken = not source and self.stored.source_of(key) is not None
+        if self.stored.restored and not source and not taken:
+            replaces = key
         if candidate.edition and candidate.edition.replaces == replaces and not taken:
             return candidate.edition
         return edition_of(candidate, replaces, self._run.settings, self.now, id_is_taken=taken)
@@ -192,10 +196,14 @@ class Plan:
         self._report.extend(edition.findings)
         if not edition.bodies:
             return "refused"
-        key, seq = (
-            source.key if source else footprint.id,
-            self.stored.last_seq + len(self.added) + 1,
-        )
+        key = source.key if source else edition.replaces or footprint.id
+        seq = self.stored.last_seq + len(self.added) + 1
+        if edition.replaces and not source:
+            message = (
+                f"This home was restored, and partners may hold other figures under {key}. So it "
+                f"is published as {footprint.id}, a successor of that."
+            )
+            self._add(candidate, own_codes.RESTORED, "id", message)
         self.stored.entries[footprint.id] = self.added[footprint.id] = OwnFootprint(
             seq=seq,
             footprint=footprint,
@@ -206,13 +214,13 @@ class Plan:
             findings=edition.findings,
             stored_at=self.now,
         )
-        before = self.stored.entries[source.id] if source else None
+        before = self.stored.entries.get(source.id) if source else None  # None if purged.
         if source and before:
             self._deprecate(before, f"Superseded by {footprint.id}.")
             self._warn_of_other_subject(candidate, source)
             if change := headline_change(before.footprint, footprint):
                 self._report.headline_changes.append(change)
-        else:
+        elif not source:
             self._warn_of_namesake(candidate, footprint.id)
         name, origin = _labels(candidate, source)
         self.touched[key] = Source(
@@ -275,8 +283,8 @@ class Plan:
         return "refused"
 
     def _withdraw(self, source: Source, place: str, comment: str | None) -> Outcome:
-        entry = self.stored.entries[source.id]
-        if entry.footprint.status == "Deprecated":
+        entry = self.stored.entries.get(source.id)
+        if entry is None or entry.footprint.status == "Deprecated":
             return "unchanged"
         before = entry.footprint
         self._deprecate(entry, comment)
@@ -310,6 +318,9 @@ class Plan:
         ]
         for earlier, later in links:
             entry = self.stored.entries.get(earlier) if earlier != later else None
+            renamed = self.stored.sources.get(earlier) if self.stored.restored else None
+            if not entry and renamed and renamed is not self.stored.source_of(later):
+                entry = self.stored.entries.get(renamed.id)
             if entry and entry.footprint.status == "Active":
                 self._deprecate(entry, f"Superseded by {later}.")
                 message = f"{earlier} was deprecated, because {later} names it as preceding."
@@ -326,7 +337,10 @@ class Plan:
 
     def _fingerprint_of(self, source: Source) -> str:
         """One from another release is computed again, so that an upgrade republishes nothing."""
-        if not source.fingerprint.startswith(FINGERPRINT_VERSION):
+        if (
+            not source.fingerprint.startswith(FINGERPRINT_VERSION)
+            and source.id in self.stored.entries
+        ):
             footprint = self.stored.entries[source.id].footprint
             if footprint.id != source.key:
                 theirs = (footprint.preceding_ids or ())[1:]

@@ -7,6 +7,7 @@ from connector.store.own import OwnFootprint
 from mapping import jsontext
 from mapping.times import format_time
 
+WITHDRAWN = "Withdrawn by the data owner."
 _SECOND = timedelta(seconds=1)
 
 

@@ -108,13 +108,21 @@ def _named(
     if not (everything or products or footprints):
         raise UsageError("Say what: --all, --product ID or --footprint ID.")
     named: list[tuple[ShareKind, str]] = [("product", urn) for urn in products]
-    return named + [("footprint", own_footprint(db, text).footprint.id) for text in footprints]
+    return named + [("footprint", _footprint(db, text)[1]) for text in footprints]
+
+
+def _footprint(db: Transaction, text: str) -> tuple[int, str]:
+    """Its `seq` and id. The share of one that was purged still covers its successors."""
+    if seq := db.own.purged(text):
+        return seq, text.strip().lower()
+    entry = own_footprint(db, text)
+    return entry.seq, entry.footprint.id
 
 
 def _shares_of(db: Transaction, partner: Partner, kind: ShareKind, value: str) -> list[Share]:
     if kind == "product":
         return db.shares.of_product(partner, value)
-    covering = db.shares.covering(partner, own_footprint(db, value).seq)
+    covering = db.shares.covering(partner, _footprint(db, value)[0])
     return [share for share in covering if share.kind == "footprint"]
 
 
@@ -130,8 +138,6 @@ def _sees_product(db: Transaction, partner: Partner, urn: str) -> list[int]:
 def _other_share(db: Transaction, partner: Partner, kind: ShareKind, value: str) -> str:
     if partner.sees_all:
         return "its share of everything. Run `unshare --all`, then share what it should see"
-    seq = (
-        _sees_product(db, partner, value)[0] if kind == "product" else own_footprint(db, value).seq
-    )
+    seq = _sees_product(db, partner, value)[0] if kind == "product" else _footprint(db, value)[0]
     other = db.shares.covering(partner, seq)[0]
     return f"its share of {other.kind} {other.value}"

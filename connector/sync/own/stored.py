@@ -14,6 +14,8 @@ from mapping.footprint import Footprint
 @dataclass
 class Stored:
     last_seq: int = 0
+    restored: bool = False
+    """Whether ids may have been published that the store knows nothing of."""
     sources: dict[str, Source] = field(default_factory=dict)
     """By key."""
     entries: dict[str, OwnFootprint] = field(default_factory=dict)
@@ -52,7 +54,7 @@ class Stored:
 
 def load(db: Transaction, candidates: Sequence[Candidate]) -> Stored:
     """A record that is just what the source with its id says costs one query for the batch."""
-    stored = Stored(db.own.last_seq())
+    stored = Stored(db.own.last_seq(), bool(db.counters.get("restored")))
     by_id = db.sources.of_footprints(c.footprint.id for c in candidates)
     for footprint_id, source in by_id.items():
         stored.add(source, footprint_id)

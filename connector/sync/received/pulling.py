@@ -1,12 +1,16 @@
 """Pull: everything that a partner lists, in every version that it offers."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from connector.client import Listed, PactClient, Refused, SignInError, Unreachable
+from connector.client.errors import BadReply, OutOfTime
+from connector.client.listing import Page
 from connector.errors import ConnectorError, PartnerError, StoreError
 from connector.home import Home
 from connector.store.encoding import digest
-from connector.store.partners import Partner
+from connector.store.partners import Bookmark, Partner
 from connector.store.repository import chunks
 from connector.sync import codes
 from connector.sync.partners import chosen_partners, client_for, side_by_side
@@ -24,12 +28,20 @@ def pull(home: Home, names: Sequence[str] = (), *, every_finding: bool = False) 
     return side_by_side(lambda partner: pull_partner(home, partner, every_finding), partners)
 
 
-def pull_partner(home: Home, partner: Partner, every_finding: bool = False) -> Report:
-    """A failure of the partner is the report's `error`, and what came before it is stored."""
-    run = _Pull(home, partner, Report(partner.name, every_finding))
+def pull_partner(
+    home: Home, partner: Partner, every_finding: bool = False, deadline: float = math.inf
+) -> Report:
+    """A failure of the partner is the report's `error`, and what came before it is stored.
+
+    With a deadline, it goes on where the last pull ran out of time.
+    """
+    start = partner.bookmark if deadline < math.inf else None
+    run = _Pull(home, partner, Report(partner.name, every_finding), start)
     try:
-        with client_for(home, partner) as client:
+        with client_for(home, partner, deadline=deadline) as client:
             run.read_lists(client)
+    except OutOfTime:
+        run.ran_out_of_time()
     except StoreError:
         raise
     except ConnectorError as error:
@@ -44,7 +56,9 @@ def _batch_size(items: Sequence[Listed]) -> int:
 
 
 class _Pull:
-    def __init__(self, home: Home, partner: Partner, report: Report) -> None:
+    def __init__(
+        self, home: Home, partner: Partner, report: Report, start: Bookmark | None
+    ) -> None:
         self._home, self._partner, self._report = home, partner, report
         self._receiver = Receiver(home, partner, report)
         self.problems: list[str] = []
@@ -58,14 +72,21 @@ class _Pull:
         self._listed: set[str] = set()
         self._unusable: set[bytes] = set()
         self._versions: tuple[Version, ...] = ()
-        self._in_doubt = False
+        self._start = start
+        self._place = (start["version"], start["link"]) if start else None
+        self._advanced = self._link_lapsed = False
+        self._bookmark: Bookmark | None = None
+        # A list that is read over several runs may shift meanwhile, so an absence proves nothing.
+        self._in_doubt = start is not None
 
     def read_lists(self, client: PactClient) -> None:
         self._versions = client.versions()
-        for version in self._versions:
+        begun = self._start["version"] if self._start else None
+        first = self._versions.index(begun) if begun in self._versions else 0
+        for version in self._versions[first:]:
             v3_lacks_them = not (self.problems or self._in_doubt)
             try:
-                for page in client.pages(version):
+                for page in self._pages(client, version):
                     if page.gap and page.gap not in self.problems:
                         self.problems.append(page.gap)
                     if page.doubt:
@@ -84,6 +105,39 @@ class _Pull:
                         f"If it offers only v{other}, run "
                         f"`partner set {self._partner.name} --pact {other}`."
                     )
+
+    def _pages(self, client: PactClient, version: Version) -> Iterator[Page]:
+        link = self._place[1] if self._place and self._place[0] == version else None
+        self._place, pages = (version, link), client.pages(version)
+        if link:
+            rest = client.pages_from(link)
+            try:
+                pages = chain([next(rest)], rest)
+            except (Refused, BadReply):
+                self._link_lapsed = True
+        for page in pages:
+            yield page
+            if page.onward:
+                self._place, self._advanced = (version, page.onward), True
+        self._advanced = True
+
+    def ran_out_of_time(self) -> None:
+        advanced = self._advanced and not self._link_lapsed
+        if self._place:
+            version, link = self._place
+            self._bookmark = {
+                "version": version,
+                "link": link,
+                "advanced": advanced and not self.problems,
+            }
+        self.problems.append(
+            "It is incomplete: its partner_time ran out. "
+            + (
+                "The next run goes on from there."
+                if advanced
+                else "This run got no further. `pull` has no such limit."
+            )
+        )
 
     def _take(self, items: list[Listed], version: Version, v3_lacks_them: bool) -> None:
         pending: list[Arrival] = []
@@ -109,6 +163,8 @@ class _Pull:
         if item.id:
             self._listed.add(item.id)
             known = self._known.get(item.id)
+            if self._start and known and known.version > version:
+                return None  # An earlier run has read v3's list.
             if known and known.digest == state[2] and known.version == version and not twice:
                 self._taken[item.id] = state
                 self._receiver.count(item.id, "unchanged")
@@ -150,7 +206,9 @@ class _Pull:
         gone = [key for key in known if known[key].listed and key not in self._listed]
         with self._home.store.writing() as db:
             db.received.mark_listed(partner.id, back, True)
-            db.partners.update(partner.id, pulled_at=now, pull_error=report.error)
+            db.partners.update(
+                partner.id, pulled_at=now, pull_error=report.error, bookmark=self._bookmark
+            )
             if report.error:
                 return report
             read_whole = () if self._in_doubt else self._versions
@@ -162,8 +220,9 @@ class _Pull:
                 db.outbox.strike(job, self._taken.keys())
             mended = (
                 key
-                for key, (_, version) in self._quarantined.items()
-                if key not in self._unusable and version in read_whole
+                for key, (about, version) in self._quarantined.items()
+                if key not in self._unusable
+                and (version in read_whole or self._taken.get(about or "", (0,))[0] == version > 0)
             )
             db.quarantine.clear(partner.id, mended, now)
         for key in gone:

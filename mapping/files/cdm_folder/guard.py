@@ -13,6 +13,7 @@ from pathlib import Path
 from mapping.cdm.schema import TABLES
 from mapping.errors import InputError
 from mapping.files.cdm_folder.writer import MANIFEST, file_names
+from mapping.files.io.atomic import replace_patiently, unwritable
 from mapping.files.io.sources import Folder, disk_folder
 
 MARK = "INCOMPLETE-CDM-FOLDER.txt"
@@ -34,6 +35,9 @@ def changing_folder(path: Path) -> Iterator[bytes]:
 
     try:
         with FileLock(path / _LOCK, timeout=_WAIT):
+            for table in (path / file_names(name)[0] for name in TABLES):
+                if table.is_file():  # One that Excel has open would stop the change halfway.
+                    replace_patiently(table, table)
             (path / MARK).write_text(f"Do not read this folder: {_ADVICE}\n")
             aside = path / _SET_ASIDE
             if (path / MANIFEST).is_file():
@@ -46,7 +50,7 @@ def changing_folder(path: Path) -> Iterator[bytes]:
     except Timeout:
         raise InputError(f"{path}: another run has been writing it for {_WAIT} seconds.") from None
     except OSError as error:
-        raise InputError(f"{path}: it could not be written: {error.strerror}.") from None
+        raise unwritable(path, error) from None
 
 
 @contextmanager

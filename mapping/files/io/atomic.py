@@ -5,13 +5,16 @@ import os
 import secrets
 import stat
 import sys
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
 from mapping import jsontext
 from mapping.errors import InputError
+
+_WAITS = (0.1, 0.2, 0.5, 1, 2)
 
 
 class _Escaping(io.BytesIO):
@@ -40,8 +43,12 @@ def replacing(path: Path | None) -> Iterator[IO[bytes]]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        hint = " If it is open in Excel, close it." if isinstance(error, PermissionError) else ""
-        raise InputError(f"{path}: it could not be written: {error.strerror}.{hint}") from None
+        raise unwritable(path, error) from None
+
+
+def unwritable(path: Path, error: OSError) -> InputError:
+    hint = " If it is open in Excel, close it." if isinstance(error, PermissionError) else ""
+    return InputError(f"{path}: it could not be written: {error.strerror}.{hint}")
 
 
 @contextmanager
@@ -56,6 +63,16 @@ def _beside(path: Path) -> Iterator[IO[bytes]]:
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
-        draft.replace(path)
+        replace_patiently(draft, path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def replace_patiently(draft: Path, path: Path) -> None:
+    """Windows refuses while Excel, a reader or a virus scanner has the file open."""
+    for wait in _WAITS:
+        with suppress(PermissionError):
+            draft.replace(path)
+            return
+        time.sleep(wait)
+    draft.replace(path)

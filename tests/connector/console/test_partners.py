@@ -183,3 +183,15 @@ def test_a_match_that_the_requests_version_cannot_express_is_shown_but_not_offer
     assert "Epoxy resin" in page.text and "the request came in v2" in page.text
     (box,) = (given for _, given in page.tags if given.get("name") == "footprint")
     assert "disabled" in box
+
+
+def test_a_footprint_and_a_partner_can_be_taken_back(network, us, customer, operator):
+    page = f"/footprints/{numbered(1)}"
+    us.publish(document(1))
+    assert "is withdrawn" in operator.press(page, "Withdraw").text
+    assert us.own()[0].status == "Deprecated"
+    assert "its contents are deleted" in operator.press(page, "Delete for good").text
+    assert numbered(1) not in [footprint.id for footprint in us.own()]
+    assert (
+        "What it sent was deleted" in operator.press("/partners/customer", "Delete for good").text
+    )

@@ -11,7 +11,14 @@ from hypothesis import strategies as st
 from connector.errors import UsageError
 from connector.sync import pull, push
 from connector.sync.own.sharing import share, unshare
-from connector.sync.partners import change_partner, issue_credentials, revoke_credentials
+from connector.sync.own.withdrawing import withdraw
+from connector.sync.partners import (
+    add_partner,
+    change_partner,
+    issue_credentials,
+    remove_partner,
+    revoke_credentials,
+)
 from tests.connector.production.rig import EVENT
 from tests.network import Network, document, event, numbered, product
 from tests.samples import COMPANY_ID
@@ -31,6 +38,8 @@ steps = st.one_of(
     st.tuples(st.just("share"), names, targets),
     st.tuples(st.just("unshare"), names, st.integers(0, 3)),
     st.tuples(st.just("publish"), sources),
+    st.tuples(st.just("withdraw"), st.integers(1, 3), st.booleans()),
+    st.tuples(st.just("purge"), names),
     st.tuples(st.just("request"), names, st.sampled_from([2, 3])),
     st.tuples(st.sampled_from(["push", "read"])),
 )
@@ -45,17 +54,38 @@ class Exchange:
         self.shares = {name: [] for name in NAMES}
         self.lineages = {source: [] for source in PRODUCTS_OF}
         self.links = []
+        self.had = {name: set() for name in NAMES}
+        self.withdrawn = {}
+        """By id, whether it was purged."""
         upstream = network.company("upstream")
         self.owner.calls(upstream)
         upstream.publish(document(9, productIds=[product(1)]))
         share(upstream.home, "owner", everything=True)
         assert pull(self.home)[0].counts["new"] == 1
-        self.clients = {name: self.owner.visitor(name) for name in NAMES}
+        self.clients = {}
         for name in NAMES:
             network.hosts[f"{name}.test"] = takes_anything
-            login = {"client_id": "a", "client_secret": "b"}
-            change_partner(self.home, name, url=f"https://{name}.test", **login)
+            self.connect(name)
         self.publish(1), self.publish(2), self.publish(3)
+
+    def connect(self, name):
+        self.clients[name] = self.owner.visitor(name)
+        change_partner(
+            self.home, name, url=f"https://{name}.test", client_id="a", client_secret="b"
+        )
+
+    def withdraw(self, source, purge):
+        if not self.withdrawn.get(key := self.lineages[source][-1]):
+            self.owner.app.state.context.audit.flush()
+            withdraw(self.home, key, purge=purge)
+            self.withdrawn[key] = purge
+
+    def purge(self, name):
+        remove_partner(self.home, name, purge=True)
+        assert self.clients[name].get("/3/footprints").status_code == 401
+        self.shares[name].clear()
+        add_partner(self.home, name)
+        self.connect(name)
 
     def allowed(self, name):
         return {
@@ -64,6 +94,7 @@ class Exchange:
             for kind, number in self.shares[name]
             if kind == "all" or number in (PRODUCTS_OF[source] if kind == "product" else {source})
             for key in ids
+            if key not in self.withdrawn or (key in self.had[name] and not self.withdrawn[key])
         }
 
     def publish(self, source):
@@ -104,6 +135,7 @@ class Exchange:
                 ids = {*sent["data"].get("pfIds", ()), *ids_in(sent["data"].get("pfs", ()))}
                 assert ids <= self.allowed(name)
                 told |= ids
+                self.had[name] |= ids_in(sent["data"].get("pfs", ()))
         return told
 
     def read(self):
@@ -115,6 +147,7 @@ class Exchange:
                 refusal = 404 if key == RECEIVED else 403
                 assert reply.status_code == (200 if key in allowed else refusal)
                 assert ("pcf" in reply.text) == (key in allowed)
+            self.had[name] |= allowed
             of_product = allowed & {*self.lineages[1], *self.lineages[3]}
             for query, wanted in [
                 *((query, allowed) for query in MATCHING_ALL[version]),
@@ -173,7 +206,7 @@ def options_for(kind, number):
 def test_no_route_gives_what_is_not_shared_or_what_was_received(tmp_path_factory, new_database):
     pushed = set()
 
-    @settings(max_examples=8)
+    @settings(max_examples=12)
     @given(
         st.lists(st.tuples(names, targets), min_size=2, max_size=4),
         st.lists(steps, min_size=6, max_size=12),
