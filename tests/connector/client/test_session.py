@@ -124,7 +124,7 @@ def test_a_reply_that_inflates_past_the_limit_is_refused_in_little_memory(partne
 
 def test_a_reply_without_end_is_cut_off(partner):
     partner.answers(LIST, streamed(itertools.repeat(b" " * 1000)))
-    with pytest.raises(BadReply, match="max_reply_bytes"):
+    with pytest.raises(BadReply, match="raise reply_bytes"):
         ids(partner.client(max_reply_bytes=50_000))
 
 

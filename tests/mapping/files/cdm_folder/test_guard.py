@@ -26,12 +26,13 @@ def test_a_half_replaced_folder_is_refused_until_it_is_written_again(tmp_path, m
     write(folder, "old")
 
     def unless_open_in_excel(draft, path):
-        if path.name == "Unit.csv":
+        if path.name == "Unit.csv" and draft != path:  # It was opened after the first look.
             raise PermissionError(13, "Permission denied")
         return replace(draft, path)
 
     with monkeypatch.context() as patch, pytest.raises(InputError, match="open in Excel"):
         patch.setattr(Path, "replace", unless_open_in_excel)
+        patch.setattr("mapping.files.io.atomic._WAITS", ())
         write(folder, "new")
     shutil.make_archive(tmp_path / "copy", "zip", folder)
     with pytest.raises(InputError, match="may be of two different runs"):
@@ -48,7 +49,7 @@ def test_another_program_finds_a_manifest_only_beside_one_runs_tables(
     replace, left = Path.replace, iter(range(renames))
 
     def until_interrupted(draft, path):
-        if next(left, None) is None:
+        if draft != path and next(left, None) is None:
             raise KeyboardInterrupt
         return replace(draft, path)
 
