@@ -32,13 +32,14 @@ def _on(core, command):
     return ["taskset", "--cpu-list", str(core), *map(str, command)]
 
 
-def command(home, *arguments, stdin=""):
-    """The whole process: start-up counts in its time."""
+def command(home, *arguments, stdin="", checkout=None):
+    """The whole process: start-up counts in its time. `checkout` has other code to run."""
     out, err = home.with_suffix(".out"), home.with_suffix(".err")
     with out.open("w") as stdout, err.open("w") as stderr:
         began = time.perf_counter()
         process = subprocess.Popen(
             _on(CLIENT_CORE, [*CONNECTOR, "--home", home, *arguments]),
+            cwd=checkout,
             stdin=subprocess.PIPE,
             stdout=stdout,
             stderr=stderr,

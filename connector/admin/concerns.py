@@ -9,7 +9,6 @@ from connector.admin.health import pull_failure
 from connector.home import Home
 from connector.phrases import counted
 from connector.store import Transaction
-from connector.sync.received.review import flagged
 
 STEP = "step "
 """Starts the key of a failure in a step of `sync`, which only the next run can end."""
@@ -27,11 +26,12 @@ class Concern:
 
 def concerns(home: Home, db: Transaction) -> list[Concern]:
     steps = (it for it in db.notices.all().values() if it.standing and it.key.startswith(STEP))
+    waiting = (seq for seq, it in db.reviews.unaccepted(current=True).items() if it.state == "open")
     reviews = (
         Concern(
-            f"flagged {it.partner} {it.id}", f"{it.partner}'s {it.product} waits in `review list`."
+            f"flagged {seq}", f"{it.partner}'s {it.footprint.product_name} waits in `review list`."
         )
-        for it in flagged(home, db)
+        for seq, it in db.received.by_seqs(waiting).items()
     )
     return [*(Concern(it.key, it.text) for it in steps), *reviews, *conditions(home, db)]
 

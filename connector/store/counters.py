@@ -7,8 +7,15 @@ from sqlalchemy import select
 from connector.store.repository import Repository
 from connector.store.schema import counters
 
-Name = Literal["runs", "noticed", "restored"]
-"""`noticed` is the last audit entry that was looked at for notices. `restored` is 1 or 0."""
+Shelf = Literal["own", "received"]
+"""Each counts the transactions that have written to its tables."""
+SHELVES: dict[Shelf, set[str]] = {
+    "own": {"own", "own_contents", "sources", "withdrawals"},
+    "received": {"received", "received_states", "reviews"},
+}
+Name = Literal["runs", "noticed", "restored", "writings", Shelf]
+"""`noticed` is the last audit entry that was looked at for notices. `restored` is 1 or 0.
+`writings` counts the destinations that were written."""
 
 
 class Counters(Repository):

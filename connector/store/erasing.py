@@ -33,9 +33,10 @@ class Erasing(Repository):
         return self._execute(received.delete().where(received.c.partner_id == partner_id)).rowcount
 
     def _overwrite(self) -> None:
-        """SQLite may otherwise leave deleted bytes in its file."""
+        """SQLite may otherwise leave deleted bytes in its file, and a memo may quote them."""
         if self._dialect == "sqlite":
             self._execute(text("PRAGMA secure_delete = ON"))
+        self._execute(schema.memos.delete())
 
     def count_old(self, kind: str, before: datetime) -> int:
         table, condition = _old(before)[kind]

@@ -391,3 +391,11 @@ notices = Table(
     _required("since", Moment),
     Column("claimed_at", Moment),
 )
+
+memos = Table(
+    "memos",
+    metadata,
+    Column("key", LargeBinary, primary_key=True),
+    _required("basis", LargeBinary),
+    _required("result", LargeBinary),
+)

@@ -3,18 +3,19 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, event
 
 from connector.store.audit import Audit
 from connector.store.catalogue import Catalogue
-from connector.store.counters import Counters
+from connector.store.counters import SHELVES, Counters, Shelf
 from connector.store.credentials import Credentials
 from connector.store.database import Database
 from connector.store.dataverse import DataverseCopy
 from connector.store.erasing import Erasing
 from connector.store.inbox import Inbox
+from connector.store.memos import Memos
 from connector.store.notices import Notices
 from connector.store.outbox import Outbox
 from connector.store.own import OwnFootprints
@@ -33,8 +34,11 @@ from connector.store.upgrade import upgrade
 
 class Transaction:
     def __init__(self, connection: Connection) -> None:
+        self.changed: set[Shelf] = set()
+        """Known once it has ended."""
         self.runs = Runs(connection)
         self.counters = Counters(connection)
+        self.memos = Memos(connection)
         self.notices = Notices(connection)
         self.erasing = Erasing(connection)
         self.own = OwnFootprints(connection)
@@ -79,7 +83,11 @@ class Store:
     def writing(self) -> Iterator[Transaction]:
         """Commits at the end of the block. Other writers wait, so make no network call in it."""
         with self.database.writing() as connection:
-            yield Transaction(connection)
+            written = _tables_written(connection)
+            yield (db := Transaction(connection))
+            db.changed = {shelf for shelf, tables in SHELVES.items() if tables & written}
+            for shelf in db.changed:
+                db.counters.set(shelf, db.counters.get(shelf) + 1)
 
     @contextmanager
     def trying(self) -> Iterator[Transaction]:
@@ -90,3 +98,15 @@ class Store:
 
     def close(self) -> None:
         self.database.engine.dispose()
+
+
+def _tables_written(connection: Connection) -> set[str]:
+    """It fills as the statements run, so that no new query can forget to say what it changes."""
+    names: set[str] = set()
+
+    def note(_: Connection, statement: Any, *__: object) -> None:
+        if getattr(statement, "is_dml", False):
+            names.add(statement.table.name)
+
+    event.listen(connection, "before_execute", note)
+    return names

@@ -16,6 +16,7 @@ from connector.errors import SettingsError, UsageError
 from connector.home import Home
 from connector.settings.sections import Destination
 from connector.store.partners import Partner
+from connector.sync import memos
 from connector.sync.dataverse.exchange import SyncSteps
 from connector.sync.events.answering import settle_requests
 from connector.sync.events.delivery import Delivery, deliver
@@ -149,8 +150,17 @@ def _paths(home: Home, source: str) -> list[Path]:
 
 
 def _write(home: Home, destination: Destination, every_finding: bool) -> Report:
+    """Unless the file is what an earlier run made of the same footprints and settings."""
     path = _located(home, destination.path)
-    report = Report(str(path), every_finding)
+    report, key = Report(str(path), every_finding), memos.digest_of("destination", str(path))
+    options = (destination, vars(home.settings.mapping), home.settings.review.hold, memos.release())
+    there = memos.contents([path])
+    with home.store.reading() as db:
+        # Read before the export, so that what is stored meanwhile is written by the next run.
+        source, writings = (options, db.counters.get("received")), db.counters.get("writings")
+        if there and memos.recall(db, key, memos.digest_of(source, there), report):
+            return report
+    report.in_order = []
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         written = export(
@@ -165,4 +175,12 @@ def _write(home: Home, destination: Destination, every_finding: bool) -> Report:
         report.error = str(error)
     else:
         report.counts.update({"new": written.count, "refused": written.refused})
+    there = None if report.error else memos.contents([path])
+    with home.store.writing() as db:
+        # Of two runs that overlap, neither can tell whose file it is that it finds there.
+        alone = db.counters.get("writings") == writings
+        db.counters.set("writings", db.counters.get("writings") + 1)
+        basis = memos.digest_of(source, there) if there and alone else b""
+        memos.remember(db, key, basis, report.counts, report.in_order)
+    report.in_order = None
     return report

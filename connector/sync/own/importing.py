@@ -2,24 +2,26 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 
 from connector.home import Home
 from connector.store import Transaction
 from connector.store.repository import chunks
-from connector.sync import codes
+from connector.sync import codes, memos
 from connector.sync.events.answering import settle_requests
+from connector.sync.own.codes import OLD_COPY, STAYS_WITHDRAWN
 from connector.sync.own.copies import has_written_name
 from connector.sync.own.decide import Change, ImportRun, Plan
 from connector.sync.own.prepare import Candidate, candidate_of, render_ahead
 from connector.sync.own.save import save
 from connector.sync.own.stored import load, load_rows
-from connector.sync.reports import Report
+from connector.sync.reports import Outcome, Report
 from mapping.cdm.extras import received_key
 from mapping.cdm.related import name_folded
 from mapping.checking import check_record
+from mapping.codes import NOT_IN_VERSION
 from mapping.findings import Finding
 from mapping.reading import read_inputs
 from mapping.record import Record
@@ -45,6 +47,8 @@ class Importer:
         self._home, self._any_company, self._dry_run = home, any_company, dry_run
         with home.store.reading() if dry_run else home.store.writing() as db:
             number = db.runs.upcoming() if dry_run else db.runs.begin()
+            self.edition: int | None = db.counters.get("own")
+            """Of the own footprints, as this run left them. None if another run wrote meanwhile."""
         self._run = ImportRun(home.settings.mapping, number, report, on_change)
         self.report = report
         report.gains = report.gains or Counter()
@@ -91,9 +95,15 @@ class Importer:
             plan.take(candidates)
             save(db, plan, self.report)
 
-    def _transaction(self) -> AbstractContextManager[Transaction]:
+    @contextmanager
+    def _transaction(self) -> Iterator[Transaction]:
         """A dry run takes the same steps, so that it warns and counts just as the import will."""
-        return self._home.store.trying() if self._dry_run else self._home.store.writing()
+        with self._home.store.trying() if self._dry_run else self._home.store.writing() as db:
+            if db.counters.get("own") != self.edition:
+                self.edition = None
+            yield db
+        if self.edition is not None:
+            self.edition += "own" in db.changed
 
     def _warn_of_skipped(self) -> None:
         """A file's row of another company may be a supplier's, so it cannot withdraw ours."""
@@ -174,10 +184,48 @@ def import_files(
     every_finding: bool = False,
     on_change: Callable[[Change], None] | None = None,
 ) -> Report:
-    """Raises `InputError`, with nothing stored, if an input cannot be read."""
+    """Raises `InputError`, with nothing stored, if an input cannot be read.
+
+    Files that were imported as they are now, into the store as it is now, are not read again.
+    """
+    paths, settings = list(paths), settings or home.settings.mapping
     report = Report("own", every_finding)
     importer = Importer(home, report, any_company=any_company, dry_run=dry_run, on_change=on_change)
-    reading = read_inputs(paths, settings or home.settings.mapping)
+    began, files = importer.edition, memos.contents(paths)
+    key = memos.digest_of("import", *map(str, paths))
+
+    def basis() -> bytes:
+        options = (vars(settings), vars(home.settings.mapping), any_company)
+        return memos.digest_of(files, options, importer.edition, memos.release())
+
+    with home.store.reading() as db:
+        known = files and memos.recall(db, key, basis(), report)
+    if known:
+        importer.take(())
+        return report
+    report.in_order = []
+    reading = read_inputs(paths, settings)
     report.extend(reading.findings)
     importer.take(reading.without_rivals(), reading.withdrawn)
+    again: tuple[Counter[Outcome], list[Finding]] | None = report.counts, report.in_order
+    if importer.edition != began:
+        again = _next_time(report, reading.findings)
+    report.in_order = None
+    is_steady = not dry_run and importer.edition is not None
+    if again and is_steady and files and files == memos.contents(paths):
+        with home.store.writing() as db:
+            memos.remember(db, key, basis(), *again)
     return report
+
+
+def _next_time(
+    report: Report, of_the_files: list[Finding]
+) -> tuple[Counter[Outcome], list[Finding]] | None:
+    """What importing the same again would report, if that is plain without trying."""
+    told_again = (NOT_IN_VERSION, codes.OLDER_VERSION, codes.OVERTAKEN, OLD_COPY, STAYS_WITHDRAWN)
+    told = {code for _, code in report.finding_counts}
+    if (+report.counts).keys() - {"new", "changed", "unchanged"} or not report.ok:
+        return None
+    if any(code.name in told for code in told_again):
+        return None
+    return Counter({"unchanged": report.counts.total()}), of_the_files

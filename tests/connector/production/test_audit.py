@@ -1,4 +1,5 @@
 import csv
+import getpass
 import json
 
 import httpx
@@ -83,6 +84,7 @@ def test_json_lines_have_an_entry_each(supplier, tmp_path):
         "at": "2026-06-03T12:00:00Z",
         "action": "unshared",
         "partner": "buyer",
+        "user": getpass.getuser(),
         "detail": f"product {product(1)}",
         "footprints": [],
     }

@@ -31,10 +31,12 @@ def busy(network, pair):
 
 
 def contents(home):
-    return {
+    """Without the mark by which a copy knows that it is one."""
+    found = {
         name: sorted(map(tuple, rows(home, f"SELECT {', '.join(table.c.keys())} FROM {name}")))
         for name, table in metadata.tables.items()
     }
+    return found | {"counters": [row for row in found["counters"] if row[0] != "restored"]}
 
 
 def test_a_backup_is_a_home_with_every_row_and_working_keys(network, busy, tmp_path):

@@ -256,7 +256,7 @@ def test_a_comma_parts_a_csv_files_columns_and_is_part_of_a_urn_elsewhere(tmp_pa
     assert read_product_ids(tmp_path / "ids.txt") == ["urn:a:2,5"]
 
 
-@pytest.mark.parametrize("line", ["urn:gtin:2,urn:gtin:3", "urn:"])
+@pytest.mark.parametrize("line", ["urn:gtin:2,urn:gtin:3", "urn:gtin:2 urn:gtin:3"])
 def test_a_line_that_is_not_one_urn_is_named(tmp_path, line):
     (tmp_path / "ids").write_text(f"urn:gtin:1\n{line}\n")
     with pytest.raises(UsageError, match="line 2"):
@@ -282,7 +282,7 @@ def test_a_quoted_cell_beside_a_product_id_may_hold_a_line_break(tmp_path):
     path = tmp_path / "ids.csv"
     path.write_bytes(b'urn:a:1,"2"" pipe\r\nurgent"\r\nurn:a:2,3" pipe\r\nurn:a:3,4" pipe\r\n')
     assert read_product_ids(path) == ["urn:a:1", "urn:a:2", "urn:a:3"]
-    path.write_text('urn:a:1,"x\ny"\nurn:\n')
+    path.write_text('urn:a:1,"x\ny"\n#N/A\n')
     with pytest.raises(UsageError, match="line 3"):
         read_product_ids(path)
 
