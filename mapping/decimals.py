@@ -10,6 +10,7 @@ MAX_EXPONENT = 100
 
 EXACT = Context(prec=MAX_PREC, Emax=MAX_EMAX, Emin=MIN_EMIN, rounding=ROUND_HALF_EVEN)
 """For adding, subtracting, multiplying and negating. Divide with `divide`."""
+_SHORT = Context(prec=38, Emax=MAX_EMAX, Emin=MIN_EMIN)
 
 
 def within_limits(number: Decimal) -> bool:
@@ -45,6 +46,8 @@ def divide(
     """
     if divisor == 1:
         return dividend, True
+    if EXACT.multiply(short := _SHORT.divide(dividend, divisor), divisor) == dividend:
+        return trimmed(short), True
     quotient = Fraction(dividend) / Fraction(divisor)
     # A fraction ends if its denominator divides a power of ten; its bit length is power enough.
     power = quotient.denominator.bit_length()

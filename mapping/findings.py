@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 
 class Severity(StrEnum):
@@ -24,6 +25,10 @@ class Finding:
     field: str
     """The column or property as the input spells it; empty for the record as a whole."""
     message: str
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A frozen dataclass's own way takes several times as long."""
+        return Finding, (self.severity, self.code, self.source, self.field, self.message)
 
     def __str__(self) -> str:
         place = ", ".join(filter(None, (self.source, self.field and f'"{self.field}"')))

@@ -1,7 +1,7 @@
 """What every format's writer is given, and what it does."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,6 +12,8 @@ from mapping.footprint import Footprint
 from mapping.formats import Format
 from mapping.record import RowIdentity
 from mapping.settings import MappingSettings
+
+Translated = tuple[bytes | None, list[Finding]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,8 +49,12 @@ class Writer(ABC):
     plain: bool = False
 
     @abstractmethod
-    def translate(self, item: Outgoing) -> tuple[bytes | None, list[Finding]]:
+    def translate(self, item: Outgoing) -> Translated:
         """The footprint's piece of the file. None, with an error, if the format cannot hold it."""
+
+    def translate_all(self, items: Iterable[Outgoing]) -> Iterator[tuple[Outgoing, Translated]]:
+        """In order. A writer may use every core for it."""
+        return ((item, self.translate(item)) for item in items)
 
     @abstractmethod
     def save(self, pieces: Iterable[bytes]) -> None:

@@ -63,12 +63,14 @@ class Reading:
     def _rivals(self) -> dict[int, str]:
         """By a document's place, the source of one that contradicts it."""
         documents = self._contents.documents
-        places: dict[str, list[int]] = {}
+        first: dict[int, int] = {}
+        alike: set[int] = set()
         for place, (_, document) in enumerate(documents):
             with suppress(msgspec.DecodeError, ValueError, RecursionError):
-                places.setdefault(_ID.decode(document).id.lower(), []).append(place)
+                earlier = first.setdefault(hash(_ID.decode(document).id.lower()), place)
+                alike.update((earlier, place) if earlier != place else ())
         editions: dict[object, dict[int, str]] = {}
-        for place in (place for alike in places.values() if len(alike) > 1 for place in alike):
+        for place in sorted(alike):
             if it := read_document(documents[place][1], "", self._settings).footprint:
                 # A v2 and a v3 document of one footprint never say quite the same.
                 edition = (it.id, it.origin, it.version or 0, it.status, it.company_name)
@@ -98,12 +100,12 @@ class Reading:
 
     def _records(self) -> Iterator[Record]:
         documents = self._contents.documents
-        first: dict[str, int] = {}
+        first: dict[int, int] = {}
         for place, (source, document) in enumerate(documents):
             record = read_document(document, source, self._settings)
             if footprint := record.footprint:
                 # In v2, each version of a footprint keeps its id.
-                earlier = first.setdefault(f"{footprint.id} {footprint.version or 0}", place)
+                earlier = first.setdefault(hash((footprint.id, footprint.version or 0)), place)
                 if earlier != place:
                     message = f"{documents[earlier][0]} has this id too. Keep one, or change an id."
                     record.findings.append(codes.REPEATED_ID.at(source, "id", message))

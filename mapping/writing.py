@@ -66,8 +66,7 @@ def write_all(
     writer: Writer = loaded(written.writer)(written, check_destination(to, path), settings, plain)
 
     def translated() -> Iterator[bytes]:
-        for item in items:
-            piece, findings = writer.translate(item)
+        for item, (piece, findings) in writer.translate_all(items):
             tally.add(under_headers(findings, item.headers), piece is not None)
             if piece is not None:
                 yield piece

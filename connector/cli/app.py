@@ -1,10 +1,13 @@
 """Joins the commands, and turns failures into a message and exit code 2."""
 
+import atexit
+import gc
 import importlib
 import logging
 import os
 import sys
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -53,8 +56,13 @@ def _choose_home(
 ) -> None:
     """Exchange product carbon footprints between CDM tables and PACT partners."""
     context.obj = home
+    if context.invoked_subcommand not in _SERVERS:
+        # A job makes many objects and few cycles. Looking for them took a fifth of its time.
+        context.call_on_close(partial(gc.set_threshold, *gc.get_threshold()))
+        gc.set_threshold(100_000)
 
 
+_SERVERS = ("serve", "console", "sandbox")
 _MODULES = (
     *("files", "emissions"),
     *("init", "footprints", "show"),
@@ -72,6 +80,8 @@ for _module in _MODULES:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     terminal.prepare_streams()
+    if arguments is None:
+        atexit.register(gc.freeze)  # Else Python searches all its modules for cycles as it ends.
     # Python's own would print a partner's text as it is.
     logging.lastResort = log_handler()
     logging.lastResort.setLevel(logging.WARNING)

@@ -92,28 +92,32 @@ def show_deliveries(deliveries: Sequence["Delivery"]) -> None:
         show_counts(fetched, "Announced by")
 
 
-def show_footprints(summaries: Sequence["Summary"], *, brief: bool = False) -> None:
-    rows = [
-        {
-            "Partner": summary.partner,
-            "Id": summary.id,
-            "Product": summary.product_name,
-            "kgCO2e": plain(summary.per_unit),
-            "Per": summary.declared_unit,
-            "Place": summary.geography or "global",
-            "Valid until": summary.valid_until.date(),
-            "PACT": " ".join(f"v{version}" for version in summary.versions),
-            "Status": summary.status + (", no longer listed" if summary.listed is False else ""),
-        }
-        for summary in summaries
-    ]
+def _listed(summary: "Summary") -> dict[str, object]:
+    return {
+        "Partner": summary.partner,
+        "Id": summary.id,
+        "Product": summary.product_name,
+        "kgCO2e": plain(summary.per_unit),
+        "Per": summary.declared_unit,
+        "Place": summary.geography or "global",
+        "Valid until": summary.valid_until.date(),
+        "PACT": " ".join(f"v{version}" for version in summary.versions),
+        "Status": summary.status + (", no longer listed" if summary.listed is False else ""),
+    }
+
+
+def show_footprints(
+    summaries: Sequence["Summary"], *, brief: bool = False, rest: Iterable["Summary"] = ()
+) -> None:
+    rows = list(map(_listed, summaries))
     headers = ["Product", "kgCO2e", "Per", "Place", "PACT"]
     if not brief:
         headers = [name for name in rows[0] if rows[0][name] is not None]
     table = {name: [str(row[name]) for row in rows] for name in headers}
     width = terminal.table_width(len(rows))
     left_out = _narrow(table, width) if width else []
-    terminal.out_table(list(table), zip(*table.values(), strict=True))
+    more = ([row[name] for name in table] for row in map(_listed, rest))
+    terminal.out_table(list(table), zip(*table.values(), strict=True), rest=more)
     if left_out:
         terminal.say(f"A wider window also shows: {', '.join(left_out)}.", "dim")
 

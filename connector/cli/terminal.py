@@ -8,6 +8,7 @@ import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any, TextIO
 
 from rich import box
@@ -63,6 +64,16 @@ def out_json(value: Any, *, aside: bool = False) -> None:
     stream.buffer.flush()
 
 
+def out_json_list(name: str, items: Iterable[Any]) -> None:
+    """As `out_json` prints `{name: [...]}`, but each item as it comes."""
+    sys.stdout.flush()
+    stream = sys.stdout.buffer
+    stream.write(b"{\n  %b: " % jsontext.dumps(name))
+    jsontext.write_array(stream, (jsontext.for_terminal(jsontext.dumps(it)) for it in items), 1)
+    stream.write(b"\n}\n")
+    stream.flush()
+
+
 def out_document(document: bytes) -> None:
     """Its exact bytes, except on a terminal, which they could drive."""
     if sys.stdout.isatty():
@@ -79,14 +90,20 @@ def table_width(rows: int) -> int | None:
     return _console(sys.stdout).width if fitted else None
 
 
-def out_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title: str = "") -> None:
-    cells = [["" if cell is None else printable(str(cell)) for cell in row] for row in rows]
+def out_table(
+    headers: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    title: str = "",
+    rest: Iterable[Sequence[object]] = (),
+) -> None:
+    """`rest` follows a table that is too long to be fitted, and has no say in its widths."""
+    cells = list(map(_texts, rows))
     if title:
         out(title, "bold")
     columns, room = list(zip(headers, *cells, strict=True)), table_width(len(cells))
     if room is None:
         widths = [max(map(len, column)) for column in columns]
-        for row in (headers, *cells):
+        for row in chain([headers], cells, map(_texts, rest)):
             print((" " * GAP).join(map(str.ljust, row, widths)).rstrip())
         return
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
@@ -95,6 +112,10 @@ def out_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title: s
     for row in cells:
         table.add_row(*map(Text, row))
     _console(sys.stdout).print(table)
+
+
+def _texts(row: Sequence[object]) -> list[str]:
+    return ["" if cell is None else printable(str(cell)) for cell in row]
 
 
 def show_findings(

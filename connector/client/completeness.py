@@ -18,7 +18,7 @@ _REFUSED_QUERY = (400, 413, 414, 422, 501)
 _USUAL_CAPS = (50, 100, 200, 250, 500)
 _RARER_CAPS = (10, 20, 25, 32, 64, 128, 256, 512, 1024)
 
-_Key = tuple[str, int] | bytes
+_Key = str | tuple[str, int] | bytes
 
 
 @dataclass(slots=True)
@@ -90,6 +90,8 @@ class WholeList:
             reading.places += len(distinct)
             reading.repeats += len(distinct & earlier)
             reading.broken |= not page.complete
+            if again or (reading.may_be_cut and not page.onward):
+                page = replace(page, tag=None)  # The list can grow while this page stays as it is.
             if again:
                 pairs = zip(keys, page.documents, strict=True)
                 page = replace(page, documents=[i for key, i in pairs if key not in self._seen])
@@ -180,7 +182,9 @@ class WholeList:
 
 def _key(item: Listed) -> _Key:
     """Two versions of one v2 footprint are two items of the list."""
-    return (item.id, item.revision) if item.id else sha256(item.document).digest()
+    if item.id:
+        return (item.id, item.revision) if item.revision else item.id
+    return sha256(item.document).digest()
 
 
 def _is_round(count: int) -> bool:

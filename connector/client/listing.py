@@ -1,10 +1,11 @@
 """Action ListFootprints: pages, followed to the end."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from hashlib import sha256
 from itertools import count
+from sys import intern
 
 import httpx
 import msgspec
@@ -25,6 +26,7 @@ _LINK = re.compile(r'<([^<>]*+)>((?:[^<"]++|"[^"]*+")*+)')
 _TARGET_OR_QUOTED = re.compile(
     r'(<[^<>]*+>)|;\s*+(?!rel\s*=)[^\s;,="<>]++\s*+=\s*+"(?:[^"\\]++|\\.)*+"', re.IGNORECASE
 )
+_TAG = re.compile(r'(W/)?"[!#-~]{1,200}"')
 _RELATION = re.compile(r';\s*rel\s*=\s*(?:"([^"]*)"|([^\s;,]+))', re.IGNORECASE)
 
 
@@ -49,6 +51,8 @@ class Page:
     """Why a footprint's absence proves nothing, though the list is probably whole."""
     onward: str | None = field(default=None, compare=False, repr=False)
     """The address of the next page."""
+    tag: str | None = field(default=None, compare=False, repr=False)
+    """Its ETag, if the page can be known by that."""
 
     @property
     def complete(self) -> bool:
@@ -78,7 +82,7 @@ def listed(document: bytes) -> Listed:
     id = canonical_id(head.id or "")
     number = re.fullmatch(rb'"?([0-9]{1,10})(?:\.0*)?"?', bytes(head.version))
     return Listed(
-        id if 0 < len(id) <= _MAX_ID and id.isprintable() else None,
+        intern(id) if 0 < len(id) <= _MAX_ID and id.isprintable() else None,
         min(int(number[1]), 2**31 - 1) if number else 0,
         document,
     )
@@ -87,10 +91,30 @@ def listed(document: bytes) -> Listed:
 def first_page(
     session: Session, version: Version, query: list[tuple[str, str]], limit: int | None
 ) -> httpx.Response:
+    return session.request("GET", _first_url(session, version, query, limit))
+
+
+def _first_url(
+    session: Session, version: Version, query: list[tuple[str, str]], limit: int | None
+) -> str:
     parameters = [*query, ("limit", str(limit))] if limit else query
     # httpx writes a space as "+", which an OData parser may take literally.
     encoded = str(httpx.QueryParams([*parameters])).replace("+", "%20")
-    return session.request("GET", f"{session.url}/{version}/footprints?{encoded}".rstrip("?"))
+    return f"{session.url}/{version}/footprints?{encoded}".rstrip("?")
+
+
+def is_unchanged(session: Session, version: Version, limit: int, tags: Sequence[str]) -> bool:
+    """Whether the list still has just the pages with these ETags. It takes the links afresh."""
+    url: httpx.URL | str | None = _first_url(session, version, [], limit)
+    for place, tag in enumerate(tags, 1):
+        if url is None:
+            return False
+        response = session.request("GET", url, headers={"If-None-Match": tag})
+        link = _way_on(response)
+        if response.status_code != 304 or (link is None) != (place == len(tags)):
+            return False
+        url = link and resolve(link, response.request.url)
+    return bool(tags)
 
 
 def items(response: httpx.Response) -> list[Listed]:
@@ -111,11 +135,12 @@ def follow_links(session: Session, response: httpx.Response, max_pages: int) -> 
             response = session.until_complete(response)
         here, documents, link = response.request.url, items(response), _way_on(response)
         place = shown_url(here)
-        gap = None
+        gap, tag = None, response.headers.get("ETag", "")
+        tag = tag if _TAG.fullmatch(tag) else None
         if response.status_code in (202, 206):
             gap = f"{place} answered {response.status_code}: its list is not complete yet."
         if link is None:
-            yield Page(documents, gap)
+            yield Page(documents, gap, tag=tag)
             return
         target = resolve(link, here)
         visited.add(_digest(here))
@@ -137,7 +162,7 @@ def follow_links(session: Session, response: httpx.Response, max_pages: int) -> 
                 "[limits]."
             )
         else:
-            yield Page(documents, gap, onward=str(target))
+            yield Page(documents, gap, onward=str(target), tag=tag)
             visited.add(_digest(target))
             response = session.request("GET", target)
             continue

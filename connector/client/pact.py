@@ -3,7 +3,7 @@
 import logging
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from os import PathLike
 from typing import Self
@@ -21,6 +21,7 @@ from connector.client.listing import (
     Page,
     canonical_id,
     follow_links,
+    is_unchanged,
     listed,
 )
 from connector.client.oauth import ClientCredentials
@@ -155,6 +156,17 @@ class PactClient:
     def pages_from(self, link: str) -> Iterator[Page]:
         """The rest of a list, from an earlier page's `onward`."""
         yield from follow_links(self._session, self._session.request("GET", link), self._max_pages)
+
+    def is_unchanged(self, version: Version, tags: Sequence[str]) -> bool:
+        """Whether the partner says so of each page, given the `tag` of each of an earlier list."""
+        try:
+            return is_unchanged(self._session, version, self._page_size, tags)
+        except BadReply:
+            return False
+        except Refused as error:
+            if error.transient:
+                raise
+            return False
 
     def records(self, criteria: Criteria | None = None) -> Iterator[Record]:
         """Each footprint once, with its findings: v3 before v2, and v2's highest `version`.

@@ -86,7 +86,7 @@ class Session:
         headers: Mapping[str, str] | None = None,
         content: bytes | None = None,
     ) -> httpx.Response:
-        """A 2xx reply, or a `PartnerError`. The call must be one that is safe to repeat."""
+        """A 2xx reply, a 304 that was asked for, or a `PartnerError`. It must be safe to repeat."""
         target = httpx.URL(url)
         if not same_origin(target, self._origin):
             raise BadReply(
@@ -135,7 +135,8 @@ class Session:
             request = httpx.Request(method, url, headers=headers, content=content)
             with self._network():
                 response = self._http.send(request, auth=self.credentials)
-            if response.is_success:
+            conditional = "If-None-Match" in request.headers
+            if response.is_success or (conditional and response.status_code == 304):
                 return response
             # 303 says that a POST was dealt with and points at a result, which no caller wants.
             if not response.has_redirect_location or (

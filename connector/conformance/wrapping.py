@@ -50,8 +50,12 @@ class WrappedHost:
         await Response(reply.content, reply.status_code, reply.headers)(scope, receive, send)
 
     async def _to_the_host(self, request: httpx.Request) -> httpx.Response:
+        """Faults rewrite the body, so it comes whole and plain, with no ETag to contradict them."""
+        for name in ("Accept-Encoding", "If-None-Match"):
+            request.headers.pop(name, None)
         reply = await self._transport.handle_async_request(request)
         await reply.aread()
+        reply.headers.pop("ETag", None)
         return reply
 
 

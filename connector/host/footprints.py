@@ -7,6 +7,8 @@ from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.routing import APIRoute
+from starlette.middleware.gzip import GZipMiddleware
+from xxhash import xxh3_128_hexdigest
 
 from connector.host import api_docs
 from connector.host.context import Context, address_of
@@ -18,6 +20,8 @@ from mapping.footprint import Version
 
 _ID = re.compile(r"[0-9a-f-]{36}")
 _HEADERS = {"Cache-Control": "no-store"}
+_GZIP = re.compile(r"\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))")
+_LARGE = 16_384
 
 
 class _DirectRoute(APIRoute):
@@ -44,20 +48,28 @@ def add_footprint_routes(app: FastAPI, context: Context, version: Version) -> No
         if query.cursor:
             after, until = links.position(caller.partner_id, query.cursor)
         rows = serving.page(caller, version, query.conditions, after, until, query.limit + 1)
-        headers = _HEADERS
-        if len(rows) > query.limit:
+        headers = _HEADERS.copy()
+        if goes_on := len(rows) > query.limit:
             rows.pop()
             cursor = links.cursor(caller.partner_id, rows[-1][0] if rows else after, until)
             link = f"{context.base_url(request)}/{version}/footprints?{query.kept}&cursor={cursor}"
-            headers = _HEADERS | {"Link": f'<{link}>; rel="next"'}
-        if not rows:
-            return Response(b'{"data":[]}', 200, headers, "application/json")
-        seqs, bodies = map(list, zip(*rows, strict=True))
-        detail = f"v{version} list, from {address_of(request)}"
-        context.audit.record(AuditEntry(home.clock(), "served", caller.partner_id, detail, seqs))
-        bodies[0] = b'{"data":[' + bodies[0]
-        bodies[-1] += b"]}"
-        return fairness.reply(caller.partner_id, b",".join(bodies), len(seqs), headers)
+            headers["Link"] = f'<{link}>; rel="next"'
+        body = b'{"data":[]}'
+        if rows:
+            seqs, bodies = map(list, zip(*rows, strict=True))
+            detail = f"v{version} list, from {address_of(request)}"
+            entry = AuditEntry(home.clock(), "served", caller.partner_id, detail, seqs)
+            context.audit.record(entry)
+            bodies[0] = b'{"data":[' + bodies[0]
+            bodies[-1] += b"]}"
+            body = b",".join(bodies)
+        # Made of the reply alone, so it changes whenever that does, and tells nothing besides.
+        tag = f'"{xxh3_128_hexdigest(body, goes_on)}"'
+        headers["ETag"] = f"W/{tag}"
+        held = request.headers.get("if-none-match", "")
+        if tag in held or held == "*":
+            return Response(None, 304, headers)
+        return fairness.reply(caller.partner_id, body, len(rows), headers)
 
     def one(request: Request) -> Response:
         caller = admitted(request)
@@ -78,8 +90,11 @@ def add_footprint_routes(app: FastAPI, context: Context, version: Version) -> No
         )
         return fairness.reply(caller.partner_id, b'{"data":%b}' % found.body, 0, _HEADERS)
 
-    async def list_footprints(request: Request) -> Response:
-        return await context.read(page, request)
+    async def list_footprints(request: Request) -> Any:
+        reply = await context.read(page, request)
+        if len(reply.body) > _LARGE and _GZIP.search(request.headers.get("accept-encoding", "")):
+            return GZipMiddleware(reply, compresslevel=1)
+        return reply
 
     async def get_footprint(request: Request) -> Response:
         return await context.read(one, request)

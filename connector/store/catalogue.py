@@ -104,6 +104,9 @@ class Catalogue(Repository):
                 query = query.join_from(received, partners).where(partners.c.removed_at.is_(None))
                 subject.append(partners.c.name)
             query = query.where(_has_status(search, "Active"), table.c.valid_until >= now)
+            soon = select(table.c.seq).where(table.c.valid_until.between(now, now + SOON))
+            if not self._execute(soon.limit(1)).first():
+                continue
             rows = self._execute(query.group_by(*subject).having(end <= now + SOON))
             found += ((sender, until, name) for sender, until, name in rows)
         return found

@@ -1,9 +1,11 @@
 """Column types that behave alike on SQLite and PostgreSQL."""
 
+import threading
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from sqlalchemy import BigInteger, Dialect, Integer, Text, TypeDecorator
+import zstandard
+from sqlalchemy import BigInteger, Dialect, Integer, LargeBinary, Text, TypeDecorator
 
 from mapping import jsontext
 
@@ -54,3 +56,31 @@ class Json(TypeDecorator[Any]):
 
     def process_result_value(self, value: str | None, dialect: Dialect) -> Any:
         return None if value is None else jsontext.loads(value)
+
+
+class Packed(TypeDecorator[bytes]):
+    """JSON that is not served, as a Zstandard frame. The first release's is plain, and stays so."""
+
+    impl = LargeBinary
+    cache_ok = True
+
+    def process_bind_param(self, value: bytes | None, dialect: Dialect) -> bytes | None:
+        if value is None or (len(value) < _WORTH_PACKING and not _is_packed(value)):
+            return value
+        return _CODECS.packer.compress(value)
+
+    def process_result_value(self, value: bytes | None, dialect: Dialect) -> bytes | None:
+        return _CODECS.unpacker.decompress(value) if value and _is_packed(value) else value
+
+
+def _is_packed(value: bytes) -> bool:
+    return value.startswith(zstandard.FRAME_HEADER)
+
+
+class _Codecs(threading.local):
+    def __init__(self) -> None:
+        self.packer = zstandard.ZstdCompressor(level=1, write_checksum=True)
+        self.unpacker = zstandard.ZstdDecompressor()
+
+
+_CODECS, _WORTH_PACKING = _Codecs(), 200

@@ -1,7 +1,5 @@
 """The results of jobs, each with a digest of all that it depended on."""
 
-import zlib
-
 from sqlalchemy import select
 
 from connector.store.repository import Repository
@@ -10,9 +8,8 @@ from connector.store.schema import memos
 
 class Memos(Repository):
     def get(self, key: bytes, basis: bytes) -> bytes | None:
-        result = self._execute(select(memos.c.result).filter_by(key=key, basis=basis)).scalar()
-        return None if result is None else zlib.decompress(result)
+        return self._execute(select(memos.c.result).filter_by(key=key, basis=basis)).scalar()
 
     def put(self, key: bytes, basis: bytes, result: bytes) -> None:
-        row = {"key": key, "basis": basis, "result": zlib.compress(result, 1)}
+        row = {"key": key, "basis": basis, "result": result}
         self._upsert(memos, [row], "basis", "result")

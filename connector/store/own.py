@@ -5,16 +5,27 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import and_, case, func, or_, select
+from sqlalchemy import func, or_, select
 
+from connector.store.column_types import microseconds
 from connector.store.encoding import (
     decode_findings,
     decode_footprint,
+    digest,
     encode_findings,
     encode_footprint,
 )
 from connector.store.repository import AnyRow, Query, Repository
-from connector.store.schema import own, own_bodies, own_contents, own_terms, withdrawals
+from connector.store.schema import (
+    KIN_TERMS,
+    KIN_TIMES,
+    kins,
+    own,
+    own_bodies,
+    own_contents,
+    own_terms,
+    withdrawals,
+)
 from connector.store.summaries import Summary, is_link, summary_of, summary_values, term, term_rows
 from mapping.findings import Finding
 from mapping.footprint import Footprint, Version
@@ -42,14 +53,18 @@ class OwnFootprints(Repository):
         return self._execute(select(func.max(own.c.seq))).scalar() or 0
 
     def add(self, entries: Sequence[OwnFootprint]) -> None:
-        self._insert(own, [{"seq": entry.seq, **_columns(entry)} for entry in entries])
+        terms = [term_rows(entry.footprint, entry.seq) for entry in entries]
+        rows = list(map(_columns, entries, terms))
+        self._insert(own, rows)
         self._insert(own_contents, [_contents(entry) for entry in entries])
-        self._insert(own_terms, [row for e in entries for row in term_rows(e.footprint, e.seq)])
+        self._insert(own_terms, [row for rows in terms for row in rows])
+        firsts = {row["kin"]: row["seq"] for row in reversed(rows)}
+        self._upsert(kins, [{"kin": kin, "seq": seq} for kin, seq in firsts.items()])
         self._write_bodies(entries)
 
     def rewrite(self, entries: Sequence[OwnFootprint]) -> None:
         """For a change of status, or a version that could not be written before."""
-        rows = [{"seq": entry.seq, **_columns(entry)} for entry in entries]
+        rows = [_columns(entry, ()) for entry in entries]
         self._upsert(own, rows, "status", "updated", "in_v2", "in_v3")
         self._upsert(own_contents, [_contents(entry) for entry in entries], "model", "findings")
         self._write_bodies(entries)
@@ -106,23 +121,21 @@ class OwnFootprints(Repository):
         """Pairs of an active footprint added after that `seq`, and an earlier active one that has
         the same place and period and one of these product ids in common.
         """
-        twin, mine, theirs = own.alias(), own_terms.alias(), own_terms.alias()
-        alike = ("status", "geography", "reference_start", "reference_end")
-        # Looked up by `seq` alone, so that no database walks the index of a date or a status.
-        twin_id = select(
-            case((and_(*(twin.c[n].is_not_distinct_from(own.c[n]) for n in alike)), twin.c.id))
-        ).where(twin.c.seq == theirs.c.seq)
-        found = twin_id.correlate(own, theirs).scalar_subquery()
-        query = (
-            select(own.c.id, func.min(found))
-            .join_from(mine, own, own.c.seq == mine.c.seq)
-            .join(theirs, (theirs.c.kind == mine.c.kind) & (theirs.c.value == mine.c.value))
-            .where(mine.c.kind == "product", mine.c.seq > after, theirs.c.seq < mine.c.seq)
-            .where(own.c.status == "Active")
-            .group_by(own.c.seq, own.c.id)
-        )
         terms = {term(urn) for urn in urns}
-        pairs = {row[0]: row[1] for row in self._where_in(query, mine.c.value, terms) if row[1]}
+        having = select(own_terms.c.value, own_terms.c.seq).where(own_terms.c.kind == "product")
+        seqs: dict[str, list[int]] = {}
+        for value, seq in self._where_in(having, own_terms.c.value, terms):
+            seqs.setdefault(value, []).append(seq)
+        shared = [sorted(some) for some in seqs.values() if len(some) > 1]
+        alike = ("status", "geography", "reference_start", "reference_end")
+        query = select(own.c.seq, own.c.id, *(own.c[name] for name in alike))
+        rows = {r.seq: r for r in self._where_in(query, own.c.seq, set().union(*shared))}
+        pairs: dict[str, str] = {}
+        for some in shared:
+            first: dict[object, str] = {}
+            for row in (rows[seq] for seq in some if rows[seq].status == "Active"):
+                if (twin := first.setdefault(row[2:], row.id)) != row.id and row.seq > after:
+                    pairs.setdefault(row.id, twin)
         return list(pairs.items())
 
     def footprints(self) -> Iterator[OwnFootprint]:
@@ -174,9 +187,10 @@ def _entry(row: AnyRow) -> OwnFootprint:
     )
 
 
-def _columns(entry: OwnFootprint) -> dict[str, Any]:
+def _columns(entry: OwnFootprint, terms: Iterable[dict[str, Any]]) -> dict[str, Any]:
     footprint = entry.footprint
-    return summary_values(footprint) | {
+    row = summary_values(footprint) | {
+        "seq": entry.seq,
         "source_key": entry.source_key,
         "stored_at": entry.stored_at,
         "created": footprint.created,
@@ -186,6 +200,9 @@ def _columns(entry: OwnFootprint) -> dict[str, Any]:
         "in_v2": 2 in entry.bodies,
         "in_v3": 3 in entry.bodies,
     }
+    shared = sorted((it["kind"], it["value"]) for it in terms if it["kind"] in KIN_TERMS)
+    likeness = repr((shared, [microseconds(row[name]) for name in KIN_TIMES])).encode()
+    return row | {"kin": int.from_bytes(digest(likeness)[:8], signed=True)}
 
 
 def _contents(entry: OwnFootprint) -> dict[str, Any]:

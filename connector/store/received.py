@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Any, NamedTuple
+from sys import intern
+from typing import Any, Self
 
 from sqlalchemy import and_, bindparam, func, select
 
@@ -64,23 +65,38 @@ class ReceivedFootprint:
         return replace(footprint, status="Deprecated") if self.superseded_by else footprint
 
 
-class Known(NamedTuple):
-    """Enough to recognise a document without parsing it."""
+class Known(bytes):
+    """Enough to recognise a document without parsing it. A pull holds one for each footprint."""
 
-    version: Version
-    revision: int
-    digest: bytes
-    listed: bool | None
+    __slots__ = ()
+
+    @classmethod
+    def of(cls, version: Version, revision: int, digest: bytes) -> Self:
+        return cls(bytes([version]) + revision.to_bytes(8) + digest)
+
+    @property
+    def version(self) -> int:
+        return self[0]
+
+    @property
+    def revision(self) -> int:
+        return int.from_bytes(self[1:9])
+
+    @property
+    def digest(self) -> bytes:
+        return self[9:]
 
 
 class ReceivedFootprints(Repository):
     def last_seq(self) -> int:
         return self._execute(select(func.max(received.c.seq))).scalar() or 0
 
-    def known(self, partner_id: int) -> dict[str, Known]:
-        query = select(received.c.id, *(received.c[name] for name in Known._fields))
-        rows = self._execute(query.where(received.c.partner_id == partner_id))
-        return {row[0]: Known(*row[1:]) for row in rows}
+    def known(self, partner_id: int) -> Iterator[tuple[str, Known, bool | None]]:
+        """Each id, its state, and whether it is listed."""
+        names = ("seq", "id", "version", "revision", "digest", "listed")
+        query = _of(select(*(received.c[name] for name in names)), partner_id)
+        for _, key, *state, listed in self._stream(query, received.c.seq, 5000):
+            yield intern(key), Known.of(*state), listed
 
     def save(self, partner_id: int, entries: Sequence[ReceivedFootprint]) -> None:
         """Adds each as the current state of its footprint."""

@@ -68,9 +68,9 @@ class Repository:
         for chunk in chunks(values):
             yield from self._execute(query.where(column.in_(chunk))).all()
 
-    def _stream(self, query: Query, seq: ColumnElement[int]) -> Iterator[AnyRow]:
+    def _stream(self, query: Query, seq: ColumnElement[int], size: int = 500) -> Iterator[AnyRow]:
         """In the order of `seq`, which the query must select, and in bounded memory."""
         after = 0
-        while rows := self._execute(query.where(seq > after).order_by(seq).limit(500)).all():
+        while rows := self._execute(query.where(seq > after).order_by(seq).limit(size)).all():
             yield from rows
             after = rows[-1]._mapping[seq]

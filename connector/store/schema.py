@@ -16,7 +16,7 @@ from sqlalchemy import (
     UniqueConstraint,
 )
 
-from connector.store.column_types import Json, Key, Moment, Words
+from connector.store.column_types import Json, Key, Moment, Packed, Words
 from mapping.record import READER_REVISION
 
 metadata = MetaData(
@@ -79,11 +79,7 @@ def _summary() -> list[Column[Any]]:
 
 def _contents() -> list[Column[Any]]:
     """The document as it came, and what was made of it."""
-    return [
-        _required("document", LargeBinary),
-        _required("model", LargeBinary),
-        _required("findings", LargeBinary),
-    ]
+    return [_required(name, Packed) for name in ("document", "model", "findings")]
 
 
 def _terms(of: str) -> Table:
@@ -159,8 +155,10 @@ own = Table(
     _required("in_v2", Boolean),
     _required("in_v3", Boolean),
     *_reading(),
+    _required("kin", BigInteger, server_default="0"),
     UniqueConstraint("id"),
     Index(None, "status", "seq"),
+    Index(None, "kin", "status"),
     *(Index(None, name) for name in _FILTERED_TIMES),
 )
 own_contents = Table(
@@ -171,6 +169,17 @@ own_contents = Table(
     *_contents(),
 )
 own_terms = _terms("own")
+KIN_TERMS = ("cpc", "classification", "country", "geography", "company")
+"""From the most selective to the least."""
+KIN_TIMES = ("valid_from", "valid_until", "reference_start", "reference_end")
+kins = Table(
+    "kins",
+    metadata,
+    Column("kin", Key, primary_key=True, autoincrement=False),
+    _seq("own"),
+)
+"""Footprints of one kin have the same terms, product and links apart, and the same periods. So one
+of them, `seq`, can answer a filter for all. A store has few kins, however many footprints."""
 own_bodies = {
     version: Table(
         f"own_v{version}", metadata, _seq("own", primary_key=True), _required("body", LargeBinary)
@@ -397,5 +406,5 @@ memos = Table(
     metadata,
     Column("key", LargeBinary, primary_key=True),
     _required("basis", LargeBinary),
-    _required("result", LargeBinary),
+    _required("result", Packed),
 )

@@ -19,15 +19,24 @@ from sqlalchemy import (
 
 from connector.store.column_types import microseconds
 from connector.store.repository import Query
-from connector.store.schema import fetches, grants, own, own_bodies, own_terms, withdrawals
+from connector.store.schema import (
+    KIN_TERMS,
+    KIN_TIMES,
+    fetches,
+    grants,
+    kins,
+    own,
+    own_bodies,
+    own_terms,
+    withdrawals,
+)
 from connector.store.summaries import term
 from mapping.footprint import Version
 from mapping.pact.criteria import Criteria
 
 Operator = Literal["eq", "lt", "le", "gt", "ge"]
 _OPERATORS = {"eq": eq, "lt": lt, "le": le, "gt": gt, "ge": ge}
-_TERMS = ("product", "cpc", "classification", "country", "geography", "company")
-"""From the most selective to the least."""
+_TERMS = ("product", *KIN_TERMS)
 _WALKED_FIRST = ("product", "shares", *_TERMS[1:], "status")
 """Shares come early, so that a partner's query costs no more than what is shared with it."""
 _STATUSES = {"active": "Active", "deprecated": "Deprecated"}
@@ -98,6 +107,7 @@ def not_withheld(partner: Any, seq: ColumnElement[int]) -> ColumnElement[bool]:
 def narrowest(sees_all: bool, shape: Shape) -> Query | None:
     """The number of a condition that few footprints meet, or else NULL, to give to `selection`.
 
+    One past the last stands for the conditions together.
     None where one index settles the query. Neither database can tell this from its statistics,
     since a query is planned once for all values.
     """
@@ -105,7 +115,8 @@ def narrowest(sees_all: bool, shape: Shape) -> Query | None:
     by_product = any(each.field == "product" for each in sets)
     if by_product or not sets or (len(sets) == 1 and sets[0].in_order):
         return None
-    beyond = (each.members.order_by(each.key).offset(bindparam("few")).limit(1) for each in sets)
+    ranges = [each.members.order_by(each.key) for each in sets] + _together(shape)
+    beyond = (members.offset(bindparam("few")).limit(1) for members in ranges)
     return select(case(*((one.scalar_subquery().is_(None), n) for n, one in enumerate(beyond))))
 
 
@@ -121,9 +132,11 @@ def selection(version: Version, sees_all: bool, shape: Shape, narrow: int | None
     walkable = (each for each in sets if each.in_order or each.field == "product")
     first = min(walkable, key=lambda each: _WALKED_FIRST.index(each.field), default=None)
     if narrow is not None:
-        first = sets[narrow]
+        first = sets[narrow] if narrow < len(sets) else None
     start: FromClause
-    if first is None:
+    if narrow == len(sets):
+        start, where = bodies, [bodies.c.seq.in_(*_together(shape))]
+    elif first is None:
         start, where = own if sets else bodies, []
     elif first.in_order:
         start, where = first.table, list(first.where)
@@ -171,8 +184,29 @@ def _sets(sees_all: bool, shape: Shape) -> list[_Set]:
     return sets
 
 
+def _together(shape: Shape) -> list[Query]:
+    """The footprints that meet all that a kin and a status can settle, if that is two or more."""
+    table = own.alias()
+    sets = [_meeting(number, *condition) for number, condition in enumerate(shape)]
+    alike = [each.has(kins.c.seq) for each in sets if each.field in (*KIN_TERMS, *KIN_TIMES)]
+    statuses = [
+        table.c.status.in_(_values(number, count))
+        for number, (field, _, count) in enumerate(shape)
+        if field == "status"
+    ]
+    if not alike or len(alike) + len(statuses) < 2:
+        return []
+    # In this order, so that the database takes the index of kins and not that of statuses.
+    members = select(table.c.seq).where(table.c.kin.in_(select(kins.c.kin).where(*alike)))
+    return [members.where(*statuses).order_by(table.c.kin)]
+
+
+def _values(number: int, count: int) -> list[Any]:
+    return [bindparam(f"v{number}_{place}", type_=Text) for place in range(count)]
+
+
 def _meeting(number: int, field: str, operator: Operator, count: int) -> _Set:
-    values = [bindparam(f"v{number}_{place}", type_=Text) for place in range(count)]
+    values = _values(number, count)
     if field in _TERMS:
         table = own_terms.alias()
         where = table.c.kind == field, table.c.value.in_(values)

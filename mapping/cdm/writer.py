@@ -3,6 +3,9 @@
 from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
+from typing import NamedTuple
+
+from xxhash import xxh3_128_intdigest
 
 from mapping.cdm import codes
 from mapping.cdm.cells import fits, range_of
@@ -42,15 +45,26 @@ class CdmRows:
     findings: list[Finding]
 
 
+class Drafted(NamedTuple):
+    """A footprint's rows, whatever was written before them."""
+
+    key: str
+    rows: dict[str, list[Values]]
+    findings: list[Finding]
+    if_repeated: Finding
+    once: list[Finding]
+    """What only the first footprint that it is true of is told."""
+
+
 class CdmWriter:
     """Gives each row that footprints share (a unit, an account) once. It remembers only keys."""
 
     def __init__(self, settings: MappingSettings, plain: bool = False) -> None:
         """`plain` leaves the extra columns out, and reports what is lost by that."""
         self._settings, self._plain = settings, plain
-        self._given: set[str] = set()
-        self._doubt_told = settings.carbon_content_unit is not None
-        self._rebuilding_told = False
+        self._given: set[int] = set()
+        """Of each key its hash, which takes half the memory."""
+        self._told: set[str] = set()
 
     def write(
         self,
@@ -63,42 +77,60 @@ class CdmWriter:
 
         With `identity`, it keeps the key, name and origin id of the row that it was read from.
         """
-        row = OutgoingRow(footprint, source, self._settings, self._plain)
-        key = _write_identity(row, partner, identity or _NEW_ROW)
-        if key in self._given:
-            message = f"{footprint.id} was written already, and a table takes a key once."
-            row.add(codes.DUPLICATE, "id", message)
-        _write_life_cycle(row)
-        related = RelatedRows(row, key, partner).rows
-        write_figures(row)
-        _write_direct(row)
-        _write_methods(row)
-        for name in _EXTRA_ONLY:
-            row.extra(name, getattr(footprint, name))
-        _report_unknown(row)
-        if refusals := errors(row.findings):
+        drafted = draft(self._settings, self._plain, footprint, source, partner, identity)
+        return self.finish(drafted)
+
+    def finish(self, drafted: Drafted) -> CdmRows:
+        """What depends on the footprints before it."""
+        key, rows, findings, repeated, once = drafted
+        if xxh3_128_intdigest(key.encode()) in self._given:
+            findings = [repeated, *findings]
+        if refusals := errors(findings):
             return CdmRows({}, refusals)
-        self._tell_doubt(row)
-        if identity and not self._rebuilding_told:
-            self._rebuilding_told = True
-            row.findings.add(codes.REBUILT, "", _REBUILT)
-        return CdmRows(self._new({FOOTPRINT.name: [row.values]} | related), list(row.findings))
+        findings = findings + [it for it in once if it.code not in self._told]
+        self._told.update(it.code for it in once)
+        return CdmRows(self._new(rows), findings)
 
     def _new(self, tables: dict[str, list[Values]]) -> dict[str, list[Values]]:
         new: dict[str, list[Values]] = {}
         for table, rows in tables.items():
             for values in rows:
-                key = str(values[TABLES[table].key.name])
+                key = xxh3_128_intdigest(str(values[TABLES[table].key.name]).encode())
                 if key not in self._given:
                     self._given.add(key)
                     new.setdefault(table, []).append(values)
         return new
 
-    def _tell_doubt(self, row: OutgoingRow) -> None:
-        stated = [name for name in CONTENTS if getattr(row.footprint, name)]
-        if stated and not self._doubt_told and not row.footprint.carbon_content_in_doubt:
-            self._doubt_told = True
-            row.add(codes.CONTENT_UNIT, stated[0], CONTENT_DOUBT)
+
+def draft(
+    settings: MappingSettings,
+    plain: bool,
+    footprint: Footprint,
+    source: str,
+    partner: str | None,
+    identity: RowIdentity | None,
+) -> Drafted:
+    row = OutgoingRow(footprint, source, settings, plain)
+    key = _write_identity(row, partner, identity or _NEW_ROW)
+    _write_life_cycle(row)
+    related = RelatedRows(row, key, partner).rows
+    write_figures(row)
+    _write_direct(row)
+    _write_methods(row)
+    for name in _EXTRA_ONLY:
+        row.extra(name, getattr(footprint, name))
+    _report_unknown(row)
+    findings = list(row.findings)
+    row.findings.clear()
+    message = f"{footprint.id} was written already, and a table takes a key once."
+    row.add(codes.DUPLICATE, "id", message)
+    stated = [name for name in CONTENTS if getattr(footprint, name)]
+    if stated and settings.carbon_content_unit is None and not footprint.carbon_content_in_doubt:
+        row.add(codes.CONTENT_UNIT, stated[0], CONTENT_DOUBT)
+    if identity:
+        row.findings.add(codes.REBUILT, "", _REBUILT)
+    repeated, *once = row.findings
+    return Drafted(key, {FOOTPRINT.name: [row.values]} | related, findings, repeated, once)
 
 
 def _write_identity(row: OutgoingRow, partner: str | None, identity: RowIdentity) -> str:

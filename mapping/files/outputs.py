@@ -5,9 +5,10 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from mapping.cdm import CdmWriter
 from mapping.cdm.extras import PREFIX
 from mapping.cdm.rows import Row, Values
+from mapping.cdm.writer import CdmWriter, Drafted, draft
+from mapping.cores import spread
 from mapping.errors import InputError
 from mapping.files import codes
 from mapping.files.io.atomic import replacing
@@ -18,7 +19,7 @@ from mapping.files.types import FOLDER, TABLE_ENDINGS, WRITTEN_BY
 from mapping.findings import Finding
 from mapping.formats import Format
 from mapping.methodology.checks import check_written
-from mapping.output import Outgoing, Output, Writer
+from mapping.output import Outgoing, Output, Translated, Writer
 from mapping.settings import MappingSettings
 
 
@@ -59,8 +60,15 @@ class CdmFiles(Writer):
         self._pending = PendingTables()
         self._pending.add({FOOTPRINTS.name: []})
 
-    def translate(self, item: Outgoing) -> tuple[bytes | None, list[Finding]]:
-        result = self._rows.write(item.footprint, item.source, item.partner, item.identity)
+    def translate(self, item: Outgoing) -> Translated:
+        return self._finish(item, *_draft(self.settings, self.plain, item))
+
+    def translate_all(self, items: Iterable[Outgoing]) -> Iterator[tuple[Outgoing, Translated]]:
+        drafts = spread(partial(_draft, self.settings, self.plain), ((it, it) for it in items))
+        return ((item, self._finish(item, *drafted)) for item, drafted in drafts)
+
+    def _finish(self, item: Outgoing, drafted: Drafted, checks: list[Finding]) -> Translated:
+        result = self._rows.finish(drafted)
         rows, findings = result.rows, list(result.findings)
         if too_long := list(self._too_long(rows, item.source)):
             findings += too_long
@@ -69,8 +77,7 @@ class CdmFiles(Writer):
         self._pending.add(rows)
         if not rows.get(FOOTPRINTS.name):
             return None, findings
-        written = replace(item.footprint, origin="cdm")
-        return b"", findings + check_written(written, item.footprint, item.source, "all")
+        return b"", findings + checks
 
     def save(self, pieces: Iterable[bytes]) -> None:
         for _ in pieces:
@@ -87,3 +94,9 @@ class CdmFiles(Writer):
                         "Write CSV or JSON, or pass --plain."
                     )
                     yield codes.TOO_LONG_FOR_CELL.at(source, name, message)
+
+
+def _draft(settings: MappingSettings, plain: bool, item: Outgoing) -> tuple[Drafted, list[Finding]]:
+    it = item.footprint
+    drafted = draft(settings, plain, it, item.source, item.partner, item.identity)
+    return drafted, check_written(replace(it, origin="cdm"), it, item.source, "all")

@@ -19,6 +19,8 @@ from connector.cli.options import From, Json
 from connector.phrases import counted
 
 app = typer.Typer()
+_LISTED_AT_ONCE = 2000
+"""These set the widths of the columns, and the rest follow as they are read."""
 
 
 @app.command("import", rich_help_panel="Footprints")
@@ -114,16 +116,16 @@ def list_(context: typer.Context, partner: From = None, as_json: Json = False) -
 
     with open_home(context).store.reading() as db:
         found = db.received.summaries(partner_id_of(db, partner)) if partner else db.own.summaries()
-        summaries = list(found)
-        only_received = not (summaries or partner) and bool(db.received.counts())
-    if as_json:
-        return terminal.out_json({"footprints": summaries})
-    if not summaries:
-        hint = "`pull` fetches partners' footprints." if partner else "`import FILE` stores ours."
-        if only_received:
-            hint += " `list --from all` shows the received ones."
-        return terminal.say(f"There are none yet. {hint}")
-    return reports.show_footprints(summaries)
+        if as_json:
+            return terminal.out_json_list("footprints", found)
+        summaries = list(islice(found, _LISTED_AT_ONCE))
+        if summaries:
+            return reports.show_footprints(summaries, rest=found)
+        only_received = not partner and bool(db.received.counts())
+    hint = "`pull` fetches partners' footprints." if partner else "`import FILE` stores ours."
+    if only_received:
+        hint += " `list --from all` shows the received ones."
+    return terminal.say(f"There are none yet. {hint}")
 
 
 @app.command(rich_help_panel="Footprints")

@@ -137,7 +137,7 @@ def _received(home: Home) -> Iterator[tuple[str, Footprint]]:
         counting = db.reviews.counting(home.settings.review.hold)
     for partner_id in partner_ids:
         with home.store.reading() as db:
-            ids = sorted(db.received.known(partner_id))
+            ids = sorted(key for key, _, _ in db.received.known(partner_id))
         # Short transactions: one held across calls to Dataverse could last for hours.
         for some in chunks(ids):
             with home.store.reading() as db:

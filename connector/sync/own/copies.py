@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from connector.store.own import OwnFootprint
 from connector.store.sources import Source, name_key
-from connector.sync.own.prepare import Candidate
+from connector.sync.own.candidates import Candidate
 from mapping import jsontext
 from mapping.cdm import CdmWriter, read_cdm
 from mapping.cdm.rows import Row

@@ -13,9 +13,10 @@ from connector.store.sources import Source
 from connector.sync import codes
 from connector.sync.own import codes as own_codes
 from connector.sync.own import copies
+from connector.sync.own.candidates import Candidate
 from connector.sync.own.deprecation import WITHDRAWN, deprecate
 from connector.sync.own.identify import identify
-from connector.sync.own.prepare import Candidate, Edition, edition_of
+from connector.sync.own.prepare import Edition, edition_of
 from connector.sync.own.stored import Stored
 from connector.sync.reports import Outcome, Report
 from mapping.changes import FINGERPRINT_VERSION, fingerprint, headline_change
@@ -42,8 +43,15 @@ class ImportRun:
     number: int
     report: Report
     on_change: Callable[[Change], None] | None
-    claims: dict[str, tuple[str, int]] = field(default_factory=dict)
-    """By source key: the state that a record of this run gave it, and that record's revision."""
+    claims: dict[str, int] = field(default_factory=dict)
+    """By source key: a hash of the state that a record of this run gave it."""
+    revisions: dict[str, int] = field(default_factory=dict)
+    """That record's, unless it is 0."""
+
+    def claim(self, key: str, state: int, revision: int) -> None:
+        self.claims[key] = state
+        if revision or key in self.revisions:
+            self.revisions[key] = revision
 
 
 class Plan:
@@ -108,8 +116,9 @@ class Plan:
         if not same and self._is_namesakes_translation(candidate, source):
             return "unchanged"
         differs = not same or footprint.status != source.status
-        state = f"{footprint.status} {source.fingerprint if same else candidate.fingerprint}"
-        claimed, revision = self._run.claims.get(source.key, (state, 0))
+        state = hash((footprint.status, source.fingerprint if same else candidate.fingerprint))
+        claimed = self._run.claims.get(source.key, state)
+        revision = self._run.revisions.get(source.key, 0)
         versioned = footprint.origin == "pact2" and footprint.id == source.key
         if versioned and differs and candidate.revision < source.revision:
             message = f"It is version {candidate.revision}, and {source.revision} is stored."
@@ -119,7 +128,7 @@ class Plan:
             message = "An earlier record of this import has the same id or name, and other values."
             self._add(candidate, codes.GIVEN_TWICE, "id", message)
             return "refused"
-        self._run.claims[source.key] = (state, candidate.revision)
+        self._run.claim(source.key, state, candidate.revision)
         if differs and source.run > self._run.number:
             message = "Another import stored a newer state while this one ran."
             self._add(candidate, codes.OVERTAKEN, "", message)
@@ -188,12 +197,14 @@ class Plan:
             replaces = key
         if candidate.edition and candidate.edition.replaces == replaces and not taken:
             return candidate.edition
-        return edition_of(candidate, replaces, self._run.settings, self.now, id_is_taken=taken)
+        footprint, record, settings = candidate.footprint, candidate.record, self._run.settings
+        return edition_of(footprint, record, replaces, settings, self.now, id_is_taken=taken)
 
     def _publish(self, candidate: Candidate, source: Source | None) -> Outcome:
         record, edition = candidate.record, self._edition(candidate, source)
-        footprint = edition.footprint
-        self._report.extend(edition.findings)
+        footprint, findings = candidate.footprint, [*record.findings, *edition.findings]
+        footprint = replace(footprint, **edition.changes) if edition.changes else footprint
+        self._report.extend(findings)
         if not edition.bodies:
             return "refused"
         key = source.key if source else edition.replaces or footprint.id
@@ -211,7 +222,7 @@ class Plan:
             source_key=key,
             source=record.source,
             document=record.document,
-            findings=edition.findings,
+            findings=findings,
             stored_at=self.now,
         )
         before = self.stored.entries.get(source.id) if source else None  # None if purged.
@@ -241,7 +252,7 @@ class Plan:
             reference_end=footprint.reference_end,
         )
         self.stored.add(self.touched[key])
-        self._run.claims[key] = (f"{footprint.status} {candidate.fingerprint}", candidate.revision)
+        self._run.claim(key, hash((footprint.status, candidate.fingerprint)), candidate.revision)
         outcome: Outcome = "changed" if before else "new"
         return self._tell(outcome, record.source, before.footprint if before else None, footprint)
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from connector.store.sources import Source
-from connector.sync.own.prepare import Candidate
+from connector.sync.own.candidates import Candidate
 from connector.sync.own.stored import Stored
 from mapping.cdm.related import name_folded
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 from connector.home import Home
@@ -11,10 +11,11 @@ from connector.store import Transaction
 from connector.store.repository import chunks
 from connector.sync import codes, memos
 from connector.sync.events.answering import settle_requests
+from connector.sync.own.candidates import Candidate, candidate_of
 from connector.sync.own.codes import OLD_COPY, STAYS_WITHDRAWN
 from connector.sync.own.copies import has_written_name
 from connector.sync.own.decide import Change, ImportRun, Plan
-from connector.sync.own.prepare import Candidate, candidate_of, render_ahead
+from connector.sync.own.prepare import Task, prepare
 from connector.sync.own.save import save
 from connector.sync.own.stored import load, load_rows
 from connector.sync.reports import Outcome, Report
@@ -22,6 +23,7 @@ from mapping.cdm.extras import received_key
 from mapping.cdm.related import name_folded
 from mapping.checking import check_record
 from mapping.codes import NOT_IN_VERSION
+from mapping.cores import spread
 from mapping.findings import Finding
 from mapping.reading import read_inputs
 from mapping.record import Record
@@ -85,13 +87,8 @@ class Importer:
                 save(db, plan, self.report)
 
     def _take(self, candidates: list[Candidate]) -> None:
-        now = self._home.clock()
-        with self._home.store.reading() as db:
-            known = db.sources.of_footprints(c.footprint.id for c in candidates)
-        for candidate in candidates:
-            render_ahead(candidate, known.get(candidate.footprint.id), self._run.settings, now)
         with self._transaction() as db:
-            plan = Plan(load(db, candidates), self._run, now)
+            plan = Plan(load(db, candidates), self._run, self._home.clock())
             plan.take(candidates)
             save(db, plan, self.report)
 
@@ -121,20 +118,33 @@ class Importer:
                     self.report.add(codes.STILL_PUBLISHED.at(self._skipped[key], "", message))
 
     def _candidates(self, records: Iterable[Record]) -> Iterator[Candidate]:
-        for record in records:
+        work = partial(prepare, self._run.settings, self._home.clock())
+        for (record, reason), prepared in spread(work, self._tasks(records)):
             key = record.identity.key if record.identity else None
-            if reason := self._reason_to_skip(record):
+            if reason:
                 self.report.add(reason)
                 self.report.counts["skipped"] += 1
                 if key and reason.code == codes.NOT_OURS.name:
                     self._skipped[key] = record.source
-            elif record.footprint is None:
+            elif record.footprint and prepared:
+                yield candidate_of(record, record.footprint, prepared)
+            else:
                 self.report.add(*record.findings, *check_record(record, self._run.settings))
                 self.report.counts["refused"] += 1
                 if key and record.inactive:
                     self._inactive[key] = record if has_written_name(record) else None
-            else:
-                yield candidate_of(record, record.footprint)
+
+    def _tasks(
+        self, records: Iterable[Record]
+    ) -> Iterator[tuple[tuple[Record, Finding | None], Task | None]]:
+        for some in chunks(records, 100):
+            with self._home.store.reading() as db:
+                found = db.sources.of_footprints(it.footprint.id for it in some if it.footprint)
+            known = {key: (source.id, source.fingerprint) for key, source in found.items()}
+            for record in some:
+                reason, it = self._reason_to_skip(record), record.footprint
+                task = Task.of(record, it, known.get(it.id)) if it and not reason else None
+                yield (record, reason), task
 
     def _reason_to_skip(self, record: Record) -> Finding | None:
         footprint = record.footprint

@@ -7,7 +7,7 @@ from connector.store import Transaction
 from connector.store.own import OwnFootprint
 from connector.store.sources import Source
 from connector.store.summaries import term
-from connector.sync.own.prepare import Candidate
+from connector.sync.own.candidates import Candidate
 from mapping.footprint import Footprint
 
 

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import chain
+from sys import intern
 
 from connector.client import Listed, PactClient, Refused, SignInError, Unreachable
 from connector.client.errors import BadReply, OutOfTime
@@ -11,9 +13,11 @@ from connector.errors import ConnectorError, PartnerError, StoreError
 from connector.home import Home
 from connector.store.encoding import digest
 from connector.store.partners import Bookmark, Partner
+from connector.store.received import Known
 from connector.store.repository import chunks
 from connector.sync import codes
 from connector.sync.partners import chosen_partners, client_for, side_by_side
+from connector.sync.received import unchanged
 from connector.sync.received.receiving import Arrival, Receiver
 from connector.sync.received.v2_only import LeftBehind
 from connector.sync.reports import Report
@@ -39,7 +43,10 @@ def pull_partner(
     run = _Pull(home, partner, Report(partner.name, every_finding), start)
     try:
         with client_for(home, partner, deadline=deadline) as client:
-            run.read_lists(client)
+            versions = client.versions()
+            if not start and (same := unchanged.pull(home, partner, client, versions)):
+                return replace(same, every_finding=every_finding)
+            run.read_lists(client, versions)
     except OutOfTime:
         run.ran_out_of_time()
     except StoreError:
@@ -62,14 +69,13 @@ class _Pull:
         self._home, self._partner, self._report = home, partner, report
         self._receiver = Receiver(home, partner, report)
         self.problems: list[str] = []
-        with home.store.reading() as db:
-            self._known = db.received.known(partner.id)
-            self._quarantined = db.quarantine.digests(partner.id)
-            self._announced = db.outbox.fetches_due(partner.id)
+        self._known: dict[str, Known] = {}
+        self._were_not_listed: set[str] = set()
+        self._tags: list[tuple[Version, str | None]] = []
         self._left_behind = LeftBehind()
-        self._taken: dict[str, tuple[Version, int, bytes]] = {}
-        """By id: the version, revision and digest of the best usable document so far."""
-        self._listed: set[str] = set()
+        self._taken: dict[str, Known] = {}
+        """By id: the best usable document so far."""
+        self._listed_in_vain: set[str] = set()
         self._unusable: set[bytes] = set()
         self._versions: tuple[Version, ...] = ()
         self._start = start
@@ -79,14 +85,22 @@ class _Pull:
         # A list that is read over several runs may shift meanwhile, so an absence proves nothing.
         self._in_doubt = start is not None
 
-    def read_lists(self, client: PactClient) -> None:
-        self._versions = client.versions()
+    def read_lists(self, client: PactClient, versions: tuple[Version, ...]) -> None:
+        self._versions, partner_id = versions, self._partner.id
+        with self._home.store.reading() as db:
+            for key, state, listed in db.received.known(partner_id):
+                self._known[key] = state
+                if not listed:
+                    self._were_not_listed.add(key)
+            self._quarantined = db.quarantine.digests(partner_id)
+            self._announced = db.outbox.fetches_due(partner_id)
         begun = self._start["version"] if self._start else None
         first = self._versions.index(begun) if begun in self._versions else 0
         for version in self._versions[first:]:
             v3_lacks_them = not (self.problems or self._in_doubt)
             try:
                 for page in self._pages(client, version):
+                    self._tags.append((version, page.tag))
                     if page.gap and page.gap not in self.problems:
                         self.problems.append(page.gap)
                     if page.doubt:
@@ -152,21 +166,21 @@ class _Pull:
         """None if there is nothing to store. Most of a routine pull ends here, unparsed."""
         revision = item.revision if version == 2 else 0
         taken = self._taken.get(item.id or "")
-        if taken and taken[:2] > (version, revision):
-            if taken[0] > version:
+        if taken and (taken.version, taken.revision) > (version, revision):
+            if taken.version > version:
                 self._left_behind.passed_over(item.id or "", item.document)
             return None
-        state = (version, revision, digest(item.document))
-        if taken == state or state[2] in self._unusable:
+        state = Known.of(version, revision, digest(item.document))
+        if taken == state or state.digest in self._unusable:
             return None
-        twice = taken is not None and taken[:2] == state[:2]
+        twice = taken is not None and (taken.version, taken.revision) == (version, revision)
         if item.id:
-            self._listed.add(item.id)
             known = self._known.get(item.id)
             if self._start and known and known.version > version:
+                self._listed_in_vain.add(item.id)
                 return None  # An earlier run has read v3's list.
-            if known and known.digest == state[2] and known.version == version and not twice:
-                self._taken[item.id] = state
+            if known and (known.digest, known.version) == (state.digest, version) and not twice:
+                self._taken[item.id] = known if known == state else state
                 self._receiver.count(item.id, "unchanged")
                 return None
         arrival = self._receiver.read(item, version)
@@ -179,12 +193,13 @@ class _Pull:
             record.findings.append(codes.GIVEN_TWICE.at(record.source, "id", message))
             record.footprint = None
         if record.footprint:
-            self._listed.add(record.footprint.id)
-            self._taken[record.footprint.id] = state
-            if version == 3:
+            self._taken[intern(record.footprint.id)] = state
+            if version == 3 and 2 in self._versions:
                 self._left_behind.taken_in_v3(record.footprint)
         else:
-            self._unusable.add(state[2])
+            self._unusable.add(state.digest)
+        if item.id and item.id not in self._taken:
+            self._listed_in_vain.add(item.id)
         return arrival
 
     def _first_state(self, footprint_id: str, pending: list[Arrival]) -> tuple[str, str] | None:
@@ -201,9 +216,10 @@ class _Pull:
         report.error = " ".join(self.problems) or None
         report.extend(self._left_behind.findings(partner.name))
         known = self._known
-        back = [key for key in self._listed if key in known and not known[key].listed]
+        absent = {key for key in known if not (key in self._taken or key in self._listed_in_vain)}
+        back = self._were_not_listed - absent
         # One that a request brought and no list ever had is not missing from the list.
-        gone = [key for key in known if known[key].listed and key not in self._listed]
+        gone = [key for key in known if key in absent and key not in self._were_not_listed]
         with self._home.store.writing() as db:
             db.received.mark_listed(partner.id, back, True)
             db.partners.update(
@@ -222,15 +238,21 @@ class _Pull:
                 key
                 for key, (about, version) in self._quarantined.items()
                 if key not in self._unusable
-                and (version in read_whole or self._taken.get(about or "", (0,))[0] == version > 0)
+                and (version in read_whole or self._version_taken(about) == version)
             )
             db.quarantine.clear(partner.id, mended, now)
         for key in gone:
             message = "The partner no longer lists it. It is kept, and marked so."
             report.add(codes.UNLISTED.at(f"{partner.name} {key}", "", message))
-        for key, (version, revision, _) in self._taken.items():
+        for key, taken in self._taken.items():
             stored = known.get(key)
-            if stored and version == stored.version == 2 and revision < stored.revision:
-                message = f"The list has version {revision}, and {stored.revision} is stored."
+            if stored and taken.version == stored.version == 2 and taken.revision < stored.revision:
+                message = f"The list has version {taken.revision}, and {stored.revision} is stored."
                 report.add(codes.OLDER_VERSION.at(f"{partner.name} v2 {key}", "version", message))
+        if not (self._in_doubt or self._unusable or self._listed_in_vain):
+            unchanged.remember(self._home, partner, self._tags, self._taken)
         return report
+
+    def _version_taken(self, footprint_id: str | None) -> int | None:
+        taken = self._taken.get(footprint_id or "")
+        return taken.version if taken else None

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from sys import intern
 
 from connector.client import Listed
 from connector.home import Home
@@ -57,7 +58,7 @@ class Receiver:
         if earlier in (None, "unchanged"):
             self.report.counts[outcome] += 1
             self.report.counts["unchanged"] -= earlier is not None
-            self._outcomes[footprint_id] = outcome
+            self._outcomes[intern(footprint_id)] = outcome
 
     def store(
         self,

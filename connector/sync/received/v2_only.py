@@ -1,6 +1,7 @@
 """The values that a partner gives in v2 alone, where its v3 footprint is the one taken."""
 
 from collections import Counter
+from sys import intern
 
 from connector.phrases import counted
 from connector.sync.received import codes
@@ -25,7 +26,7 @@ class LeftBehind:
         self._footprints = 0
 
     def taken_in_v3(self, footprint: Footprint) -> None:
-        self._has_cpc[footprint.id] = footprint.product_category_cpc is not None
+        self._has_cpc[intern(footprint.id)] = footprint.product_category_cpc is not None
 
     def passed_over(self, footprint_id: str, v2_document: bytes) -> None:
         has_cpc = self._has_cpc.pop(footprint_id, None)

@@ -6,6 +6,7 @@ from typing import IO
 
 from mapping.cdm.columns import Column, Table
 from mapping.cdm.rows import Cell, Values
+from mapping.cdm.schema import TABLES
 from mapping.decimals import plain
 from mapping.errors import InputError
 from mapping.files.cells.numbers import number_readings
@@ -13,10 +14,11 @@ from mapping.files.csv.writer import write_csv
 from mapping.files.io.spool import Spool
 from mapping.files.tables.links import LISTS, PRODUCT, RULE_MAPPING
 from mapping.files.tables.names import FOOTPRINTS, spelled
-from mapping.files.tables.pending_tables import PendingTables
+from mapping.files.tables.pending_tables import PendingTables, cells_of
 
 # Their names identify them, and people change such a cell without a thought for its key.
 _BY_NAME = ("Unit", "CountryRegion")
+_WITH_OPTIONS = {name: [c for c in it.columns if c.options] for name, it in TABLES.items()}
 
 
 def write_flat(stream: IO[bytes], pending: PendingTables, prefix: str, delimiter: str) -> None:
@@ -27,7 +29,7 @@ def write_flat(stream: IO[bytes], pending: PendingTables, prefix: str, delimiter
     else:
         raise InputError("These tables do not fit one CSV file. Write a workbook or a folder.")
     flattener = _Flattener(pending)
-    rows = Spool[Values]()
+    rows = Spool[Values](cells_of)
     related: dict[str, None] = {}
     columns = own.columns
     shows_point = False
@@ -59,8 +61,8 @@ def _padded(row: Values) -> Values:
 
 def _labelled(table: Table, values: Values) -> Values:
     row = dict(values)
-    for column in table.columns:
-        if column.options and isinstance(value := row.get(column.name), int):
+    for column in _WITH_OPTIONS[table.name]:
+        if isinstance(value := row.get(column.name), int):
             row[column.name] = column.options.get(value, value)
     return row
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from decimal import Decimal
+from functools import lru_cache
 from typing import IO
 
 from mapping.cdm.rows import Cell
@@ -46,9 +47,21 @@ def write_csv(
     csv.writer(text, delimiter=delimiter).writerow(headers)
     try:
         for row in rows:
-            text.write(delimiter.join([_quoted(cell_text(cell)) for cell in row]) + "\r\n")
+            text.write(delimiter.join(map(_field, row)) + "\r\n")
     finally:
         text.detach()
+
+
+def _field(cell: Cell | None) -> str:
+    """Most of a column's texts are the same few."""
+    if type(cell) is str and len(cell) < 500:
+        return _short_field(cell)
+    return _quoted(cell_text(cell))
+
+
+@lru_cache(maxsize=2048)
+def _short_field(text: str) -> str:
+    return _quoted(guard(text))
 
 
 def _quoted(text: str) -> str:

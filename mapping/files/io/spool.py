@@ -3,7 +3,7 @@
 import pickle
 import weakref
 from array import array
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from tempfile import SpooledTemporaryFile
 from typing import IO, Generic, TypeVar
@@ -13,33 +13,58 @@ from mapping.errors import InputError
 T = TypeVar("T")
 
 _IN_MEMORY = 1 << 20
+_AS_THEY_ARE = 100
+"""Times as much, where the values can be weighed and so need no pickling."""
 
 
 class Spool(Generic[T]):
-    """A list of copies. Its file has no name, and only this process ever writes it."""
+    """A list whose values nobody alters. Its file has no name, and only this process writes it.
 
-    def __init__(self) -> None:
+    `cells` gives a value's parts, by whose size a small list is known and kept in memory.
+    """
+
+    def __init__(self, cells: Callable[[T], Iterable[object]] | None = None) -> None:
         self._file = SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
         weakref.finalize(self, _discard, self._file)
         self._starts, self._sizes = array("Q"), array("Q")
         self._end, self._at_end = 0, True
+        self._cells, self._room = cells, _IN_MEMORY * _AS_THEY_ARE
+        self._held: list[T] = []
 
     def append(self, value: T) -> None:
-        start, size = self._write(value)
-        self._starts.append(start)
-        self._sizes.append(size)
+        if self._holds(value):
+            self._held.append(value)
+        else:
+            start, size = self._write(value)
+            self._starts.append(start)
+            self._sizes.append(size)
 
     def __setitem__(self, index: int, value: T) -> None:
-        self._starts[index], self._sizes[index] = self._write(value)
+        if self._cells:
+            self._held[index] = value
+        else:
+            self._starts[index], self._sizes[index] = self._write(value)
+
+    def _holds(self, value: T) -> bool:
+        if self._cells:
+            self._room -= sum([it.__sizeof__() for it in self._cells(value)]) + 500
+            if self._room < 0:
+                self._cells, held, self._held = None, self._held, []
+                for each in held:
+                    self.append(each)
+        return self._cells is not None
 
     def remove_at(self, indexes: set[int]) -> None:
+        self._held = [value for index, value in enumerate(self._held) if index not in indexes]
         for numbers in (self._starts, self._sizes) if indexes else ():
             numbers[:] = array("Q", (n for index, n in enumerate(numbers) if index not in indexes))
 
     def __len__(self) -> int:
-        return len(self._starts)
+        return len(self._starts) + len(self._held)
 
     def __getitem__(self, index: int) -> T:
+        if self._cells:
+            return self._held[index]
         self._at_end = False
         try:
             self._file.seek(self._starts[index])

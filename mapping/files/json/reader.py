@@ -26,6 +26,7 @@ _PACT_LISTS = {"data", "footprints", "pfs"}
 _LISTS = _PACT_LISTS | {"value", "items", "results", "records", "rows", "tables"}
 _FIRST_NAME = re.compile(rb'\{\s*"([^"\\]*)"')
 _STARTS_FOOTPRINT = re.compile(rb'\{\s*"id"\s*:\s*"[^"]*"\s*,\s*"specVersion"')
+_PACT_REPLY = re.compile(rb'\{\s*"data"\s*:\s*\[')
 _ANY_NAME = re.compile(rb'"([^"\\]{1,80})"\s*:')
 _ONE_A_LINE = re.compile(rb"\s*+\{[^\r\n]*+(?<![\[,:{])[\r\n]\s*+\{")
 _MEMBERS = msgspec.json.Decoder(dict[str, msgspec.Raw])
@@ -90,6 +91,9 @@ class JsonInput:
         start = scanner.peek()
         if start == b"[" and depth < _MAX_WRAPPERS:
             self._array(scanner, _List(within.name, within.declared), depth + 1)
+            return
+        if not (depth or within.count or self._place) and scanner.opens(_PACT_REPLY):
+            self._wrapper(scanner, 1)
             return
         value = scanner.look()
         is_settled = within.holds_footprints and (depth or _STARTS_FOOTPRINT.match(value or b""))

@@ -44,6 +44,10 @@ class Scanner:
                 return None
         return self._buffer[self._at : end] if end - self._at <= limits.MAX_RECORD else None
 
+    def opens(self, start: re.Pattern[bytes]) -> bool:
+        """Whether the next value starts so, and goes on past all that has been read."""
+        return bool(start.match(self._buffer, self._at)) and self._end() is None
+
     def skip(self, value: bytes) -> None:
         self._at += len(value)
 

@@ -34,7 +34,11 @@ class Described:
 class Joiner:
     def __init__(self) -> None:
         self._tables: dict[str, PackedRows] = {}
-        self._flat = Spool[tuple[str, int, Mapping[Link, Described]]]()
+        self._flat = Spool[tuple[str, int, Mapping[Link, Described]]](
+            lambda it: (
+                cell for each in it[2].values() for cell in (each.values, *each.values.values())
+            )
+        )
         self._indexes: dict[str, dict[str, int]] = {}
         self._states: dict[str, dict[int, RowState]] = {}
         self.findings: list[Finding] = []

@@ -12,7 +12,7 @@ from mapping.files.tables.names import columns_of
 class PendingTable:
     def __init__(self, table: Table) -> None:
         self.table = table
-        self.rows = Spool[Values]()
+        self.rows = Spool[Values](cells_of)
         self._filled: set[str] = set()
 
     def add(self, values: Values) -> None:
@@ -43,3 +43,7 @@ class PendingTables:
 
     def __iter__(self) -> Iterator[PendingTable]:
         return iter(self.tables.values())
+
+
+def cells_of(values: Values) -> Iterable[object]:
+    return values, *values.values()

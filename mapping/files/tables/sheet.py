@@ -19,10 +19,10 @@ class Line:
 
 
 class Lines:
-    """Kept in a temporary file. Each access gives a copy."""
+    """Kept in a temporary file if they are many. Each access gives a copy."""
 
     def __init__(self) -> None:
-        self._spool = Spool[tuple[str, Packed, Sequence[Finding]]]()
+        self._spool = Spool[tuple[str, Packed, Sequence[Finding]]](lambda it: it[1][1])
         self._headers = Numbering[str]()
 
     def append(self, line: Line) -> None:
@@ -43,7 +43,7 @@ class Lines:
 
     def __getitem__(self, place: int) -> Line:
         source, cells, findings = self._spool[place]
-        return Line(source, self._headers.unpack(cells), findings)
+        return Line(source, self._headers.unpack(cells), findings[:])
 
     def __iter__(self) -> Iterator[Line]:
         return (self[place] for place in range(len(self)))

@@ -33,7 +33,7 @@ class PackedRows(Sequence[Row]):
     """Each access gives a copy, so a changed row must be assigned to its place again."""
 
     def __init__(self) -> None:
-        self._spool = Spool[tuple[Any, ...]]()
+        self._spool = Spool[tuple[Any, ...]](lambda packed: packed[0][1])
         self._names = Numbering[str]()
         self._headers = Numbering[tuple[tuple[str, str], ...]]()
 
@@ -72,6 +72,6 @@ class PackedRows(Sequence[Row]):
             self._names.unpack(values),
             source,
             dict(self._headers.listed[headers]),
-            findings,
+            findings[:],
             original and self._names.unpack(original),
         )

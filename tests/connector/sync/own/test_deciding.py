@@ -5,9 +5,11 @@ from datetime import UTC, datetime
 import pytest
 
 from connector.sync import Report
+from connector.sync.own.candidates import candidate_of
 from connector.sync.own.decide import ImportRun, Plan
-from connector.sync.own.prepare import candidate_of
+from connector.sync.own.prepare import Prepared
 from connector.sync.own.stored import Stored
+from mapping.changes import fingerprint
 from mapping.reading import read_inputs
 from mapping.settings import MappingSettings
 from tests.connector.sync.own.rows import figures, row, write_rows
@@ -65,7 +67,14 @@ def decide(stored, cells, number, folder):
     records = read_inputs([write_rows(folder / "ProductFootprint.csv", cells)], SETTINGS)
     report = Report("own")
     plan = Plan(stored, ImportRun(SETTINGS, number, report, None), NOW)
-    plan.take([candidate_of(record, record.footprint) for record in records])
+    plan.take(
+        [
+            candidate_of(
+                record, record.footprint, Prepared(fingerprint(record.footprint), None, None)
+            )
+            for record in records
+        ]
+    )
     footprints = (entry.footprint for entry in stored.entries.values())
     return (
         set(+report.counts),
