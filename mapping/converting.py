@@ -32,18 +32,27 @@ def convert(
     reading = read_inputs(paths, settings)
     tally.report(reading.findings)
 
+    unsaid: list[Finding] = []
+
     def usable() -> Iterator[Outgoing]:
         for record in reading:
-            tally.report(record.findings)
+            unsaid.extend(record.findings)
             if footprint := record.footprint:
+                tally.of_reading.append(unsaid.copy())
+                unsaid.clear()
                 identity, headers = record.identity, record.headers
                 yield Outgoing(footprint, record.source, identity=identity, headers=headers)
             else:
                 tally.refused += 1
+                if not tally.of_reading:
+                    tally.report(unsaid.copy())
+                    unsaid.clear()
 
     items = usable()
     first = list(islice(items, 1))
     # An empty file would take the place of the last good one.
     if first or not output or not errors(reading.findings):
         write_all(chain(first, items), to, output, settings, plain, tally)
+    if unsaid:
+        tally.report(unsaid)
     return tally.written()

@@ -1,6 +1,6 @@
 """Footprints to files of any kind."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, islice
@@ -81,10 +81,14 @@ class Tally:
     def __init__(self, report: Report | None) -> None:
         self.count = self.refused = 0
         self.report = report or self._list
+        self.of_reading: deque[list[Finding]] = deque()
+        """Of each footprint that was read ahead, so that findings keep the order of the rows."""
         self._listed: list[Finding] = []
         self._counts: Counter[tuple[Severity, str]] = Counter()
 
     def add(self, findings: list[Finding], written: bool) -> None:
+        if self.of_reading:
+            self.report(self.of_reading.popleft())
         self.count += written
         self.refused += not written
         if findings:

@@ -1,6 +1,6 @@
 """Prints what an import, a pull or a delivery did."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import TYPE_CHECKING
 

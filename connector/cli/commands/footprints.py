@@ -1,5 +1,6 @@
 """`import`, `export`, `list` and `withdraw`."""
 
+from itertools import islice
 from typing import Annotated
 
 import typer
