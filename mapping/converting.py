@@ -5,7 +5,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 from mapping.files.cdm_folder.guard import refuse_to_overwrite
-from mapping.findings import errors
+from mapping.findings import Finding, errors
 from mapping.formats import FormatName
 from mapping.output import Outgoing
 from mapping.reading import read_inputs
