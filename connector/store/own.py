@@ -189,7 +189,7 @@ def _entry(row: AnyRow) -> OwnFootprint:
 
 def _columns(entry: OwnFootprint, terms: Iterable[dict[str, Any]]) -> dict[str, Any]:
     footprint = entry.footprint
-    row = summary_values(footprint) | {
+    row: dict[str, Any] = summary_values(footprint) | {
         "seq": entry.seq,
         "source_key": entry.source_key,
         "stored_at": entry.stored_at,

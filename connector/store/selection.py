@@ -134,6 +134,7 @@ def selection(version: Version, sees_all: bool, shape: Shape, narrow: int | None
     if narrow is not None:
         first = sets[narrow] if narrow < len(sets) else None
     start: FromClause
+    where: list[ColumnElement[bool]]
     if narrow == len(sets):
         start, where = bodies, [bodies.c.seq.in_(*_together(shape))]
     elif first is None:
