@@ -169,4 +169,7 @@ class Network(httpx.BaseTransport):
 
     async def _through_asgi(self, app, request):
         reply = await httpx.ASGITransport(app).handle_async_request(request)
-        return httpx.Response(reply.status_code, headers=reply.headers, content=await reply.aread())
+        sent = b"".join([part async for part in reply.aiter_raw()])
+        return httpx.Response(
+            reply.status_code, headers=reply.headers, stream=httpx.ByteStream(sent)
+        )

@@ -11,7 +11,6 @@ import sys
 import traceback
 from contextlib import ExitStack
 from datetime import datetime
-from functools import partial
 from pathlib import Path
 
 from sqlalchemy import Engine, Pool, event
@@ -27,8 +26,7 @@ from tests.network import Clock, Company, Network
 def work(order, point):
     network = Network(Path(order["folder"]), None, Clock(datetime.fromisoformat(order["now"])))
     # Small batches, so that a few footprints make several transactions.
-    importing.chunks = partial(chunks, size=2)
-    pulling.chunks = lambda items, _: chunks(items, 2)
+    importing.chunks = pulling.chunks = lambda items, *_: chunks(items, 2)
 
     def call(request, call=network.handle_request):
         point()
