@@ -24,7 +24,7 @@ test: install
 	$(BIN)/pytest -n auto --dist worksteal
 
 bench: install
-	$(BIN)/python -m benchmarks
+	bash .ci/postgres $(BIN)/python -m benchmarks $(OPTIONS)
 
 docs: install
 	for tool in tools/*_reference.py; do $(BIN)/python -m tools.$$(basename $$tool .py) || exit 1; done

@@ -1,4 +1,5 @@
 import argparse
+import os
 import platform
 import shutil
 import sys
@@ -7,32 +8,30 @@ from pathlib import Path
 from statistics import mean, median
 
 from benchmarks.company import Supplier
-from benchmarks.processes import command, free_port, rate, server, time_to_parse
+from benchmarks.processes import command, free_port, rate, server, show
+from benchmarks.routine import against_the_release
 
-HOST_TARGETS = dict.fromkeys(("Get one", "Page of 100", "Filter by product"), 0.35)
-JOB_TARGETS = {"import": 80, "first pull": 80, "pull with nothing new": 25}
+PARTS = ("jobs", "host", "postgresql", "scale")
+SQLITE = {"Get one": 0.72, "Page of 100": 0.6, "Filter by product": 0.69}
+POSTGRESQL = {"Get one": 0.4, "Page of 100": 0.3, "Filter by product": 0.4}
 ROUNDS = 7
 
 
-def show(name, ratio, detail, *, least=None, most=None):
-    target = f"at least {least}" if least else f"at most {most}" if most else ""
-    missed = (least and ratio < least) or (most and ratio > most)
-    print(f"  {name:30}{ratio:8.2f}  {target:15}{'MISSED' if missed else '':8}{detail}", flush=True)
-
-
 def jobs(supplier):
-    runs = {"import": command(supplier.home, "import", supplier.file)}
+    runs = {"import": supplier.imported}
     buyer = supplier.new_buyer()
     with supplier.serving():
         runs["first pull"] = command(buyer, "pull")
         runs["pull with nothing new"] = command(buyer, "pull")
-    if str(supplier.count) not in runs["pull with nothing new"].out:
+    if str(supplier.count) not in runs["pull with nothing new"].out.replace(",", ""):
         raise SystemExit("The pull did not get every footprint.")
-    for name, options in {
-        "export as PACT": ["--to", "pact2", "-o", supplier.folder / "out.json"],
-        "export as CDM": ["--to", "cdm", "-o", supplier.folder / "out.csv"],
+    for name, arguments in {
+        "export as PACT": ["export", "--to", "pact2", "-o", supplier.folder / "out.json"],
+        "export as CDM": ["export", "--to", "cdm", "-o", supplier.folder / "out.csv"],
+        "list": ["list"],
     }.items():
-        runs[name] = command(buyer, "export", "--from", "all", *options)
+        runs[name] = command(buyer, *arguments, "--from", "all")
+    runs["status"] = min((command(buyer, "status") for _ in range(5)), key=lambda it: it.seconds)
     return runs
 
 
@@ -41,7 +40,7 @@ def alternating(first, second):
     return map(median, zip(*((first(), second()) for _ in range(ROUNDS)), strict=True))
 
 
-def against_the_floor(supplier, seconds):
+def against_the_floor(supplier, seconds, targets):
     folder, port = supplier.folder, free_port()
     url, body = f"http://127.0.0.1:{port}", folder / "body.json"
     floor = [
@@ -63,13 +62,22 @@ def against_the_floor(supplier, seconds):
             with server(floor, url, FLOOR_BODY=str(body)):
                 ours, bare = alternating(load(supplier.url), load(url))
             detail = f"{ours:,.0f} against {bare:,.0f} a second"
-            show(name, ours / bare, detail, least=HOST_TARGETS.get(name))
+            show(name, ours / bare, detail, least=targets.get(name))
 
 
-def against_the_small(small, large, seconds):
+def against_the_small(small, count, seconds):
     def load(supplier, paths):
         return lambda: rate(supplier.url, paths, supplier.token, seconds, supplier.folder)
 
+    # The small store is timed on both sides of the large, since a machine's speed drifts.
+    earlier = jobs(small)
+    runs = jobs(large := Supplier(small.folder / "large", count))
+    later = jobs(Supplier(small.folder / "again", small.count))
+    for job, run in runs.items():
+        usual = mean((earlier[job].seconds, later[job].seconds))
+        most = 1.5 if job == "status" else 1.2 * count / small.count
+        show(job, run.seconds / usual, f"{run.seconds:.1f} against {usual:.1f} s", most=most)
+        show("  its peak memory, in MB", run.megabytes, "", most=500)
     with small.serving(), large.serving():
         few, many = small.requests(), large.requests()
         for name in few:
@@ -79,39 +87,37 @@ def against_the_small(small, large, seconds):
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--footprints", type=int, default=10_000)
+    parser.add_argument("--large", type=int, default=100_000, help="footprints, for the scale")
+    parser.add_argument("--release", default="6826bca", help="the commit to compare the jobs with")
+    parser.add_argument("--rounds", type=int, default=3, help="of the jobs")
     parser.add_argument("--seconds", type=int, default=2, help="of each run of wrk")
-    parser.add_argument("--quick", action="store_true", help="leave out the ten-fold store")
-    parser.add_argument("--database", help="an empty PostgreSQL database for the host; as --quick")
+    parser.add_argument("--quick", action="store_true", help="leave out the scale")
+    parser.add_argument(
+        "--database", default=os.environ.get("PACT_TEST_POSTGRES"), help="empty, in PostgreSQL"
+    )
     options = parser.parse_args()
     if not (shutil.which("wrk") and shutil.which("taskset")):
         raise SystemExit("The benchmark needs wrk and taskset.")
     with tempfile.TemporaryDirectory(prefix="pact-bench-") as name:
-        small = Supplier(Path(name), options.footprints, options.database)
+        small = Supplier(Path(name, "small"), options.footprints)
         size = small.file.stat().st_size / small.count
         print(
             f"Python {platform.python_version()}, {small.count:,} footprints of {size:,.0f} bytes"
         )
-        parsing = time_to_parse(small.file)
-        print(f"\nJobs, as a multiple of json.loads ({parsing:.2f} s)")
-        runs = jobs(small)
-        for job, run in runs.items():
-            show(job, run.seconds / parsing, f"{run.seconds:.1f} s", most=JOB_TARGETS.get(job))
-        print("\nThe host, as a share of the floor's rate")
-        against_the_floor(small, options.seconds)
-        if options.quick or options.database:
-            return
-        large = Supplier(Path(name), 10 * small.count)
-        print(f"\nAt {large.count:,} footprints, as a multiple of the time at {small.count:,}")
-        large_runs = jobs(large)
-        # The small store is timed on both sides of the large, since a machine's speed drifts.
-        (again := Path(name) / "again").mkdir()
-        later = jobs(Supplier(again, small.count))
-        for job, run in large_runs.items():
-            usual = mean((runs[job].seconds, later[job].seconds))
-            show(job, run.seconds / usual, f"{run.seconds:.1f} against {usual:.1f} s", most=12)
-            show("  its peak memory, in MB", run.megabytes, "", most=300)
-        against_the_small(small, large, options.seconds)
+        if "jobs" in options.only:
+            against_the_release(small, options.release, options.rounds)
+        if "host" in options.only:
+            print("\nThe host on SQLite, as a share of the floor's rate")
+            against_the_floor(small, options.seconds, SQLITE)
+        if "postgresql" in options.only and options.database:
+            print("\nThe host on PostgreSQL, as a share of the floor's rate")
+            supplier = Supplier(Path(name, "postgresql"), small.count, options.database)
+            against_the_floor(supplier, options.seconds, POSTGRESQL)
+        if "scale" in options.only and not options.quick:
+            print(f"\nAt {options.large:,}, as a multiple of the time at {small.count:,}")
+            against_the_small(small, options.large, options.seconds)
 
 
 main()

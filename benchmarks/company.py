@@ -4,11 +4,15 @@ import json
 import random
 import uuid
 from contextlib import contextmanager
+from functools import partial
 
 import httpx
 
 from benchmarks.processes import CONNECTOR, command, free_port, server
 from tests.samples import COMPANY_ID, v3_document
+
+_CPC = "urn:pact:productclassification:un-cpc:"
+_PLACES = [{"geographyCountrySubdivision": None, "geographyCountry": it} for it in ("DE", "FR")]
 
 
 def _id(number):
@@ -27,12 +31,14 @@ def _document(number):
         productIds=[_product(number)],
         productNameCompany=f"Epoxy resin P-{number}",
         comment=f"Batch {number} of the plant's yearly calculation. " * 12,
-        pcf=dict.fromkeys(names, figure),
+        pcf=dict.fromkeys(names, figure) | _PLACES[number % 2],
+        productClassifications=[f"{_CPC}{111 + number % 2}"],
     )
 
 
 class Supplier:
     def __init__(self, folder, count, database=None):
+        folder.mkdir()
         self.folder, self.count = folder, count
         self.home, self.file = folder / f"supplier-{count}", folder / f"footprints-{count}.json"
         self.url = f"http://127.0.0.1:{free_port()}"
@@ -41,6 +47,7 @@ class Supplier:
                 file.write(("," if number else '{"data":[') + json.dumps(_document(number)))
             file.write("]}")
         self._init(self.home, "--url", self.url, *(["--database", database] if database else []))
+        self.imported = command(self.home, "import", self.file)
         command(self.home, "partner", "add", "buyer")
         command(self.home, "share", "buyer", "--all")
         self.login = json.loads(command(self.home, "partner", "credentials", "buyer", "--json").out)
@@ -51,10 +58,13 @@ class Supplier:
     def new_buyer(self):
         home = self.folder / f"buyer-{self.count}"
         self._init(home)
-        options = "--url", self.url, "--client-id", self.login["client_id"], "--pact", "3"
-        secret = self.login["client_secret"]
-        command(home, "partner", "add", "supplier", *options, "--client-secret-stdin", stdin=secret)
+        self.add_to(partial(command, home))
         return home
+
+    def add_to(self, run):
+        login = "--client-id", self.login["client_id"], "--client-secret-stdin"
+        options = "--url", self.url, "--pact", "3", *login
+        run("partner", "add", "supplier", *options, stdin=self.login["client_secret"])
 
     @contextmanager
     def serving(self):
@@ -81,5 +91,6 @@ class Supplier:
             "Every page in turn": pages,
             "Three filters, a full page": [f"{ours}&status=Active&validOn=2026-06-01"],
             "Two filters, none found": [f"{ours}&status=Deprecated"],
+            "Two broad, none in common": [f"/3/footprints?geography=DE&classification={_CPC}112"],
             "Created since, none found": ["/2/footprints?$filter=created%20ge%202099-01-01"],
         }

@@ -1,5 +1,6 @@
-"""Runs commands, servers and wrk, each on a core of its own."""
+"""Runs commands on every core, and a server and wrk on one each."""
 
+import itertools
 import os
 import re
 import subprocess
@@ -7,6 +8,7 @@ import sys
 import time
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 
 import httpx
 
@@ -14,6 +16,7 @@ from connector.host.server import listen
 
 SERVER_CORE, CLIENT_CORE = (sorted(os.sched_getaffinity(0)) * 2)[:2]
 CONNECTOR = [sys.executable, "-m", "connector.cli"]
+_RUNS = itertools.count()
 _ROTATE = """
 local paths, index = {}, 0
 for line in io.lines("%s") do paths[#paths + 1] = line end
@@ -25,7 +28,12 @@ request = function() index = index %% #paths + 1 return wrk.format(nil, paths[in
 class Run:
     seconds: float
     megabytes: float
-    out: str
+    output: Path
+    """Not read unasked, since each later child would count this process's memory as its own."""
+
+    @property
+    def out(self):
+        return self.output.read_text()
 
 
 def _on(core, command):
@@ -34,11 +42,11 @@ def _on(core, command):
 
 def command(home, *arguments, stdin="", checkout=None):
     """The whole process: start-up counts in its time. `checkout` has other code to run."""
-    out, err = home.with_suffix(".out"), home.with_suffix(".err")
+    out, err = home.with_suffix(f".{next(_RUNS)}.out"), home.with_suffix(".err")
     with out.open("w") as stdout, err.open("w") as stderr:
         began = time.perf_counter()
         process = subprocess.Popen(
-            _on(CLIENT_CORE, [*CONNECTOR, "--home", home, *arguments]),
+            [*CONNECTOR, "--home", home, *arguments],
             cwd=checkout,
             stdin=subprocess.PIPE,
             stdout=stdout,
@@ -51,16 +59,7 @@ def command(home, *arguments, stdin="", checkout=None):
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
         raise SystemExit(f"{arguments} failed:\n{err.read_text()[-2000:]}")
-    return Run(seconds, usage.ru_maxrss / 1024, out.read_text())
-
-
-def time_to_parse(path):
-    """The best of five. In a process of its own, or each later child would count its memory."""
-    program = (
-        "import json, sys, timeit; text = open(sys.argv[1], 'rb').read(); "
-        "print(min(timeit.repeat(lambda: json.loads(text), 'gc.enable()', number=1, repeat=5)))"
-    )
-    return float(subprocess.check_output(_on(CLIENT_CORE, [sys.executable, "-c", program, path])))
+    return Run(seconds, usage.ru_maxrss / 1024, out)
 
 
 def free_port():
@@ -96,3 +95,9 @@ def rate(url, paths, token, seconds, folder):
     if "Non-2xx" in report or "Socket errors" in report:
         raise SystemExit(f"Requests failed:\n{report}")
     return float(re.search(r"Requests/sec:\s+([\d.]+)", report)[1])
+
+
+def show(name, ratio, detail, *, least=None, most=None):
+    target = f"at least {least}" if least else f"at most {most}" if most else ""
+    missed = (least and ratio < least) or (most and ratio > most)
+    print(f"  {name:30}{ratio:8.2f}  {target:15}{'MISSED' if missed else '':8}{detail}", flush=True)

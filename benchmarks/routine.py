@@ -1,58 +1,71 @@
-"""The scheduled job against an earlier release: `python -m benchmarks.routine CHECKOUT`."""
+"""The jobs against those of an earlier release, in rounds that take turns."""
 
-import argparse
+import compileall
 import shutil
-import tempfile
+import subprocess
 from functools import partial
-from pathlib import Path
+from statistics import median
 
-from benchmarks.company import Supplier
-from benchmarks.processes import command
+from benchmarks.processes import command, show
 from tests.samples import COMPANY_ID
 
 SETTINGS = """[sync]
-sources = ["ours.json"]
+sources = ["../ours.json"]
 destinations = ["received.xlsx"]
 """
+TARGETS = {
+    "import of JSON": 2,
+    "import of CSV": 2,
+    "import, unchanged": 4,
+    "sync with nothing new": 10,
+    "export as CSV": 2,
+    "export as a workbook": 1.5,
+    "status": 2,
+}
 
 
-def jobs(supplier, home, checkout):
-    run = partial(command, home, checkout=checkout)
-    run("init", "--name", "Resins", "--id", COMPANY_ID)
+def _jobs(supplier, table, folder, checkout):
+    """The time of each job, and the store's size as a multiple of what was imported."""
+    runs, sizes = {}, {}
+    folder.mkdir()
+    ours = shutil.copy(supplier.file, folder / "ours.json")
+    for kind, source in ("CSV", table), ("JSON", ours):
+        run = partial(command, home := folder / kind, checkout=checkout)
+        run("init", "--name", "Resins", "--id", COMPANY_ID)
+        runs[f"import of {kind}"] = run("import", source)
+        sizes[kind] = sum(it.stat().st_size for it in home.glob("*.db*")) / source.stat().st_size
+    runs["import, unchanged"] = run("import", ours)
+    for name, suffix in ("CSV", "csv"), ("a workbook", "xlsx"):
+        options = "--from", "own", "--to", "cdm", "-o", folder / f"out.{suffix}"
+        runs[f"export as {name}"] = run("export", *options)
     settings = home / "connector.toml"
-    settings.write_text(settings.read_text().split("[sync]")[0] + SETTINGS)
-    login = "--client-id", supplier.login["client_id"], "--client-secret-stdin"
-    options = "--url", supplier.url, "--pact", "3", *login
-    run("partner", "add", "supplier", *options, stdin=supplier.login["client_secret"])
-    ours = shutil.copy(supplier.file, home / "ours.json")
-    runs = {"first import": run("import", ours), "import, unchanged": run("import", ours)}
+    head = settings.read_text().split("[sync]")[0]
+    settings.write_text(head + SETTINGS)
+    supplier.add_to(run)
     runs |= {"first sync": run("sync"), "sync with nothing new": run("sync")}
-    if (
-        runs["sync with nothing new"].out.count(f"{supplier.count:,}")
-        + runs["sync with nothing new"].out.count(str(supplier.count))
-        < 3
-    ):
+    if runs["sync with nothing new"].out.replace(",", "").count(str(supplier.count)) < 3:
         raise SystemExit("The sync did not account for every footprint.")
-    return runs | {"status": min((run("status") for _ in range(3)), key=lambda it: it.seconds)}
+    seconds = {name: each.seconds for name, each in runs.items()}
+    seconds["status"] = median(run("status").seconds for _ in range(5))
+    shutil.rmtree(folder)
+    return seconds, sizes
 
 
-def main():
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.routine")
-    parser.add_argument("checkout", type=Path, help="of the release to compare with")
-    parser.add_argument("--footprints", type=int, default=10_000)
-    options = parser.parse_args()
-    with tempfile.TemporaryDirectory(prefix="pact-bench-") as name:
-        supplier = Supplier(Path(name), options.footprints)
-        command(supplier.home, "import", supplier.file)
-        with supplier.serving():
-            before = jobs(supplier, Path(name, "before"), options.checkout)
-            now = jobs(supplier, Path(name, "now"), None)
-    for job, run in now.items():
-        then = before[job].seconds
-        print(
-            f"{job:24}{then / run.seconds:6.2f} times as fast: {run.seconds:.1f} against "
-            f"{then:.1f} s"
-        )
-
-
-main()
+def against_the_release(supplier, commit, rounds):
+    checkout, table = supplier.folder / "release", supplier.folder / "table.csv"
+    checkout.mkdir()
+    archive = subprocess.check_output(["git", "archive", commit])
+    subprocess.run(["tar", "-x", "-C", checkout], input=archive, check=True)
+    # Without it, a machine that writes no bytecode would time the compiler.
+    compileall.compile_dir(checkout, quiet=2)
+    command(supplier.home, "export", "--from", "own", "--to", "cdm", "-o", table)
+    one = partial(_jobs, supplier, table, supplier.folder / "round")
+    with supplier.serving():
+        before, now = zip(*((one(checkout), one(None)) for _ in range(rounds)), strict=True)
+    print(f"\nJobs, as a multiple of the speed of {commit}")
+    for job in now[0][0]:
+        then, ours = (median(seconds[job] for seconds, _ in side) for side in (before, now))
+        show(job, then / ours, f"{ours:.2f} against {then:.2f} s", least=TARGETS.get(job))
+    print("\nThe store, as a multiple of its input")
+    for kind, size in now[0][1].items():
+        show(kind, size, f"against {before[0][1][kind]:.2f}", most=4)

@@ -15,7 +15,7 @@ from connector.sync.own.withdrawing import withdraw
 from connector.sync.partners import remove_partner
 from tests.command_line import run
 from tests.connector.admin.test_notices import resin, supplier
-from tests.connector.production.rig import count
+from tests.connector.production.rig import count, rows
 from tests.network import numbered
 
 
@@ -62,6 +62,8 @@ def test_the_same_row_stays_away_and_a_corrected_one_is_published(pair, purge):
 
 def test_a_purge_leaves_no_figure_and_keeps_who_had_it(pair):
     acme, _ = pair
+    (packed,) = rows(acme.home, "SELECT document, model FROM own_contents WHERE seq = 1")
+    traces = [b"51.2345", *(bytes(each[-24:]) for each in packed)]
     withdraw(acme.home, numbered(1), purge=True)
     home = ("--home", acme.home.path)
     assert [it["id"] for it in run(*home, "list", "--json").json["footprints"]] == [numbered(2)]
@@ -69,7 +71,8 @@ def test_a_purge_leaves_no_figure_and_keeps_who_had_it(pair):
     actions = [entry.action for entry in logged(acme.home, footprint=numbered(1))]
     assert "served" in actions and actions[-2:] == ["withdrawn", "purged"]
     acme.stop()
-    assert not any(b"51.2345" in path.read_bytes() for path in acme.home.path.glob("connector.db*"))
+    stored = b"".join(path.read_bytes() for path in acme.home.path.glob("connector.db*"))
+    assert not any(trace in stored for trace in traces)
 
 
 def test_purging_a_partner_deletes_what_it_sent_and_nothing_else(network, pair):

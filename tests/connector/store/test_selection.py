@@ -89,19 +89,42 @@ QUERIES = [
 ]
 
 
-def test_a_page_takes_no_more_steps_of_sqlite_in_a_larger_store(network, monkeypatch):
-    monkeypatch.setattr(selection, "FEW", 10)
-    owner, steps = network.company("owner"), []
-    database = owner.home.store.database
+def counted_steps(database):
     if not database.is_sqlite:
         pytest.skip("it counts SQLite's steps")
-    owner.publish(*map(document, range(1, 21)))
-    partner = owner.knows("buyer")
-    share(owner.home, "buyer", products=[product(2), product(19)])
+    steps = []
 
     @event.listens_for(database.engine, "checkout")
     def count(connection, *_):
         connection.set_progress_handler(lambda: steps.append(1), 1)
+
+    return steps
+
+
+def test_two_broad_filters_with_little_in_common_do_not_walk_the_store(network, monkeypatch):
+    monkeypatch.setattr(selection, "FEW", 5)
+    owner, costs = network.company("owner"), []
+    database, partner = owner.home.store.database, owner.knows("buyer")
+    steps = counted_steps(database)
+    # In `varied`, every Deprecated one is of 2026.
+    late = Criteria(valid_after=datetime(2026, 6, 1, tzinfo=UTC), statuses=("Deprecated",))
+    for first, last in (1, 40), (41, 400):
+        owner.publish(*map(varied, range(first, last + 1)))
+        with closing(Serving(database)) as serving:
+            serving.ping(), steps.clear()
+            caller = Caller(partner.id, True, last)
+            assert not serving.page(caller, 3, conditions_of(late), 0, last, 5)
+            costs.append(len(steps))
+    assert 0 < costs[1] <= 1.5 * costs[0]
+
+
+def test_a_page_takes_no_more_steps_of_sqlite_in_a_larger_store(network, monkeypatch):
+    monkeypatch.setattr(selection, "FEW", 10)
+    owner = network.company("owner")
+    steps = counted_steps(database := owner.home.store.database)
+    owner.publish(*map(document, range(1, 21)))
+    partner = owner.knows("buyer")
+    share(owner.home, "buyer", products=[product(2), product(19)])
 
     def costs(until):
         with closing(Serving(database)) as serving:

@@ -9,13 +9,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from connector.store.memos import Memos
-from connector.sync import import_files, job, sync
+from connector.sync import import_files, job, pull, sync
 from connector.sync.own import importing
+from connector.sync.own.sharing import share, unshare
 from connector.sync.own.withdrawing import withdraw
 from connector.sync.received.files import receive
 from connector.sync.received.review import accept, flagged
 from tests.connector.admin.test_notices import resin
-from tests.network import Network, numbered
+from tests.network import Network, numbered, product
 
 SETTINGS = """[sync]
 sources = ["ours.json"]
@@ -26,6 +27,8 @@ hold = true
 figures = st.sampled_from([50, 51, 500, "none"])
 steps = st.one_of(
     st.tuples(st.sampled_from(["edit", "import_another", "receive"]), figures),
+    st.tuples(st.sampled_from(["they_edit", "they_add", "they_mail"]), figures),
+    st.tuples(st.sampled_from(["they_unshare", "they_share"])),
     st.tuples(st.sampled_from(["accept", "withdraw", "alter", "delete", "unhold", "idle", "idle"])),
 )
 
@@ -34,6 +37,9 @@ class Us:
     def __init__(self, network, name):
         self.company = network.company(name, SETTINGS)
         self.company.knows("acme")
+        self.them, self.added = network.company(f"{name}-mill"), 20
+        self.company.calls(self.them, page_size=2)
+        self.they_share(), self.they_edit(50), self.they_add(50)
         self.output = self.company.home.path / "theirs.json"
         self.edit(50), self.receive(50)
 
@@ -51,6 +57,25 @@ class Us:
 
     def receive(self, figure):
         receive(self.company.home, "acme", [self.write("sent.json", resin(7, figure))])
+
+    def they_edit(self, figure):
+        self.added += 1
+        self.them.publish(resin(self.added, figure, productIds=[product(20)]))
+
+    def they_add(self, figure):
+        self.added += 1
+        self.them.publish(resin(self.added, figure))
+
+    def they_mail(self, figure):
+        sent = self.write("sent.json", resin(21, figure, productIds=[product(20)]))
+        receive(self.company.home, self.them.name, [sent])
+
+    def they_share(self):
+        share(self.them.home, self.company.name, everything=True)
+
+    def they_unshare(self):
+        self.they_share()
+        unshare(self.them.home, self.company.name, everything=True)
 
     def accept(self):
         with self.company.home.store.reading() as db:
@@ -77,7 +102,8 @@ class Us:
         result = sync(self.company.home)
         reports = [(+it.counts, it.finding_counts) for it in result.reports]
         own = [(it.product_ids, it.status, it.pcf_excluding_biogenic) for it in self.company.own()]
-        return reports, own, self.output.read_bytes()
+        theirs = {key: (it.footprint, it.listed) for key, it in self.company.received().items()}
+        return reports, own, self.output.read_bytes(), theirs
 
 
 def test_any_history_ends_as_it_would_the_long_way(tmp_path_factory, new_database):
@@ -108,6 +134,21 @@ def test_nothing_is_read_or_written_again_and_a_refused_row_is_still_reported(ne
         assert us.outcome() == before
         (error,) = sync(us.company.home).sources[0].findings[:1]
     assert before[0][0][0] == {"refused": 1, "unchanged": 1} and "ours.json" in error.source
+
+
+def test_an_idle_pull_downloads_nothing_until_the_next_day(network):
+    us = Us(network, "us")
+    us.they_add(50), us.outcome()
+
+    def conditional():
+        network.requests.clear()
+        assert +pull(us.company.home)[0].counts == {"unchanged": 3}
+        lists = [it for it in network.requests if "footprints" in it.url.path]
+        return {"if-none-match" in it.headers for it in lists if it.url.params["limit"] == "2"}
+
+    assert conditional() == {True}
+    network.clock.advance(days=1)
+    assert conditional() == {False}
 
 
 def test_a_file_that_another_run_put_there_meanwhile_is_not_taken_for_ours(network):
