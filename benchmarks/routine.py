@@ -36,7 +36,7 @@ def _jobs(supplier, table, folder, checkout):
         sizes[kind] = sum(it.stat().st_size for it in home.glob("*.db*")) / source.stat().st_size
     runs["import, unchanged"] = run("import", ours)
     for name, suffix in ("CSV", "csv"), ("a workbook", "xlsx"):
-        options = "--from", "own", "--to", "cdm", "-o", folder / f"out.{suffix}"
+        options = "--to", "cdm", "-o", folder / f"out.{suffix}"
         runs[f"export as {name}"] = run("export", *options)
     settings = home / "connector.toml"
     head = settings.read_text().split("[sync]")[0]
@@ -58,7 +58,7 @@ def against_the_release(supplier, commit, rounds):
     subprocess.run(["tar", "-x", "-C", checkout], input=archive, check=True)
     # Without it, a machine that writes no bytecode would time the compiler.
     compileall.compile_dir(checkout, quiet=2)
-    command(supplier.home, "export", "--from", "own", "--to", "cdm", "-o", table)
+    command(supplier.home, "export", "--to", "cdm", "-o", table)
     one = partial(_jobs, supplier, table, supplier.folder / "round")
     with supplier.serving():
         before, now = zip(*((one(checkout), one(None)) for _ in range(rounds)), strict=True)

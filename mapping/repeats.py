@@ -14,7 +14,7 @@ _GROUPS_OF_EACH_CODE = 25
 """A partner chooses the names of unknown properties, and so could open any number of groups."""
 _VALUE = re.compile(r'"[^"]*"|urn:\S*|(?<![\w.])(?!v[23]\b)[\w.]*[0-9][\w.:-]*')
 
-_Kind = tuple[Severity, str, str, str]
+Kind = tuple[Severity, str, str, str]
 
 
 @dataclass(slots=True)
@@ -43,7 +43,7 @@ class Alike:
 class Repeats:
     """Takes any number of findings in bounded memory."""
 
-    _groups: dict[_Kind, Alike] = field(default_factory=dict)
+    groups: dict[Kind, Alike] = field(default_factory=dict)
     _opened: Counter[str] = field(default_factory=Counter)
 
     @classmethod
@@ -67,19 +67,19 @@ class Repeats:
 
     def at(self, severity: Severity) -> list[Alike]:
         """The most frequent first."""
-        groups = (alike for kind, alike in self._groups.items() if kind[0] == severity)
+        groups = (alike for kind, alike in self.groups.items() if kind[0] == severity)
         return sorted(groups, key=lambda alike: -alike.count)
 
     def _group(self, finding: Finding) -> Alike:
         kind = rest = (finding.severity, finding.code, "", "")
         if finding.severity is not Severity.NOTE:
             kind = (finding.severity, finding.code, finding.field, _wording(finding.message[:500]))
-        if kind not in self._groups:
+        if kind not in self.groups:
             self._opened[finding.code] += 1
             if self._opened[finding.code] > _GROUPS_OF_EACH_CODE:
                 kind = rest
-            return self._groups.setdefault(kind, Alike())
-        return self._groups[kind]
+            return self.groups.setdefault(kind, Alike())
+        return self.groups[kind]
 
 
 @lru_cache(maxsize=1024)

@@ -160,7 +160,6 @@ def _write(home: Home, destination: Destination, every_finding: bool) -> Report:
         source, writings = (options, db.counters.get("received")), db.counters.get("writings")
         if there and memos.recall(db, key, memos.digest_of(source, there), report):
             return report
-    report.in_order = []
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         written = export(
@@ -181,6 +180,5 @@ def _write(home: Home, destination: Destination, every_finding: bool) -> Report:
         alone = db.counters.get("writings") == writings
         db.counters.set("writings", db.counters.get("writings") + 1)
         basis = memos.digest_of(source, there) if there and alone else b""
-        memos.remember(db, key, basis, report.counts, report.in_order)
-    report.in_order = None
+        memos.remember(db, key, basis, report)
     return report

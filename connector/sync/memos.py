@@ -12,11 +12,12 @@ import msgspec
 import connector
 import mapping
 from connector.store import Transaction
-from connector.sync.reports import MOST_REMEMBERED, Outcome, Report
+from connector.sync.reports import Outcome, Report
 from mapping import jsontext
 from mapping.errors import InputError
 from mapping.files.io.sources import disk_folder, file_source
-from mapping.findings import Finding
+from mapping.findings import Finding, Severity
+from mapping.repeats import Alike, Kind, Repeats
 
 _LIBRARIES = ("pycountry", "python-calamine", "xlsxwriter")
 
@@ -24,6 +25,8 @@ _LIBRARIES = ("pycountry", "python-calamine", "xlsxwriter")
 class _Result(msgspec.Struct):
     counts: dict[Outcome, int]
     findings: list[Finding]
+    finding_counts: list[tuple[tuple[Severity, str], int]]
+    repeats: list[tuple[Kind, Alike]]
 
 
 def digest_of(*parts: object) -> bytes:
@@ -62,15 +65,17 @@ def recall(db: Transaction, key: bytes, basis: bytes, report: Report) -> bool:
     if (stored := db.memos.get(key, basis)) is None:
         return False
     result = msgspec.json.decode(stored, type=_Result)
-    report.counts.update(result.counts)
+    found = Counter(dict(result.finding_counts))
+    if report.every_finding and len(result.findings) < found.total():
+        return False
     report.extend(result.findings)
+    report.counts, report.finding_counts = Counter(result.counts), found
+    report.repeats, report.recalled = Repeats(dict(result.repeats)), True
     return True
 
 
-def remember(
-    db: Transaction, key: bytes, basis: bytes, counts: Counter[Outcome], findings: list[Finding]
-) -> None:
+def remember(db: Transaction, key: bytes, basis: bytes, report: Report) -> None:
     """In place of what the key had. An empty basis is never recalled."""
-    if len(findings) > MOST_REMEMBERED:
-        basis, findings = b"", []
-    db.memos.put(key, basis, jsontext.dumps(_Result(dict(counts), findings)))
+    found, repeats = list(report.finding_counts.items()), list(report.repeats.groups.items())
+    result = _Result(dict(report.counts), report.findings, found, repeats)
+    db.memos.put(key, basis, jsontext.dumps(result))

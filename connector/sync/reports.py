@@ -13,7 +13,6 @@ from mapping.repeats import Repeats
 Outcome = Literal["new", "changed", "deprecated", "unchanged", "refused", "skipped"]
 OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
 _KEPT_OF_EACH_CODE = 100
-MOST_REMEMBERED = 50_000
 
 
 @dataclass
@@ -32,8 +31,8 @@ class Report:
     """Every finding summed up, kept or not."""
     gains: Counter[str] | None = None
     """By partner, how many of an import's new footprints it may see. None for what is no import."""
-    in_order: list[Finding] | None = field(default=None, compare=False, repr=False)
-    """If it is a list, it takes every finding, until there are too many to remember."""
+    recalled: bool = field(default=False, compare=False)
+    """Whether the work was left out, since an earlier run had done just the same."""
 
     def add(self, *findings: Finding) -> None:
         self.extend(findings)
@@ -42,8 +41,6 @@ class Report:
         most = inf if self.every_finding else _KEPT_OF_EACH_CODE
         for finding in findings:
             self.repeats.add(finding)
-            if self.in_order is not None and len(self.in_order) <= MOST_REMEMBERED:
-                self.in_order.append(finding)
             keep_first(finding, self.findings, self.finding_counts, most)
 
     @property

@@ -123,7 +123,8 @@ def _sync_once(context: typer.Context, names: list[str], verbose: bool, as_json:
     for written in result.destinations:
         if not written.error:
             count = counted(written.counts["new"], "footprint")
-            terminal.out(f"Wrote {count} to {written.name}.")
+            kept = f"{written.name} is up to date, with {count}."
+            terminal.out(kept if written.recalled else f"Wrote {count} to {written.name}.")
     if taken := [*result.sources, *result.pulls, *(it for it in result.files if it.counts)]:
         reports.show_counts(taken, "From")
     elif home.settings.sync.drop_folder:

@@ -18,7 +18,7 @@ from connector.sync.own.decide import Change, ImportRun, Plan
 from connector.sync.own.prepare import Task, prepare
 from connector.sync.own.save import save
 from connector.sync.own.stored import load, load_rows
-from connector.sync.reports import Outcome, Report
+from connector.sync.reports import Report
 from mapping.cdm.extras import received_key
 from mapping.cdm.related import name_folded
 from mapping.checking import check_record
@@ -213,24 +213,18 @@ def import_files(
     if known:
         importer.take(())
         return report
-    report.in_order = []
     reading = read_inputs(paths, settings)
     report.extend(reading.findings)
     importer.take(reading.without_rivals(), reading.withdrawn)
-    again: tuple[Counter[Outcome], list[Finding]] | None = report.counts, report.in_order
-    if importer.edition != began:
-        again = _next_time(report, reading.findings)
-    report.in_order = None
+    again = report if importer.edition == began else _next_time(report, reading.findings)
     is_steady = not dry_run and importer.edition is not None
     if again and is_steady and files and files == memos.contents(paths):
         with home.store.writing() as db:
-            memos.remember(db, key, basis(), *again)
+            memos.remember(db, key, basis(), again)
     return report
 
 
-def _next_time(
-    report: Report, of_the_files: list[Finding]
-) -> tuple[Counter[Outcome], list[Finding]] | None:
+def _next_time(report: Report, of_the_files: list[Finding]) -> Report | None:
     """What importing the same again would report, if that is plain without trying."""
     told_again = (NOT_IN_VERSION, codes.OLDER_VERSION, codes.OVERTAKEN, OLD_COPY, STAYS_WITHDRAWN)
     told = {code for _, code in report.finding_counts}
@@ -238,4 +232,6 @@ def _next_time(
         return None
     if any(code.name in told for code in told_again):
         return None
-    return Counter({"unchanged": report.counts.total()}), of_the_files
+    again = Report(report.name, report.every_finding, Counter({"unchanged": report.counts.total()}))
+    again.extend(of_the_files)
+    return again

@@ -136,6 +136,23 @@ def test_nothing_is_read_or_written_again_and_a_refused_row_is_still_reported(ne
     assert before[0][0][0] == {"refused": 1, "unchanged": 1} and "ours.json" in error.source
 
 
+def test_any_number_of_findings_is_told_again_as_it_was(network):
+    us = Us(network, "us")
+    us.write("ours.json", *(resin(number, "none") for number in range(1, 121)))
+    us.outcome()
+
+    def source(every):
+        return sync(us.company.home, every_finding=every).sources[0]
+
+    for every, recalled in (False, True), (True, False), (True, True), (False, True):
+        short = source(every)
+        with mock.patch.object(Memos, "get", return_value=None), mock.patch.object(Memos, "put"):
+            long = source(every)
+        assert (short.recalled, long.recalled) == (recalled, False)
+        assert (short.as_json(), short.finding_counts) == (long.as_json(), long.finding_counts)
+        assert short.repeats.groups == long.repeats.groups
+
+
 def test_an_idle_pull_downloads_nothing_until_the_next_day(network):
     us = Us(network, "us")
     us.they_add(50), us.outcome()
