@@ -4,7 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Literal
 
 from mapping.cdm.units import AMBIGUOUS, SPELLINGS
@@ -42,29 +42,25 @@ _GAS = (
     r"(?:(?P<gas>(?:co2|carbon dioxide|ghg)(?:[ _.-]*(?:equivalents?|äq\w*|eqv?|e)\.?)?)|c|carbon)"
 )
 _FLAGS = re.IGNORECASE
-_OF_GAS = re.compile(
-    rf"(?:{_TIMES} ?(?:of )?|{_START})(?P<unit>{_UNIT})[ _.-]*(?:of |de )?{_GAS}{_END}", _FLAGS
-)
-_AFTER_GAS = re.compile(rf"co2[ -]?(?:eq?)?[ _]+(?P<unit>{_UNIT}){_END}", _FLAGS)
+_OF_GAS = rf"(?:{_TIMES} ?(?:of )?|{_START})(?P<unit>{_UNIT})[ _.-]*(?:of |de )?{_GAS}{_END}"
+_AFTER_GAS = rf"co2[ -]?(?:eq?)?[ _]+(?P<unit>{_UNIT}){_END}"
 _BARE = rf"(?:{_TIMES} ?(?:of )?)?(?P<unit>{_UNIT})?"
-_ALONE = re.compile(rf"(?:^|[(\[:=]|\b(?:in|en) ) ?{_BARE} ?(?:$|[)\],;]|\.(?!\w))", _FLAGS)
-_AFTER_IN = re.compile(rf"\b(?:in|en) {_BARE}(?<! ){_END}", _FLAGS)
-_LAST = re.compile(rf"[ _/]{_BARE} ?$", _FLAGS)
-_PER = re.compile(
+_ALONE = rf"(?:^|[(\[:=]|\b(?:in|en) ) ?{_BARE} ?(?:$|[)\],;]|\.(?!\w))"
+_AFTER_IN = rf"\b(?:in|en) {_BARE}(?<! ){_END}"
+_LAST = rf"[ _/]{_BARE} ?$"
+_PER = (
     rf"(?:(?P<slash>/)|{_START}(?:per|pro|je|par|por|for(?= \d| one ))(?![^\W\d_])"
     r"|(?:declared|functional|reference) unit ?(?:[:=]|is|of)?|basis ?[:=])[ _]*(?:one |a )?"
     rf"(?:(?P<per>(?:\d[\d.,' ]*)?{_UNIT})|(?P<whole>(?:sold |finished )?(?:{'|'.join(_WHOLE)}"
     r"|bag|sack|drum|can|bucket|box|bottle|roll|pallet|batch))|(?:declared ?|functional )?unit)"
-    rf"{_END}(?: of(?= ))?(?: (?:product|material))?",
-    _FLAGS,
+    rf"{_END}(?: of(?= ))?(?: (?:product|material))?"
 )
-_AMOUNT = re.compile(
+_AMOUNT = (
     r"(?P<kept>(?:per|pro|je|par|por|for|in|/|scope|unit ?(?:[:=]|is|of)?|basis ?[:=]|[(\[]) ?)?"
     rf"(?<![\w.,])(?!20\d\d\b)\d[\d.,]* ?{_UNIT}(?:[ -]*(?:of )?{_GAS})?{_END}"
-    rf"(?(kept)|(?: ?(?:/|per) ?[\d ]*\w+)?)",
-    _FLAGS,
+    rf"(?(kept)|(?: ?(?:/|per) ?[\d ]*\w+)?)"
 )
-_FILLER = re.compile(r"\b(?:in|en|of)\b|[()\[\]*:,._/]|\s", _FLAGS)
+_FILLER = r"\b(?:in|en|of)\b|[()\[\]*:,._/]|\s"
 _LONGEST = 500
 
 
@@ -100,7 +96,9 @@ def placed(statements: Statements, place: str, *, doubtful: bool = False) -> Sta
 
 def statements_in_prose(text: str) -> Statements:
     """In a title or a note, `400 g CO2e/kWh` is an amount and says nothing of the table."""
-    without_amounts = _AMOUNT.sub(lambda found: found[0] if found["kept"] else " ", _tidy(text))
+    without_amounts = _compiled(_AMOUNT).sub(
+        lambda found: found[0] if found["kept"] else " ", _tidy(text)
+    )
     return tuple(replace(each, text=text) for each in _parse(without_amounts, label=False)[0])
 
 
@@ -111,13 +109,19 @@ def statements_in_label(text: str) -> Statements:
 
 def is_only_unit(text: str) -> bool:
     statements, rest = _parse(text, label=True)
-    return bool(statements) and not _FILLER.sub("", rest)
+    return bool(statements) and not _compiled(_FILLER).sub("", rest)
 
 
 def without_unit(header: str) -> str:
     """`PCF` for `PCF (t CO2e per tonne)`."""
     statements, rest = _parse(header, label=True)
     return re.sub(r"(?:\b(?:in|en)\b|[\s()\[\]*:,_/])+$", "", rest) if statements else header
+
+
+@cache
+def _compiled(pattern: str) -> re.Pattern[str]:
+    """Not before it is needed: these would add a tenth of a second to every start."""
+    return re.compile(pattern, _FLAGS)
 
 
 def _tidy(text: str) -> str:
@@ -128,9 +132,9 @@ def _tidy(text: str) -> str:
 def _parse(text: str, *, label: bool) -> tuple[Statements, str]:
     """The statements, and the words that are left."""
     rest = _tidy(text)
-    has_gas = bool(_OF_GAS.search(rest) or re.search("co2", rest, _FLAGS))
+    has_gas = bool(_compiled(_OF_GAS).search(rest) or re.search("co2", rest, _FLAGS))
     bases = []
-    for found in list(_PER.finditer(rest)):
+    for found in list(_compiled(_PER).finditer(rest)):
         # Without a unit before it, a slash is as likely to mean "or".
         if has_gas or not found["slash"] or (label and re.search(rf"\b{_UNIT} ?/", rest, _FLAGS)):
             rest = rest.replace(found[0], " ", 1)
@@ -139,7 +143,7 @@ def _parse(text: str, *, label: bool) -> tuple[Statements, str]:
                 bases.append(Statement(text, per=_usual(per), per_whole=not found["per"]))
     units = []
     for pattern in (_OF_GAS, _AFTER_GAS, _ALONE, _AFTER_IN, *([_LAST] if label else [])):
-        for found in list(pattern.finditer(rest := rest.strip(" *"))):
+        for found in list(_compiled(pattern).finditer(rest := rest.strip(" *"))):
             parts = found.groupdict("")
             if parts["unit"] or parts.get("times"):
                 substance: Substance = "CO2e" if pattern is _AFTER_GAS or parts.get("gas") else ""
