@@ -1,10 +1,11 @@
 """What the routes share, and the check of who is calling."""
 
+import asyncio
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import ParamSpec, TypeVar
 
-import anyio
 from fastapi import Request
 
 from connector.home import Home
@@ -34,13 +35,13 @@ class Context:
         self.audit = AuditTrail(home.store)
         self.courier = Courier(home)
         self.fairness = Fairness(home.settings.limits.reads)
-        self._readers = anyio.CapacityLimiter(CONNECTIONS)
+        self._readers = ThreadPoolExecutor(CONNECTIONS, "reader")
 
     async def read(self, work: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
         """SQLite answers sooner than a thread could be asked to."""
         if self.serving.blocks:
             call = partial(work, *args, **kwargs)
-            return await anyio.to_thread.run_sync(call, limiter=self._readers)
+            return await asyncio.get_running_loop().run_in_executor(self._readers, call)
         return work(*args, **kwargs)
 
     def caller(self, request: Request, version: Version) -> Caller:

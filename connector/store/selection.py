@@ -14,8 +14,12 @@ from sqlalchemy import (
     bindparam,
     case,
     exists,
+    literal_column,
     select,
 )
+from sqlalchemy.ext.compiler import compiles
+from sqlalchemy.sql.compiler import SQLCompiler
+from sqlalchemy.sql.functions import FunctionElement
 
 from connector.store.column_types import microseconds
 from connector.store.repository import Query
@@ -115,7 +119,7 @@ def narrowest(sees_all: bool, shape: Shape) -> Query | None:
     by_product = any(each.field == "product" for each in sets)
     if by_product or not sets or (len(sets) == 1 and sets[0].in_order):
         return None
-    ranges = [each.members.order_by(each.key) for each in sets] + _together(shape)
+    ranges = [each.members.order_by(*each.key) for each in sets] + _together(shape)
     beyond = (members.offset(bindparam("few")).limit(1) for members in ranges)
     return select(case(*((one.scalar_subquery().is_(None), n) for n, one in enumerate(beyond))))
 
@@ -136,13 +140,13 @@ def selection(version: Version, sees_all: bool, shape: Shape, narrow: int | None
     start: FromClause
     where: list[ColumnElement[bool]]
     if narrow == len(sets):
-        start, where = bodies, [bodies.c.seq.in_(*_together(shape))]
+        start, where = bodies, [_Among(bodies.c.seq, *_together(shape))]
     elif first is None:
         start, where = own if sets else bodies, []
     elif first.in_order:
         start, where = first.table, list(first.where)
     else:
-        start, where = bodies, [bodies.c.seq.in_(first.members)]
+        start, where = bodies, [_Among(bodies.c.seq, first.members)]
     seq = start.c.seq
     where += (each.has(seq) for each in sets if each is not first)
     where.append(not_withheld(bindparam("partner", type_=BigInteger), seq))
@@ -150,11 +154,27 @@ def selection(version: Version, sees_all: bool, shape: Shape, narrow: int | None
         select(seq, bodies.c.body)
         .select_from(start if start is bodies else start.join(bodies, bodies.c.seq == seq))
         .where(seq > bindparam("after"), seq <= bindparam("until"), *where)
-        .order_by(seq)
+        .order_by(*(first.key if first and first.in_order else ()), seq)
         .limit(bindparam("limit"))
     )
     # Several shares may cover one footprint.
     return query.group_by(seq, bodies.c.seq) if first and first.field == "shares" else query
+
+
+class _Among(FunctionElement[bool]):
+    """`IN`, with the subquery run first. PostgreSQL would turn a plain one round, and walk."""
+
+    inherit_cache = True
+
+    def __init__(self, column: ColumnElement[int], members: Query) -> None:
+        super().__init__(column, members.scalar_subquery())
+
+
+@compiles(_Among)
+def _among(element: _Among, compiler: SQLCompiler, **options: Any) -> str:
+    column, query = (compiler.process(each, **options) for each in element.clauses)
+    is_plain = compiler.dialect.name == "sqlite"
+    return f"{column} IN {query}" if is_plain else f"{column} = ANY (ARRAY{query})"
 
 
 class _Set(NamedTuple):
@@ -163,17 +183,18 @@ class _Set(NamedTuple):
     field: str
     table: FromClause
     where: tuple[ColumnElement[bool], ...]
-    key: ColumnElement[Any]
-    """What the range is ordered by."""
+    key: tuple[ColumnElement[Any], ...]
+    """What to order by, so that the database takes that index if the table has several."""
     in_order: bool
-    """Whether that is also the order of `seq`."""
+    """Whether the range is in the order of `seq`."""
 
     @property
     def members(self) -> Query:
         return select(self.table.c.seq).where(*self.where)
 
     def has(self, seq: ColumnElement[int]) -> ColumnElement[bool]:
-        return exists().where(*self.where, self.table.c.seq == seq)
+        """The offset keeps PostgreSQL from making a join of it, which it might begin with."""
+        return self.members.where(self.table.c.seq == seq).offset(literal_column("0")).exists()
 
 
 def _sets(sees_all: bool, shape: Shape) -> list[_Set]:
@@ -181,7 +202,7 @@ def _sets(sees_all: bool, shape: Shape) -> list[_Set]:
     if not sees_all:
         table = grants.alias()
         theirs = table.c.partner_id == bindparam("partner", type_=BigInteger)
-        sets.append(_Set("shares", table, (theirs,), table.c.seq, True))
+        sets.append(_Set("shares", table, (theirs,), (), True))
     return sets
 
 
@@ -198,7 +219,7 @@ def _together(shape: Shape) -> list[Query]:
     if not alike or len(alike) + len(statuses) < 2:
         return []
     # In this order, so that the database takes the index of kins and not that of statuses.
-    members = select(table.c.seq).where(table.c.kin.in_(select(kins.c.kin).where(*alike)))
+    members = select(table.c.seq).where(_Among(table.c.kin, select(kins.c.kin).where(*alike)))
     return [members.where(*statuses).order_by(table.c.kin)]
 
 
@@ -211,10 +232,11 @@ def _meeting(number: int, field: str, operator: Operator, count: int) -> _Set:
     if field in _TERMS:
         table = own_terms.alias()
         where = table.c.kind == field, table.c.value.in_(values)
-        return _Set(field, table, where, table.c.value, count == 1)
+        return _Set(field, table, where, (), count == 1)
     table = own.alias()
     column = table.c[field]
     if field == "status":
-        return _Set(field, table, (column.in_(values),), column, count == 1)
+        # For a lone value, PostgreSQL would drop the order by status, and the index with it.
+        return _Set(field, table, (column.in_([*values, values[0]]),), (column,), count == 1)
     time = bindparam(values[0].key, type_=BigInteger)
-    return _Set(field, table, (_OPERATORS[operator](column, time),), column, False)
+    return _Set(field, table, (_OPERATORS[operator](column, time),), (column,), False)

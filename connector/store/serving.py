@@ -5,11 +5,12 @@ Nothing is cached but the SQL, so a revocation or an unshare counts from the nex
 
 from collections.abc import Sequence
 from datetime import datetime
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from sqlalchemy import BigInteger, bindparam, func, literal, or_, select
 
+from connector.store.bare import Bare, BarePostgreSQL, Statement
 from connector.store.column_types import microseconds
 from connector.store.database import Database
 from connector.store.repository import Query
@@ -27,7 +28,6 @@ from mapping.footprint import Version
 
 CONNECTIONS = 8
 """How many are kept open. A call beyond that would open one for itself, which is slow."""
-_Compiled = tuple[str, dict[str, Any]]
 
 
 class Caller(NamedTuple):
@@ -49,10 +49,10 @@ class Serving:
         self._database = database
         self.blocks = not database.is_sqlite
         """Whether a call waits on the network, and so belongs off the event loop."""
-        self._idle: list[Any] = []
+        self._idle: list[Bare] = []
         dialect = database.engine.dialect
         self._error = dialect.loaded_dbapi.Error
-        self._dialect = dialect if self.blocks else type(dialect)(paramstyle="named")  # type: ignore[call-arg]
+        self._compile = partial(Statement.of, like=dialect)
         self._page = lru_cache(maxsize=256)(self._compile_page)
         self._narrowest = lru_cache(maxsize=256)(self._compile_narrowest)
         self._one = {version: self._compile(_one(version)) for version in (2, 3)}
@@ -97,29 +97,23 @@ class Serving:
 
     def _compile_page(
         self, version: Version, sees_all: bool, shape: Shape, narrow: int | None
-    ) -> _Compiled:
+    ) -> Statement:
         return self._compile(selection(version, sees_all, shape, narrow))
 
-    def _compile_narrowest(self, sees_all: bool, shape: Shape) -> _Compiled | None:
+    def _compile_narrowest(self, sees_all: bool, shape: Shape) -> Statement | None:
         query = narrowest(sees_all, shape)
         return None if query is None else self._compile(query)
 
-    def _compile(self, query: Query) -> _Compiled:
-        compiled = query.compile(dialect=self._dialect)
-        return str(compiled), {k: v for k, v in compiled.params.items() if v is not None}
-
-    def _run(self, compiled: _Compiled, values: dict[str, Any]) -> list[Any]:
-        sql, constants = compiled
+    def _run(self, compiled: Statement, values: dict[str, Any]) -> list[Any]:
+        sql, names, constants = compiled
+        given = [values[name] if name in values else constants[name] for name in names]
         while True:
             try:
                 connection, fresh = self._idle.pop(), False
             except IndexError:
                 connection, fresh = self._connect(), True
             try:
-                if self.blocks:
-                    rows = connection.execute(sql, constants | values, binary=True).fetchall()
-                else:
-                    rows = connection.execute(sql, constants | values).fetchall()
+                rows = connection.rows(sql, given)
             except self._error as error:
                 connection.close()
                 if fresh:
@@ -129,26 +123,12 @@ class Serving:
                 self._idle.append(connection)
             else:
                 connection.close()
-            return list(rows)
+            return rows
 
-    def _connect(self) -> Any:
+    def _connect(self) -> Bare:
         with self._database.explaining():
             pooled = self._database.engine.raw_connection()
-            connection: Any = pooled.driver_connection
-            pooled.detach()
-            if self.blocks:
-                connection.rollback()
-                connection.autocommit = True
-        return _Held(pooled, connection)
-
-
-class _Held:
-    """Keeps SQLAlchemy's wrapper alive, which would close the connection when collected."""
-
-    def __init__(self, pooled: Any, connection: Any) -> None:
-        self._pooled = pooled
-        self.execute = connection.execute
-        self.close = connection.close
+            return BarePostgreSQL(pooled) if self.blocks else Bare(pooled)
 
 
 def _caller() -> Query:

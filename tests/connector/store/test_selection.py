@@ -3,6 +3,7 @@
 import random
 from contextlib import closing
 from datetime import UTC, datetime
+from functools import partial
 
 import pytest
 from sqlalchemy import event
@@ -76,6 +77,8 @@ QUERIES = [
     [],
     [OURS],
     [OURS, Condition("status", "eq", ("Deprecated",))],
+    [Condition("status", "eq", ("Deprecated",))],
+    [Condition("status", "eq", ("Active",))],
     [Condition("status", "eq", ("Active", "Deprecated"))],
     [Condition("geography", "eq", ("XX", "YY"))],
     [Condition("product", "eq", (product(1), product(2)))],
@@ -89,53 +92,52 @@ QUERIES = [
 ]
 
 
-def counted_steps(database):
-    if not database.is_sqlite:
-        pytest.skip("it counts SQLite's steps")
-    steps = []
-
-    @event.listens_for(database.engine, "checkout")
-    def count(connection, *_):
-        connection.set_progress_handler(lambda: steps.append(1), 1)
-
-    return steps
+BROAD_AND_APART = Criteria(valid_after=datetime(2026, 6, 1, tzinfo=UTC), statuses=("Deprecated",))
+"""In `varied`, half begin in 2027 and a quarter are Deprecated, but none is both."""
+ROWS_READ = """SELECT sum(pg_stat_get_xact_tuples_returned(oid)) FROM pg_class
+    WHERE relnamespace = current_schema()::regnamespace"""
 
 
-def test_two_broad_filters_with_little_in_common_do_not_walk_the_store(network, monkeypatch):
+def costs(database, partner, until, queries):
+    """For each query, in SQLite's steps, or in the rows and index entries that PostgreSQL reads."""
+    opened, steps = [], []
+    event.listen(database.engine, "checkout", lambda connection, *_: opened.append(connection))
+    with closing(Serving(database)) as serving:
+        serving.ping()
+        if database.is_sqlite:
+            opened[-1].set_progress_handler(lambda: steps.append(1), 1)
+        else:
+            opened[-1].execute("ANALYZE own, own_v2, own_terms, grants, kins; BEGIN")
+
+        def so_far():
+            return len(steps) if database.is_sqlite else opened[-1].execute(ROWS_READ).fetchone()[0]
+
+        for sees_all, conditions in queries:
+            ask = partial(
+                serving.page, Caller(partner.id, sees_all, until), 2, conditions, 0, until, 5
+            )
+            ask()  # Planning reads too.
+            before = so_far()
+            ask()
+            yield so_far() - before + 1
+
+
+@pytest.mark.parametrize(
+    ("make", "queries"),
+    [
+        (document, [(sees_all, query) for sees_all in (True, False) for query in QUERIES]),
+        (varied, [(True, conditions_of(BROAD_AND_APART))]),
+    ],
+)
+def test_a_page_costs_no_more_in_a_larger_store(network, monkeypatch, make, queries):
     monkeypatch.setattr(selection, "FEW", 5)
-    owner, costs = network.company("owner"), []
-    database, partner = owner.home.store.database, owner.knows("buyer")
-    steps = counted_steps(database)
-    # In `varied`, every Deprecated one is of 2026.
-    late = Criteria(valid_after=datetime(2026, 6, 1, tzinfo=UTC), statuses=("Deprecated",))
-    for first, last in (1, 40), (41, 400):
-        owner.publish(*map(varied, range(first, last + 1)))
-        with closing(Serving(database)) as serving:
-            serving.ping(), steps.clear()
-            caller = Caller(partner.id, True, last)
-            assert not serving.page(caller, 3, conditions_of(late), 0, last, 5)
-            costs.append(len(steps))
-    assert 0 < costs[1] <= 1.5 * costs[0]
-
-
-def test_a_page_takes_no_more_steps_of_sqlite_in_a_larger_store(network, monkeypatch):
-    monkeypatch.setattr(selection, "FEW", 10)
     owner = network.company("owner")
-    steps = counted_steps(database := owner.home.store.database)
-    owner.publish(*map(document, range(1, 21)))
-    partner = owner.knows("buyer")
+    owner.publish(*map(make, range(1, 41)))
+    database, partner = owner.home.store.database, owner.knows("buyer")
     share(owner.home, "buyer", products=[product(2), product(19)])
-
-    def costs(until):
-        with closing(Serving(database)) as serving:
-            serving.ping()
-            for sees_all in (True, False):
-                for conditions in QUERIES:
-                    steps.clear()
-                    serving.page(Caller(partner.id, sees_all, until), 2, conditions, 0, until, 5)
-                    yield len(steps), conditions
-
-    small = list(costs(20))
-    owner.publish(*map(document, range(21, 201)))
-    for (before, conditions), (after, _) in zip(small, costs(200), strict=True):
-        assert 0 < after <= 1.5 * before, conditions
+    small = list(costs(database, partner, 40, queries))
+    owner.publish(*map(make, range(41, 301)))
+    large = list(costs(database, partner, 300, queries))
+    assert max(small) > 10
+    for before, after, query in zip(small, large, queries, strict=True):
+        assert 2 * after <= 3 * before, query
