@@ -5,8 +5,6 @@ from datetime import datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from xxhash import xxh3_128_intdigest
-
 from mapping.cdm import codes
 from mapping.cdm.cells import fits, range_of
 from mapping.cdm.extras import is_received_mark, received_key, received_mark
@@ -20,6 +18,7 @@ from mapping.cdm.write_figures import write_figures, write_number
 from mapping.cdm.write_related import RelatedRows, unique_name
 from mapping.findings import Finding, errors
 from mapping.footprint import FIELDS, Footprint, Kind
+from mapping.key_index import KeyIndex
 from mapping.record import RowIdentity
 from mapping.settings import MappingSettings
 
@@ -62,8 +61,7 @@ class CdmWriter:
     def __init__(self, settings: MappingSettings, plain: bool = False) -> None:
         """`plain` leaves the extra columns out, and reports what is lost by that."""
         self._settings, self._plain = settings, plain
-        self._given: set[int] = set()
-        """Of each key its hash, which takes half the memory."""
+        self._given = KeyIndex()
         self._told: set[str] = set()
 
     def write(
@@ -83,7 +81,7 @@ class CdmWriter:
     def finish(self, drafted: Drafted) -> CdmRows:
         """What depends on the footprints before it."""
         key, rows, findings, repeated, once = drafted
-        if xxh3_128_intdigest(key.encode()) in self._given:
+        if self._given.places(key):
             findings = [repeated, *findings]
         if refusals := errors(findings):
             return CdmRows({}, refusals)
@@ -95,8 +93,8 @@ class CdmWriter:
         new: dict[str, list[Values]] = {}
         for table, rows in tables.items():
             for values in rows:
-                key = xxh3_128_intdigest(str(values[TABLES[table].key.name]).encode())
-                if key not in self._given:
+                key = values[TABLES[table].key.name]
+                if not self._given.places(key):
                     self._given.add(key)
                     new.setdefault(table, []).append(values)
         return new

@@ -15,6 +15,7 @@ from mapping.files.io.spool import Spool
 from mapping.files.tables.links import LISTS, PRODUCT, RULE_MAPPING
 from mapping.files.tables.names import FOOTPRINTS, spelled
 from mapping.files.tables.pending_tables import PendingTables, cells_of
+from mapping.key_index import KeyIndex
 
 # Their names identify them, and people change such a cell without a thought for its key.
 _BY_NAME = ("Unit", "CountryRegion")
@@ -70,8 +71,7 @@ def _labelled(table: Table, values: Values) -> Values:
 class _Flattener:
     def __init__(self, pending: PendingTables) -> None:
         self._tables = pending.tables
-        self._places: dict[str, dict[object, int]] = {}
-        self._children: dict[str, dict[object, list[int]]] = {}
+        self._indexes: dict[tuple[str, str], KeyIndex] = {}
         self._lookups = [column for column in FOOTPRINTS.columns if column.targets]
 
     def related_cells(self, footprint: Values) -> Values:
@@ -111,21 +111,18 @@ class _Flattener:
                 yield found[1]
 
     def _find(self, lookup: Column, key: object) -> tuple[Table, Values] | None:
-        for name in lookup.targets if key is not None else ():
-            if pending := self._tables.get(name):
-                if name not in self._places:
-                    keys = (row.get(pending.table.key.name) for row in pending.rows)
-                    self._places[name] = {key: place for place, key in enumerate(keys)}
-                if key in self._places[name]:
-                    return pending.table, pending.rows[self._places[name][key]]
+        for name in lookup.targets:
+            if name in self._tables and (found := self._pointing(name, TABLES[name].key.name, key)):
+                return TABLES[name], found[-1]
         return None
 
-    def _pointing(self, name: str, lookup: str, key: object) -> Iterator[Values]:
+    def _pointing(self, name: str, column: str, key: object) -> list[Values]:
         if key is None or name not in self._tables:
-            return
+            return []
         rows = self._tables[name].rows
-        if name not in self._children:
-            self._children[name] = {}
+        if (index := self._indexes.get((name, column))) is None:
+            index = self._indexes[name, column] = KeyIndex()
             for place, row in enumerate(rows):
-                self._children[name].setdefault(row.get(lookup), []).append(place)
-        yield from (rows[place] for place in self._children[name].get(key, ()))
+                if row.get(column) is not None:
+                    index.add(row[column], place)
+        return [rows[place] for place in index.places(key)]
