@@ -182,7 +182,11 @@ kins = Table(
 of them, `seq`, can answer a filter for all. A store has few kins, however many footprints."""
 own_bodies = {
     version: Table(
-        f"own_v{version}", metadata, _seq("own", primary_key=True), _required("body", LargeBinary)
+        f"own_v{version}",
+        metadata,
+        _seq("own", primary_key=True),
+        _required("body", LargeBinary),
+        postgresql_with={"toast_tuple_target": "8160"},
     )
     for version in (2, 3)
 }
