@@ -14,6 +14,8 @@ DEFAULT_LIMIT = 100
 MAX_LIMIT = 1000
 _PAGING_BYTES = 100
 """Room for the `limit` and `cursor` of a next link."""
+_MOST_GROWTH = 9
+"""In encoding, a byte that is no UTF-8 becomes `%EF%BF%BD`."""
 
 # Passing over one of these would answer "everything" to a caller who meant to filter.
 _MISTAKEN: dict[Version, set[str]] = {
@@ -27,8 +29,12 @@ class ListQuery(NamedTuple):
     conditions: list[Condition]
     limit: int
     cursor: str
-    kept: str
-    """What the next link repeats: the filters and the limit, encoded."""
+    filters: list[tuple[str, str]]
+
+    @property
+    def kept(self) -> str:
+        """What the next link repeats: the filters and the limit, encoded."""
+        return _encoded([*self.filters, ("limit", str(self.limit or DEFAULT_LIMIT))])
 
 
 @lru_cache(maxsize=256)
@@ -52,7 +58,8 @@ def read_query(query: bytes, version: Version, longest: int) -> ListQuery:
             raise PactError(400, "NotImplemented", message)
         elif name in NAMES or name == "$filter":
             filters.append((key, value))
-    _require_within(len(_encoded(filters)), longest)
+    if len(query) * _MOST_GROWTH > longest:
+        _require_within(len(_encoded(filters)), longest)
     if version == 2:
         if len(filters) > 1:
             raise PactError(400, "BadRequest", "Give $filter once, and join its parts with `and`.")
@@ -62,8 +69,7 @@ def read_query(query: bytes, version: Version, longest: int) -> ListQuery:
             conditions = conditions_of(Criteria.from_pairs(filters))
         except ValueError as error:
             raise PactError(400, "BadRequest", f"{error}.") from None
-    kept = _encoded([*filters, ("limit", str(limit or DEFAULT_LIMIT))])
-    return ListQuery(conditions, limit, cursor, kept)
+    return ListQuery(conditions, limit, cursor, filters)
 
 
 def _encoded(pairs: list[tuple[str, str]]) -> str:

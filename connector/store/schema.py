@@ -3,6 +3,7 @@
 from typing import Any
 
 from sqlalchemy import (
+    DDL,
     BigInteger,
     Boolean,
     Column,
@@ -14,6 +15,7 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    event,
 )
 
 from connector.store.column_types import Json, Key, Moment, Packed, Words
@@ -182,14 +184,14 @@ kins = Table(
 of them, `seq`, can answer a filter for all. A store has few kins, however many footprints."""
 own_bodies = {
     version: Table(
-        f"own_v{version}",
-        metadata,
-        _seq("own", primary_key=True),
-        _required("body", LargeBinary),
-        postgresql_with={"toast_tuple_target": "8160"},
+        f"own_v{version}", metadata, _seq("own", primary_key=True), _required("body", LargeBinary)
     )
     for version in (2, 3)
 }
+# Keeps a body uncompressed. As `postgresql_with`, it would load that dialect at every start.
+_UNPACKED = DDL("ALTER TABLE %(table)s SET (toast_tuple_target = 8160)")  # type: ignore[no-untyped-call]
+for _table in own_bodies.values():
+    event.listen(_table, "after_create", _UNPACKED.execute_if(dialect="postgresql"))
 
 withdrawals = Table(
     "withdrawals", metadata, _seq("own", primary_key=True), _required("purged", Boolean)
