@@ -23,7 +23,9 @@ class Outcome:
 
 
 def run(*arguments, stdin=""):
-    out, err = (io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True) for _ in range(2))
+    out, err = (
+        io.TextIOWrapper(io.BytesIO(), "utf-8", newline="", write_through=True) for _ in range(2)
+    )
     code = 0
     with (
         redirect_stdout(out),

@@ -170,6 +170,4 @@ class Network(httpx.BaseTransport):
     async def _through_asgi(self, app, request):
         reply = await httpx.ASGITransport(app).handle_async_request(request)
         sent = b"".join([part async for part in reply.aiter_raw()])
-        return httpx.Response(
-            reply.status_code, headers=reply.headers, stream=httpx.ByteStream(sent)
-        )
+        return httpx.Response(reply.status_code, headers=reply.headers, content=sent)

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from sqlalchemy import ColumnElement, Table, func, select, text
+from sqlalchemy import ColumnElement, Table, func, select
 
 from connector.store import schema
 from connector.store.audit import TRAFFIC
@@ -14,7 +14,7 @@ from connector.store.schema import audit, credentials, inbox, outbox, parts, qua
 class Erasing(Repository):
     def own(self, seq: int) -> None:
         """Its ids and names stay, so that its row is still known and the log still names it."""
-        self._overwrite()
+        self._forget_memos()
         for table in (schema.own_contents, *schema.own_bodies.values()):
             self._execute(table.delete().where(table.c.seq == seq))
         row = schema.own.update().where(schema.own.c.seq == seq)
@@ -22,7 +22,7 @@ class Erasing(Repository):
 
     def sent_by(self, partner_id: int) -> int:
         """Returns the number of its footprints."""
-        self._overwrite()
+        self._forget_memos()
         received = schema.received
         seqs = select(received.c.seq).where(received.c.partner_id == partner_id)
         for table in (schema.reviews, schema.received_terms, schema.received_states):
@@ -32,10 +32,8 @@ class Erasing(Repository):
         self._execute(parts.update().where(parts.c.partner_id == partner_id).values(footprint=None))
         return self._execute(received.delete().where(received.c.partner_id == partner_id)).rowcount
 
-    def _overwrite(self) -> None:
-        """SQLite may otherwise leave deleted bytes in its file, and a memo may quote them."""
-        if self._dialect == "sqlite":
-            self._execute(text("PRAGMA secure_delete = ON"))
+    def _forget_memos(self) -> None:
+        """One may quote what is deleted."""
         self._execute(schema.memos.delete())
 
     def count_old(self, kind: str, before: datetime) -> int:

@@ -16,7 +16,7 @@ finally:
 @pytest.mark.parametrize("command", [[], ["serve"]])
 def test_help_answers_without_importing_the_server_or_the_store(command):
     done = subprocess.run(
-        [sys.executable, "-c", HELP, *command], capture_output=True, text=True, check=True
+        [sys.executable, "-c", HELP, *command], capture_output=True, encoding="utf-8", check=True
     )
     assert "Usage" in done.stdout
     imported = set(done.stderr.split())

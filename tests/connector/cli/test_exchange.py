@@ -1,6 +1,7 @@
 """The commands as a user types them, against real hosts over HTTPS."""
 
 import json
+import os
 import shutil
 import stat
 from contextlib import ExitStack
@@ -136,7 +137,7 @@ def test_no_secret_is_stored_or_shown_in_the_clear(pair, tmp_path):
     files = [path for path in tmp_path.rglob("*") if path.is_file()]
     assert not any(buyer.secret.encode() in path.read_bytes() for path in files)
     assert not any(buyer.secret in text for text in shown)
-    for name in ("secret.key", "tls/key.pem", "connector.db"):
+    for name in ("secret.key", "tls/key.pem", "connector.db") if os.name == "posix" else ():
         assert stat.S_IMODE((tmp_path / "buyer" / name).stat().st_mode) == 0o600
 
 
