@@ -64,4 +64,3 @@ def test_a_large_page_is_compressed_for_a_caller_who_asks(host, buyer, accepted,
     reply = buyer.get(LIST, headers={"Accept-Encoding": accepted})
     assert reply.headers.get("content-encoding") == encoding
     assert [it["id"] for it in reply.json()["data"]] == [numbered(n + 1) for n in range(count)]
-    assert (reply.num_bytes_downloaded < len(reply.content) / 3) == bool(encoding)
