@@ -19,7 +19,8 @@ def run_pytest(folder, test):
     return subprocess.run(
         [sys.executable, "-m", "pytest", "-q", "--strict-markers", "-p", module],
         cwd=folder,
-        env=os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "PYTHONPATH": str(ROOT)},
+        env=os.environ
+        | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "PYTEST_ADDOPTS": "", "PYTHONPATH": str(ROOT)},
         capture_output=True,
         text=True,
     ).stdout
