@@ -4,12 +4,13 @@ import platform
 import shutil
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 from statistics import mean, median
 
 from benchmarks.company import Supplier
 from benchmarks.processes import command, free_port, rate, server, show
-from benchmarks.routine import against_the_release
+from benchmarks.routine import against_the_release, checked_out
 
 PARTS = ("jobs", "host", "postgresql", "scale")
 SQLITE = {"Get one": 0.72, "Page of 100": 0.6, "Filter by product": 0.69}
@@ -65,10 +66,19 @@ def against_the_floor(supplier, seconds, targets):
             show(name, ours / bare, detail, least=targets.get(name))
 
 
-def against_the_small(small, count, seconds):
-    def load(supplier, paths):
-        return lambda: rate(supplier.url, paths, supplier.token, seconds, supplier.folder)
+def against_another(one, other, seconds, names=None, **target):
+    """The first's rate as a multiple of the second's."""
+    with one.serving(), other.serving():
+        paths = {side: side.requests() for side in (one, other)}
+        for name in names or paths[one]:
+            loads = (
+                partial(rate, it.url, paths[it][name], it.token, seconds, it.folder) for it in paths
+            )
+            first, second = alternating(*loads)
+            show(name, first / second, f"{first:,.0f} against {second:,.0f} a second", **target)
 
+
+def against_the_small(small, count, seconds):
     # The small store is timed on both sides of the large, since a machine's speed drifts.
     earlier = jobs(small)
     runs = jobs(large := Supplier(small.folder / "large", count))
@@ -78,11 +88,7 @@ def against_the_small(small, count, seconds):
         most = 1.5 if job == "status" else 1.2 * count / small.count
         show(job, run.seconds / usual, f"{run.seconds:.1f} against {usual:.1f} s", most=most)
         show("  its peak memory, in MB", run.megabytes, "", most=500)
-    with small.serving(), large.serving():
-        few, many = small.requests(), large.requests()
-        for name in few:
-            before, after = alternating(load(small, few[name]), load(large, many[name]))
-            show(name, before / after, f"{after:,.0f} against {before:,.0f} a second", most=1.5)
+    against_another(small, large, seconds, most=1.5)
 
 
 def main():
@@ -106,11 +112,15 @@ def main():
         print(
             f"Python {platform.python_version()}, {small.count:,} footprints of {size:,.0f} bytes"
         )
+        release = checked_out(options.release, Path(name, options.release))
         if "jobs" in options.only:
-            against_the_release(small, options.release, options.rounds)
+            against_the_release(small, release, options.rounds)
         if "host" in options.only:
             print("\nThe host on SQLite, as a share of the floor's rate")
             against_the_floor(small, options.seconds, SQLITE)
+            print(f"\nThe host on SQLite, as a multiple of the speed of {options.release}")
+            released = Supplier(Path(name, "released"), small.count, checkout=release)
+            against_another(small, released, options.seconds, SQLITE, least=1)
         if "postgresql" in options.only and options.database:
             print("\nThe host on PostgreSQL, as a share of the floor's rate")
             supplier = Supplier(Path(name, "postgresql"), small.count, options.database)

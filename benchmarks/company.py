@@ -37,8 +37,9 @@ def _document(number):
 
 
 class Supplier:
-    def __init__(self, folder, count, database=None):
+    def __init__(self, folder, count, database=None, checkout=None):
         folder.mkdir()
+        self._checkout, self._run = checkout, partial(command, checkout=checkout)
         self.folder, self.count = folder, count
         self.home, self.file = folder / f"supplier-{count}", folder / f"footprints-{count}.json"
         self.url = f"http://127.0.0.1:{free_port()}"
@@ -47,13 +48,15 @@ class Supplier:
                 file.write(("," if number else '{"data":[') + json.dumps(_document(number)))
             file.write("]}")
         self._init(self.home, "--url", self.url, *(["--database", database] if database else []))
-        self.imported = command(self.home, "import", self.file)
-        command(self.home, "partner", "add", "buyer")
-        command(self.home, "share", "buyer", "--all")
-        self.login = json.loads(command(self.home, "partner", "credentials", "buyer", "--json").out)
+        self.imported = self._run(self.home, "import", self.file)
+        self._run(self.home, "partner", "add", "buyer")
+        self._run(self.home, "share", "buyer", "--all")
+        self.login = json.loads(
+            self._run(self.home, "partner", "credentials", "buyer", "--json").out
+        )
 
     def _init(self, home, *options):
-        command(home, "init", "--name", "Resins", "--id", COMPANY_ID, *options)
+        self._run(home, "init", "--name", "Resins", "--id", COMPANY_ID, *options)
 
     def new_buyer(self):
         home = self.folder / f"buyer-{self.count}"
@@ -68,7 +71,8 @@ class Supplier:
 
     @contextmanager
     def serving(self):
-        with server([*CONNECTOR, "--home", self.home, "serve", "--behind-proxy"], self.url):
+        serve = [*CONNECTOR, "--home", self.home, "serve", "--behind-proxy"]
+        with server(serve, self.url, self._checkout):
             form = {name: self.login[name] for name in ("client_id", "client_secret")}
             form["grant_type"] = "client_credentials"
             self.token = httpx.post(f"{self.url}/auth/token", data=form).json()["access_token"]

@@ -68,9 +68,12 @@ def free_port():
 
 
 @contextmanager
-def server(arguments, url, **variables):
+def server(arguments, url, checkout=None, **variables):
     process = subprocess.Popen(
-        _on(SERVER_CORE, arguments), env=os.environ | variables, stderr=subprocess.DEVNULL
+        _on(SERVER_CORE, arguments),
+        cwd=checkout,
+        env=os.environ | variables,
+        stderr=subprocess.DEVNULL,
     )
     try:
         for _ in range(300):

@@ -51,18 +51,22 @@ def _jobs(supplier, table, folder, checkout):
     return seconds, sizes
 
 
-def against_the_release(supplier, commit, rounds):
-    checkout, table = supplier.folder / "release", supplier.folder / "table.csv"
+def checked_out(commit, checkout):
     checkout.mkdir()
     archive = subprocess.check_output(["git", "archive", commit])
     subprocess.run(["tar", "-x", "-C", checkout], input=archive, check=True)
     # Without it, a machine that writes no bytecode would time the compiler.
     compileall.compile_dir(checkout, quiet=2)
+    return checkout
+
+
+def against_the_release(supplier, checkout, rounds):
+    table = supplier.folder / "table.csv"
     command(supplier.home, "export", "--to", "cdm", "-o", table)
     one = partial(_jobs, supplier, table, supplier.folder / "round")
     with supplier.serving():
         before, now = zip(*((one(checkout), one(None)) for _ in range(rounds)), strict=True)
-    print(f"\nJobs, as a multiple of the speed of {commit}")
+    print(f"\nJobs, as a multiple of the speed of {checkout.name}")
     for job in now[0][0]:
         then, ours = (median(seconds[job] for seconds, _ in side) for side in (before, now))
         show(job, then / ours, f"{ours:.2f} against {then:.2f} s", least=TARGETS.get(job))

@@ -18,6 +18,7 @@ FINGERPRINT_VERSION = "1:"
 """Starts every fingerprint. One that starts otherwise must be computed again before comparing."""
 
 _CONTENT = tuple(field for field in FIELDS if field.group is not Group.LIFECYCLE)
+_PLAIN = (str, int, datetime)
 _UNORDERED = (Kind.URNS, Kind.UUIDS, Kind.TEXTS)
 
 
@@ -36,11 +37,13 @@ def fingerprint(footprint: Footprint) -> str:
         values.setdefault("standards", sorted(footprint.no_standards))
     if footprint.unknown:
         values["unknown"] = _canonical(footprint.unknown)
-    text = jsontext.dumps(values, sort=True)
+    text = jsontext.dumps({name: values[name] for name in sorted(values)})
     return FINGERPRINT_VERSION + hashlib.blake2b(text, digest_size=20).hexdigest()
 
 
 def _comparable(footprint: Footprint, field: Field, value: Any) -> Any:
+    if type(value) is str:
+        return value
     kind = field.kind
     if kind is Kind.FIGURE:
         (above, below), (per, over) = value.as_integer_ratio(), footprint.basis.as_integer_ratio()
@@ -51,21 +54,22 @@ def _comparable(footprint: Footprint, field: Field, value: Any) -> Any:
     if kind in _UNORDERED:
         return sorted(value)
     if field.name in ("rules", "factor_sources"):
-        return sorted(jsontext.dumps(_canonical(item), sort=True).decode() for item in value)
+        return sorted(_json(item) for item in value)
     return _canonical(value)
 
 
 def _canonical(value: Any) -> Any:
-    if isinstance(value, str | bool | int | datetime):
+    """With the names of each object in order."""
+    if isinstance(value, _PLAIN):
         return value
     if isinstance(value, Decimal):
         return value.normalize(EXACT)
     if isinstance(value, dict):
-        return {name: _canonical(item) for name, item in value.items()}
+        return {name: _canonical(value[name]) for name in sorted(value)}
     if isinstance(value, list | tuple):
         return [_canonical(item) for item in value]
     if is_dataclass(value):
-        parts = ((name, getattr(value, name)) for name in value.__dataclass_fields__)
+        parts = ((name, getattr(value, name)) for name in sorted(value.__dataclass_fields__))
         return {name: _canonical(part) for name, part in parts if part is not None}
     return value
 
@@ -113,7 +117,7 @@ def _spelled(structure: Any) -> Any:
 
 
 def _json(value: Any) -> str:
-    return jsontext.dumps(_canonical(value), sort=True).decode()
+    return jsontext.dumps(_canonical(value)).decode()
 
 
 @dataclass(frozen=True, slots=True)

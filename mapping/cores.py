@@ -10,6 +10,8 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any, TypeVar
 
+import zstandard
+
 K = TypeVar("K")
 T = TypeVar("T")
 R = TypeVar("R")
@@ -39,7 +41,7 @@ def spread(function: Callable[[T], R], items: Iterable[tuple[K, T]]) -> Iterator
         results, kept, batch = waiting.popleft()
         if isinstance(results, Future):
             failed = results.exception()
-            results = _apply(function, batch) if failed else pickle.loads(results.result())
+            results = _apply(function, batch) if failed else _unpacked(results.result())
         return zip(kept, results, strict=True)
 
     while pairs := list(islice(stream, _BATCH)):
@@ -58,8 +60,16 @@ def _apply(function: Callable[[T], R], batch: list[T]) -> list[R]:
 
 
 def _help(function: Callable[[T], R], batch: bytes) -> bytes:
-    """Pickled here, since loky's own threads would do it slower, and hold up the main one."""
-    return pickle.dumps(_apply(function, pickle.loads(batch)))
+    return _packed(_apply(function, _unpacked(batch)))
+
+
+def _packed(values: list[Any]) -> bytes:
+    """loky's threads would pickle slower, and wait for the main one at each filling of a pipe."""
+    return zstandard.compress(pickle.dumps(values), -1)
+
+
+def _unpacked(packed: bytes) -> Any:
+    return pickle.loads(zstandard.decompress(packed))
 
 
 class _Helpers:
@@ -83,9 +93,7 @@ class _Helpers:
     def take(self, batch: list[Any], busy: int) -> Future[bytes] | None:
         if busy < self._room:
             with suppress(OSError, RuntimeError):
-                future: Future[bytes] = self._pool.submit(
-                    _help, self._function, pickle.dumps(batch)
-                )
+                future: Future[bytes] = self._pool.submit(_help, self._function, _packed(batch))
                 return future
         return None
 

@@ -1,6 +1,10 @@
 """One footprint's JSON, in whichever format it is."""
 
+from contextlib import suppress
 from io import BytesIO
+from typing import NamedTuple
+
+import msgspec
 
 from mapping import codes, jsontext
 from mapping.findings import Findings
@@ -43,6 +47,32 @@ def read_document(
         read = loaded((other or FORMATS["pact3"]).reader)
         record.footprint = read(parsed, settings, findings, version)
     return record
+
+
+class _Identified(msgspec.Struct):
+    id: str
+
+
+_ID = msgspec.json.Decoder(_Identified)
+
+
+class Unread(NamedTuple):
+    """A document whose reading needs nothing else, and so may be left to another process."""
+
+    document: bytes
+    source: str
+    settings: MappingSettings
+
+    @property
+    def id(self) -> str | None:
+        """What it seems to be, by a glance that checks nothing."""
+        with suppress(msgspec.DecodeError, ValueError, RecursionError):
+            return _ID.decode(self.document).id.lower()
+        return None
+
+
+def as_record(item: Record | Unread) -> Record:
+    return read_document(*item) if isinstance(item, Unread) else item
 
 
 def read_back(footprint: Footprint, target: Format, settings: MappingSettings) -> Footprint | None:

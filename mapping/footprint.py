@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, fields
 from datetime import date, datetime, time, timedelta, timezone
 from decimal import Decimal
 from enum import Enum
+from operator import attrgetter
 from typing import Any, Literal, NamedTuple
 
 from mapping.decimals import divide, multiply
@@ -356,6 +357,14 @@ class Footprint:
         None, "extensions", "=")
     # fmt: on
 
+    def stated(self) -> dict[str, Any]:
+        """By name, the values that are not missing."""
+        return {name: it for name, it in zip(_NAMES, _VALUES(self), strict=True) if it is not None}
+
+    def changed(self, **changes: Any) -> "Footprint":
+        """A copy, as `dataclasses.replace` gives it in twice the time."""
+        return Footprint(**self.stated() | changes)
+
     def per_unit(self, figure: Decimal) -> Decimal:
         """One of its figures for one declared unit, to 15 digits if the division does not end."""
         return divide(figure, self.basis)[0]
@@ -412,6 +421,8 @@ def three_years_after(moment: datetime) -> datetime:
     return moment.replace(year=year)
 
 
+_NAMES = tuple(it.name for it in fields(Footprint))
+_VALUES = attrgetter(*_NAMES)
 FIELDS = tuple(Field(f.name, **f.metadata) for f in fields(Footprint) if f.metadata)
 FIELD = {field.name: field for field in FIELDS}
 

@@ -26,6 +26,13 @@ class KeyIndex:
             found.append(int.from_bytes(bucket[start + _HASH : end]))
         return found
 
+    def first(self, key: object, place: int) -> int:
+        """The key's first place, which is this one if it had none."""
+        if places := self.places(key):
+            return places[0]
+        self.add(key, place)
+        return place
+
     def _bucket(self, key: object) -> tuple[bytearray, bytes]:
         digest = xxh3_128_digest(str(key).encode(errors="surrogatepass"))
         return self._buckets[(digest[0] << 8 | digest[1]) % _BUCKETS], digest

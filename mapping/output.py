@@ -4,9 +4,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
+from mapping.cores import spread
 from mapping.findings import Finding
 from mapping.footprint import Footprint
 from mapping.formats import Format
@@ -48,13 +50,23 @@ class Writer(ABC):
     settings: MappingSettings
     plain: bool = False
 
+    @staticmethod
     @abstractmethod
-    def translate(self, item: Outgoing) -> Translated:
+    def draft(target: Format, settings: MappingSettings, plain: bool, item: Outgoing) -> Any:
+        """What depends on this footprint alone. It may run in another process."""
+
+    def finish(self, item: Outgoing, drafted: Any) -> Translated:
         """The footprint's piece of the file. None, with an error, if the format cannot hold it."""
+        translated: Translated = drafted
+        return translated
+
+    def translate(self, item: Outgoing) -> Translated:
+        return self.finish(item, self.draft(self.format, self.settings, self.plain, item))
 
     def translate_all(self, items: Iterable[Outgoing]) -> Iterator[tuple[Outgoing, Translated]]:
-        """In order. A writer may use every core for it."""
-        return ((item, self.translate(item)) for item in items)
+        work = partial(self.draft, self.format, self.settings, self.plain)
+        drafts = spread(work, ((it, it) for it in items))
+        return ((item, self.finish(item, drafted)) for item, drafted in drafts)
 
     @abstractmethod
     def save(self, pieces: Iterable[bytes]) -> None:

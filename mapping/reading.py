@@ -1,15 +1,13 @@
 """Footprints from files of any kind."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
-
-import msgspec
 
 from mapping.changes import fingerprint
 from mapping.codes import DEFAULT_USED
-from mapping.documents import read_document
+from mapping.documents import Unread, as_record, read_document
 from mapping.errors import InputError
 from mapping.files import codes
 from mapping.files.inputs import read_contents
@@ -23,13 +21,6 @@ from mapping.settings import MappingSettings
 _FOOTPRINT_TABLES = ("ProductFootprint", "DeprecatedProductCarbonFootprint")
 
 
-class _Identified(msgspec.Struct):
-    id: str
-
-
-_ID = msgspec.json.Decoder(_Identified)
-
-
 class Reading:
     """The records of some inputs: PACT documents, then CDM rows. Each is mapped when reached."""
 
@@ -41,33 +32,58 @@ class Reading:
         """The keys of rows that give no record, and whose footprints must not stay published."""
 
     def __iter__(self) -> Iterator[Record]:
-        records = self._records()
-        is_at_risk = self._settings.defaults and self._settings.company_name
-        return map(self._warn_of_our_defaults, records) if is_at_risk else records
+        return map(self._reviewer({}), map(as_record, self.unread()))
 
     def without_rivals(self) -> Iterator[Record]:
         """The records, with every document refused that another contradicts under the same id.
 
         `convert` passes such documents on, but nothing says which of them to publish.
         """
-        rivals = self._rivals()
-        for place, record in enumerate(self):
+        return map(self.reviewer(), map(as_record, self.unread()))
+
+    def unread(self) -> Iterator[Record | Unread]:
+        """With `as_record` and then a `reviewer`, this is `without_rivals` in steps."""
+        for source, document in self._contents.documents:
+            yield Unread(document, source, self._settings)
+        if self._contents.tables:
+            yield from loaded(FORMATS["cdm"].reader)(self._contents.tables, self._settings)
+
+    def reviewer(self) -> Callable[[Record], Record]:
+        return self._reviewer(self._rivals())
+
+    def _reviewer(self, rivals: dict[int, str]) -> Callable[[Record], Record]:
+        """Takes every record in order, and adds what only the input as a whole can tell."""
+        documents, places = self._contents.documents, count()
+        is_at_risk = self._settings.defaults and self._settings.company_name
+        first: dict[int, int] = {}
+
+        def review(record: Record) -> Record:
+            place, footprint = next(places), record.footprint
+            if footprint and place < len(documents):
+                # In v2, each version of a footprint keeps its id.
+                earlier = first.setdefault(hash((footprint.id, footprint.version or 0)), place)
+                if earlier != place and place not in rivals:
+                    message = f"{documents[earlier][0]} has this id too. Keep one, or change an id."
+                    record.findings.append(codes.REPEATED_ID.at(record.source, "id", message))
+            if is_at_risk:
+                self._warn_of_our_defaults(record)
             if place in rivals:
                 message = f"{rivals[place]} has this id too, and other values. Keep only one."
-                kept = [each for each in record.findings if each.code != codes.REPEATED_ID.name]
                 rival = codes.REPEATED_ID.at(record.source, "id", message)
-                record.findings = [*kept, replace(rival, severity=Severity.ERROR)]
+                record.findings.append(replace(rival, severity=Severity.ERROR))
                 record.footprint = None
-            yield record
+            return record
+
+        return review
 
     def _rivals(self) -> dict[int, str]:
         """By a document's place, the source of one that contradicts it."""
         documents = self._contents.documents
         first: dict[int, int] = {}
         alike: set[int] = set()
-        for place, (_, document) in enumerate(documents):
-            with suppress(msgspec.DecodeError, ValueError, RecursionError):
-                earlier = first.setdefault(hash(_ID.decode(document).id.lower()), place)
+        for place, (source, document) in enumerate(documents):
+            if key := Unread(document, source, self._settings).id:
+                earlier = first.setdefault(hash(key), place)
                 alike.update((earlier, place) if earlier != place else ())
         editions: dict[object, dict[int, str]] = {}
         for place in sorted(alike):
@@ -82,7 +98,7 @@ class Reading:
             for place in prints
         }
 
-    def _warn_of_our_defaults(self, record: Record) -> Record:
+    def _warn_of_our_defaults(self, record: Record) -> None:
         """Another company may be one of our group, so only the user knows if it is a supplier."""
         footprint = record.footprint
         filled = [each.field for each in record.findings if each.code == DEFAULT_USED.name]
@@ -96,22 +112,6 @@ class Reading:
                 f"{', '.join(filled)}. If that is a supplier, ask it for the values."
             )
             record.findings.append(codes.OUR_DEFAULTS.at(record.source, "", message))
-        return record
-
-    def _records(self) -> Iterator[Record]:
-        documents = self._contents.documents
-        first: dict[int, int] = {}
-        for place, (source, document) in enumerate(documents):
-            record = read_document(document, source, self._settings)
-            if footprint := record.footprint:
-                # In v2, each version of a footprint keeps its id.
-                earlier = first.setdefault(hash((footprint.id, footprint.version or 0)), place)
-                if earlier != place:
-                    message = f"{documents[earlier][0]} has this id too. Keep one, or change an id."
-                    record.findings.append(codes.REPEATED_ID.at(source, "id", message))
-            yield record
-        if self._contents.tables:
-            yield from loaded(FORMATS["cdm"].reader)(self._contents.tables, self._settings)
 
 
 def read_inputs(

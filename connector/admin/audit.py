@@ -10,7 +10,7 @@ from connector.errors import UsageError
 from connector.store import Transaction
 from connector.store.audit import Action
 from connector.store.repository import chunks
-from connector.sync.lookup import own_footprint
+from connector.sync.lookup import own_or_purged
 from connector.sync.partners import find_partner
 from mapping import jsontext
 from mapping.files.csv.writer import write_csv
@@ -44,7 +44,7 @@ def audit_records(
         if action not in get_args(Action):
             raise UsageError(f'"{action}" is not an action. Use {", ".join(get_args(Action))}.')
     names = {known.id: known.name for known in db.partners.all(removed=True)}
-    seq = (db.own.purged(footprint) or own_footprint(db, footprint).seq) if footprint else None
+    seq = own_or_purged(db, footprint)[0] if footprint else None
     entries = db.audit.entries(
         since=since,
         until=until,

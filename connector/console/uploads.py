@@ -45,7 +45,7 @@ class Upload:
         folder = self.folder.path
         reading = read_inputs((folder / n for n in self.names), self._settings, within=folder)
         importer.report.extend(reading.findings)
-        importer.take(reading.without_rivals(), reading.withdrawn)
+        importer.take(reading, reading.withdrawn)
 
 
 @dataclass(frozen=True, slots=True)

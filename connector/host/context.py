@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime
 from functools import partial
 from typing import ParamSpec, TypeVar
 
@@ -45,18 +46,24 @@ class Context:
         return work(*args, **kwargs)
 
     def caller(self, request: Request, version: Version) -> Caller:
+        return self.signed_in(request, version, self.serving.caller)
+
+    def signed_in(
+        self, request: Request, version: Version, ask: Callable[[str, datetime], T | None]
+    ) -> T:
+        """`ask` takes the token's credential and the time, and gives None if that has ended."""
         now = self.home.clock()
         scheme, _, token = request.headers.get("authorization", "").partition(" ")
         token = token.strip() if scheme.lower() == "bearer" else ""
         claims = self.tokens.read(token) if token else None
         if claims and claims[1] <= now.timestamp():
             raise PactError(401, "TokenExpired", "The access token has expired.", _BAD_TOKEN)
-        caller = self.serving.caller(claims[0], now) if claims else None
-        if caller is None:
+        answer = ask(claims[0], now) if claims else None
+        if answer is None:
             message = "The access token is missing, not valid, or revoked."
             challenge = _BAD_TOKEN if token else _NO_TOKEN
             raise PactError(400 if version == 2 else 401, "BadRequest", message, challenge)
-        return caller
+        return answer
 
     def base_url(self, request: Request) -> str:
         return self.links.base(request.headers.get("host", ""))

@@ -15,7 +15,6 @@ from connector.host.context import Context, address_of
 from connector.host.errors import PactError
 from connector.host.queries import read_query
 from connector.store.audit import AuditEntry
-from connector.store.serving import Caller
 from mapping.footprint import Version
 
 _ID = re.compile(r"[0-9a-f-]{36}")
@@ -35,13 +34,9 @@ def add_footprint_routes(app: FastAPI, context: Context, version: Version) -> No
     serving, links, home, fairness = context.serving, context.links, context.home, context.fairness
     longest_query = home.settings.limits.query_bytes
 
-    def admitted(request: Request) -> Caller:
+    def page(request: Request) -> Response:
         caller = context.caller(request, version)
         fairness.admit(caller.partner_id, home.clock().timestamp())
-        return caller
-
-    def page(request: Request) -> Response:
-        caller = admitted(request)
         query = read_query(request.scope["query_string"], version, longest_query)
         # Later pages end where the list did at the first, so a link always gives the same page.
         after, until = 0, caller.last_seq
@@ -72,23 +67,24 @@ def add_footprint_routes(app: FastAPI, context: Context, version: Version) -> No
         return fairness.reply(caller.partner_id, body, len(rows), headers)
 
     def one(request: Request) -> Response:
-        caller = admitted(request)
-        footprint_id = request.path_params["id"].lower()
-        found = serving.one(caller, version, footprint_id) if _ID.fullmatch(footprint_id) else None
-        if found and not found.visible:
+        text = request.path_params["id"].lower()
+        ask = partial(serving.one, version, text if _ID.fullmatch(text) else "")
+        found = context.signed_in(request, version, ask)
+        fairness.admit(found.partner_id, home.clock().timestamp())
+        if found.seq and not found.visible:
             raise PactError(403, "AccessDenied", "This footprint is not shared with you.")
-        if found is None or found.body is None:
+        if found.seq is None or found.body is None:
             message = "There is no footprint with this id."
-            if found:
+            if found.seq:
                 message = (
                     f"PACT v{version} cannot express this footprint. Get it in v{5 - version}."
                 )
             raise PactError(404, "NoSuchFootprint" if version == 2 else "NotFound", message)
         detail = f"v{version} get, from {address_of(request)}"
         context.audit.record(
-            AuditEntry(home.clock(), "served", caller.partner_id, detail, (found.seq,))
+            AuditEntry(home.clock(), "served", found.partner_id, detail, (found.seq,))
         )
-        return fairness.reply(caller.partner_id, b'{"data":%b}' % found.body, 0, _HEADERS)
+        return fairness.reply(found.partner_id, b'{"data":%b}' % found.body, 0, _HEADERS)
 
     async def list_footprints(request: Request) -> Any:
         reply = await context.read(page, request)

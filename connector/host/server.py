@@ -29,7 +29,7 @@ from connector.host.metrics import RequestMetrics, serving_metrics
 from connector.host.observing import Observed, log_request
 from connector.host.protocol import BoundedProtocol, BriskProtocol
 from connector.logs import LogFormat, start_logging
-from connector.stopping import STOP_SIGNALS
+from connector.stopping import exit_when_asked
 
 _log = logging.getLogger("connector.host")
 _WORKER = "_PACT_CONNECTOR_WORKER"
@@ -77,8 +77,7 @@ def serve(
     tls_options = _tls_options(tls)
     start_logging(log_format)
     # uvicorn raises the signal again once it has stopped, and that is no failure.
-    for number in STOP_SIGNALS:
-        signal.signal(number, lambda *_: sys.exit(0))
+    exit_when_asked()
     certificates.note_in_use(home, tls[0] if tls else None)
     with home.store.reading() as db:
         restored = [RESTORED] if db.counters.get("restored") else []

@@ -5,6 +5,7 @@ import os
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache
 from typing import Literal, NamedTuple
 
 import msgspec
@@ -83,10 +84,11 @@ class Audit(Repository):
         self._note_fetches(entry for entry in entries if entry.action in _GIVEN and entry.seqs)
 
     def _note_fetches(self, entries: Iterable[AuditEntry]) -> None:
-        """The database unpacks each reply's list, since a row for each would slow the host."""
-        given: dict[tuple[int | None, tuple[int, ...]], list[datetime]] = {}
+        """To the second, and unpacked by the database, since a row for each would slow the host."""
+        given: dict[tuple[int | None, datetime], set[int]] = {}
         for entry in entries:
-            given.setdefault((entry.partner_id, tuple(entry.seqs)), []).append(entry.at)
+            second = entry.at.replace(microsecond=0)
+            given.setdefault((entry.partner_id, second), set()).update(entry.seqs)
         if not given:
             return
         listed = bindparam("seqs", type_=Text)
@@ -108,8 +110,8 @@ class Audit(Repository):
                 where=statement.excluded.last_at > fetches.c.last_at,
             ),
             [
-                {"seqs": _array(set(seqs)), "partner": partner, "first": at[0], "last": at[-1]}
-                for (partner, seqs), at in given.items()
+                {"seqs": _array(seqs), "partner": partner, "first": at, "last": at}
+                for (partner, at), seqs in given.items()
             ],
         )
 
@@ -162,6 +164,7 @@ def _array(seqs: Collection[int]) -> str:
     return msgspec.json.encode(seqs).decode()
 
 
+@cache
 def _user() -> str | None:
     try:
         name = getpass.getuser()

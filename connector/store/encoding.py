@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Iterable
-from dataclasses import fields
 from decimal import Decimal
 
 import msgspec
@@ -11,15 +10,12 @@ from mapping import jsontext
 from mapping.findings import Finding
 from mapping.footprint import Footprint
 
-_NAMES = tuple(field.name for field in fields(Footprint))
 _FOOTPRINT = msgspec.json.Decoder(Footprint, float_hook=Decimal)
 _FINDINGS = msgspec.json.Decoder(list[Finding])
 
 
 def encode_footprint(footprint: Footprint) -> bytes:
-    return jsontext.dumps(
-        {name: value for name in _NAMES if (value := getattr(footprint, name)) is not None}
-    )
+    return jsontext.dumps(footprint.stated())
 
 
 def decode_footprint(stored: bytes) -> Footprint:

@@ -35,11 +35,15 @@ PURGED = "Purged"
 
 
 @dataclass(slots=True, kw_only=True)
-class OwnFootprint:
+class Published:
     seq: int
     footprint: Footprint
     bodies: Mapping[Version, bytes]
     """As served. A version that cannot express the footprint is absent."""
+
+
+@dataclass(slots=True, kw_only=True)
+class OwnFootprint(Published):
     source_key: str
     """The id of the row or document that it came from, which its successors share."""
     source: str
@@ -54,7 +58,7 @@ class OwnFootprints(Repository):
 
     def add(self, entries: Sequence[OwnFootprint]) -> None:
         terms = [term_rows(entry.footprint, entry.seq) for entry in entries]
-        rows = list(map(_columns, entries, terms))
+        rows = list(map(_with_kin, map(_columns, entries), terms))
         self._insert(own, rows)
         self._insert(own_contents, [_contents(entry) for entry in entries])
         self._insert(own_terms, [row for rows in terms for row in rows])
@@ -64,7 +68,7 @@ class OwnFootprints(Repository):
 
     def rewrite(self, entries: Sequence[OwnFootprint]) -> None:
         """For a change of status, or a version that could not be written before."""
-        rows = [_columns(entry, ()) for entry in entries]
+        rows = list(map(_columns, entries))
         self._upsert(own, rows, "status", "updated", "in_v2", "in_v3")
         self._upsert(own_contents, [_contents(entry) for entry in entries], "model", "findings")
         self._write_bodies(entries)
@@ -141,6 +145,16 @@ class OwnFootprints(Repository):
     def footprints(self) -> Iterator[OwnFootprint]:
         return map(_entry, self._stream(_WHOLE, own.c.seq))
 
+    def published(self, versions: Sequence[Version]) -> Iterator[Published]:
+        """With the bodies of those versions. It reads far less than `footprints`."""
+        query: Query = select(own_contents.c.seq, own_contents.c.model)
+        for bodies in (own_bodies[version] for version in versions):
+            query = query.add_columns(bodies.c.body)
+            query = query.outerjoin(bodies, bodies.c.seq == own_contents.c.seq)
+        for seq, model, *found in self._stream(query, own_contents.c.seq):
+            held = {version: body for version, body in zip(versions, found, strict=True) if body}
+            yield Published(seq=seq, footprint=decode_footprint(model), bodies=held)
+
     def summaries(self) -> Iterator[Summary]:
         for row in self._stream(select(own).where(own.c.status != PURGED), own.c.seq):
             yield summary_of(row, versions_in(row))
@@ -187,9 +201,9 @@ def _entry(row: AnyRow) -> OwnFootprint:
     )
 
 
-def _columns(entry: OwnFootprint, terms: Iterable[dict[str, Any]]) -> dict[str, Any]:
+def _columns(entry: OwnFootprint) -> dict[str, Any]:
     footprint = entry.footprint
-    row: dict[str, Any] = summary_values(footprint) | {
+    return summary_values(footprint) | {
         "seq": entry.seq,
         "source_key": entry.source_key,
         "stored_at": entry.stored_at,
@@ -200,6 +214,9 @@ def _columns(entry: OwnFootprint, terms: Iterable[dict[str, Any]]) -> dict[str, 
         "in_v2": 2 in entry.bodies,
         "in_v3": 3 in entry.bodies,
     }
+
+
+def _with_kin(row: dict[str, Any], terms: Iterable[dict[str, Any]]) -> dict[str, Any]:
     shared = sorted((it["kind"], it["value"]) for it in terms if it["kind"] in KIN_TERMS)
     likeness = repr((shared, [microseconds(row[name]) for name in KIN_TIMES])).encode()
     return row | {"kin": int.from_bytes(digest(likeness)[:8], signed=True)}

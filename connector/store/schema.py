@@ -145,6 +145,8 @@ _FILTERED_TIMES = (
     "reference_start",
     "reference_end",
 )
+WITHIN_KIN = ("status", "created", "updated")
+"""What a filter may ask for, besides a product, that differs within a kin."""
 own = Table(
     "own",
     metadata,
@@ -160,7 +162,7 @@ own = Table(
     _required("kin", BigInteger, server_default="0"),
     UniqueConstraint("id"),
     Index(None, "status", "seq"),
-    Index(None, "kin", "status"),
+    *(Index(None, "kin", name) for name in WITHIN_KIN),
     *(Index(None, name) for name in _FILTERED_TIMES),
 )
 own_contents = Table(
@@ -181,7 +183,7 @@ kins = Table(
     _seq("own"),
 )
 """Footprints of one kin have the same terms, product and links apart, and the same periods. So one
-of them, `seq`, can answer a filter for all. A store has few kins, however many footprints."""
+of them, `seq`, can answer a filter for all."""
 own_bodies = {
     version: Table(
         f"own_v{version}", metadata, _seq("own", primary_key=True), _required("body", LargeBinary)

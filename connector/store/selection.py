@@ -26,6 +26,7 @@ from connector.store.repository import Query
 from connector.store.schema import (
     KIN_TERMS,
     KIN_TIMES,
+    WITHIN_KIN,
     fetches,
     grants,
     kins,
@@ -104,7 +105,8 @@ def granted(partner: Any, seq: ColumnElement[int]) -> ColumnElement[bool]:
 def not_withheld(partner: Any, seq: ColumnElement[int]) -> ColumnElement[bool]:
     """Whatever is shared, a withdrawn footprint is only for a partner who has had it."""
     had = exists().where(fetches.c.seq == withdrawals.c.seq, fetches.c.partner_id == partner)
-    return seq.not_in(select(withdrawals.c.seq).where(withdrawals.c.purged | ~had))
+    withheld = withdrawals.c.purged | ~had.correlate_except(fetches)
+    return seq.not_in(select(withdrawals.c.seq).where(withheld))
 
 
 @lru_cache(maxsize=256)
@@ -207,33 +209,32 @@ def _sets(sees_all: bool, shape: Shape) -> list[_Set]:
 
 
 def _together(shape: Shape) -> list[Query]:
-    """The footprints that meet all that a kin and a status can settle, if that is two or more."""
+    """The footprints that meet all that the indexes of kins can settle, if that is two or more."""
     table = own.alias()
-    sets = [_meeting(number, *condition) for number, condition in enumerate(shape)]
-    alike = [each.has(kins.c.seq) for each in sets if each.field in (*KIN_TERMS, *KIN_TIMES)]
-    statuses = [
-        table.c.status.in_(_values(number, count))
-        for number, (field, _, count) in enumerate(shape)
-        if field == "status"
-    ]
-    if not alike or len(alike) + len(statuses) < 2:
+    sets = [_meeting(number, *condition, table) for number, condition in enumerate(shape)]
+    within = [each for each in sets if each.field in WITHIN_KIN]
+    alike = [it.has(kins.c.seq) for it in _sets(True, shape) if it.field in KIN_TERMS + KIN_TIMES]
+    if not alike or len(alike) + len(within) < 2:
         return []
-    # In this order, so that the database takes the index of kins and not that of statuses.
     members = select(table.c.seq).where(_Among(table.c.kin, select(kins.c.kin).where(*alike)))
-    return [members.where(*statuses).order_by(table.c.kin)]
+    members = members.where(*(each.where[0] for each in within))
+    # In this order, so that the database takes an index of kins and not that of the other column.
+    return [members.order_by(table.c.kin, *(within[0].key if within else ()))]
 
 
 def _values(number: int, count: int) -> list[Any]:
     return [bindparam(f"v{number}_{place}", type_=Text) for place in range(count)]
 
 
-def _meeting(number: int, field: str, operator: Operator, count: int) -> _Set:
+def _meeting(
+    number: int, field: str, operator: Operator, count: int, rows: FromClause | None = None
+) -> _Set:
     values = _values(number, count)
     if field in _TERMS:
-        table = own_terms.alias()
-        where = table.c.kind == field, table.c.value.in_(values)
-        return _Set(field, table, where, (), count == 1)
-    table = own.alias()
+        terms = own_terms.alias()
+        where = terms.c.kind == field, terms.c.value.in_(values)
+        return _Set(field, terms, where, (), count == 1)
+    table = own.alias() if rows is None else rows
     column = table.c[field]
     if field == "status":
         # For a lone value, PostgreSQL would drop the order by status, and the index with it.

@@ -8,13 +8,13 @@ from datetime import datetime
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
-from sqlalchemy import BigInteger, bindparam, func, literal, or_, select
+from sqlalchemy import BigInteger, bindparam, case, func, literal, or_, select
 
 from connector.store.bare import Bare, BarePostgreSQL, Statement
 from connector.store.column_types import microseconds
 from connector.store.database import Database
 from connector.store.repository import Query
-from connector.store.schema import credentials, own, own_bodies, partners
+from connector.store.schema import credentials, grants, own, own_bodies, partners
 from connector.store.selection import (
     Condition,
     Shape,
@@ -34,11 +34,13 @@ class Caller(NamedTuple):
     partner_id: int
     sees_all: bool
     last_seq: int
-    """The newest own footprint at the time of the call."""
+    """The newest footprint that is shared with it, so that a next link tells of no other."""
 
 
 class Found(NamedTuple):
-    seq: int
+    partner_id: int
+    seq: int | None
+    """None if no footprint has the id."""
     visible: bool
     body: bytes | None
     """None if it is not visible, or if the version cannot express it."""
@@ -64,13 +66,16 @@ class Serving:
         rows = self._run(self._caller, {"credential": credential, "now": microseconds(now)})
         return Caller(*rows[0]) if rows else None
 
-    def one(self, caller: Caller, version: Version, footprint_id: str) -> Found | None:
-        rows = self._run(self._one[version], {"partner": caller.partner_id, "id": footprint_id})
-        if not rows:
+    def one(
+        self, version: Version, footprint_id: str, credential: str, now: datetime
+    ) -> Found | None:
+        """None where `caller` is, whose check is part of the same query."""
+        values = {"credential": credential, "now": microseconds(now), "id": footprint_id}
+        if not (rows := self._run(self._one[version], values)):
             return None
-        seq, has_grant, is_offered, body = rows[0]
-        visible = is_offered and (caller.sees_all or has_grant)
-        return Found(seq, True, body) if visible else Found(seq, False, None)
+        partner_id, sees_all, seq, has_grant, is_offered, body = rows[0]
+        visible = bool(is_offered and (sees_all or has_grant))
+        return Found(partner_id, seq, visible, body if visible else None)
 
     def page(
         self,
@@ -131,23 +136,29 @@ class Serving:
             return BarePostgreSQL(pooled) if self.blocks else Bare(pooled)
 
 
-def _caller() -> Query:
+def _signed_in() -> Query:
     expires = credentials.c.expires_at
-    newest = select(func.coalesce(func.max(own.c.seq), 0)).scalar_subquery()
     return (
-        select(partners.c.id, partners.c.sees_all, newest)
+        select(partners.c.id, partners.c.sees_all)
         .join_from(credentials, partners)
         .where(credentials.c.id == bindparam("credential"))
         .where(or_(expires.is_(None), expires > bindparam("now", type_=BigInteger)))
     )
 
 
+def _caller() -> Query:
+    shared = select(func.max(grants.c.seq)).where(grants.c.partner_id == partners.c.id)
+    of_all = select(func.max(own.c.seq)).scalar_subquery()
+    newest = case((partners.c.sees_all, of_all), else_=shared.scalar_subquery())
+    return _signed_in().add_columns(func.coalesce(newest, 0))
+
+
 def _one(version: int) -> Query:
-    bodies, partner = own_bodies[version], bindparam("partner", type_=BigInteger)
+    bodies, partner = own_bodies[version], partners.c.id
     return (
-        select(
-            own.c.seq, granted(partner, own.c.seq), not_withheld(partner, own.c.seq), bodies.c.body
-        )
-        .outerjoin_from(own, bodies)
-        .where(own.c.id == bindparam("id"))
+        _signed_in()
+        .add_columns(own.c.seq, granted(partner, own.c.seq), not_withheld(partner, own.c.seq))
+        .add_columns(bodies.c.body)
+        .outerjoin(own, own.c.id == bindparam("id"))
+        .outerjoin(bodies, bodies.c.seq == own.c.seq)
     )

@@ -8,7 +8,7 @@ from connector.errors import UsageError
 from connector.home import Home
 from connector.store import Transaction
 from connector.store.audit import AuditEntry
-from connector.store.own import OwnFootprint
+from connector.store.own import Published
 from connector.store.partners import Partner
 from connector.store.received import ReceivedFootprint
 from connector.store.repository import chunks
@@ -16,7 +16,7 @@ from connector.sync.partners import find_partner
 from connector.sync.reports import Report
 from mapping.documents import read_document
 from mapping.findings import Finding, errors
-from mapping.footprint import Footprint
+from mapping.footprint import Footprint, Version
 from mapping.formats import FormatName
 from mapping.identifiers import code_key, is_urn
 from mapping.output import Outgoing
@@ -53,7 +53,7 @@ def export(
 
     told: list[Finding] = []
     with home.store.reading() as db:
-        entries: Iterable[OwnFootprint | ReceivedFootprint] = db.own.footprints()
+        entries: Iterable[Published | ReceivedFootprint] = db.own.published(_versions(to))
         if partner is not None:
             counting = db.reviews.counting(home.settings.review.hold)
             entries = counting.among(db.received.footprints(partner_id_of(db, partner)))
@@ -80,11 +80,11 @@ def export(
     return written
 
 
-def _shown_to(db: Transaction, viewer: Partner, to: FormatName) -> Iterator[OwnFootprint]:
+def _shown_to(db: Transaction, viewer: Partner, to: FormatName) -> Iterator[Published]:
     """Each is read back from what is served, since the store may hold more than that."""
     if viewer.revoked_at:
         raise UsageError(f"{viewer.name}'s access is revoked, so the host would show it nothing.")
-    wanted = [major for major, name in ORIGINS.items() if name == to] or [3, 2]
+    wanted = _versions(to) or [3, 2]
     for some in chunks(db.shares.visible(viewer)):
         entries = db.own.by_ids(visible.id for visible in some)
         for entry in (entries[visible.id] for visible in some):
@@ -92,6 +92,10 @@ def _shown_to(db: Transaction, viewer: Partner, to: FormatName) -> Iterator[OwnF
             body = next(bodies, None)
             if body and (served := read_document(body, "", MappingSettings()).footprint):
                 yield replace(entry, footprint=served)
+
+
+def _versions(to: FormatName) -> list[Version]:
+    return [major for major, name in ORIGINS.items() if name == to]
 
 
 def _is_of(footprint: Footprint, products: Sequence[str]) -> bool:
@@ -107,7 +111,7 @@ def partner_id_of(db: Transaction, name: str) -> int | None:
     return None if name.lower() == "all" else find_partner(db, name, removed=True).id
 
 
-def outgoing(entry: OwnFootprint | ReceivedFootprint, to: FormatName) -> Outgoing:
+def outgoing(entry: Published | ReceivedFootprint, to: FormatName) -> Outgoing:
     footprint = entry.footprint
     if isinstance(entry, ReceivedFootprint):
         # A PACT document speaks for the partner. A CDM row is ours, and is counted if it is active.

@@ -32,6 +32,14 @@ def own_footprint(db: Transaction, text: str) -> OwnFootprint:
     return entry
 
 
+def own_or_purged(db: Transaction, text: str) -> tuple[int, str]:
+    """Its `seq` and id. One that was purged keeps its shares and its audit entries."""
+    if seq := db.own.purged(text):
+        return seq, text.strip().lower()
+    entry = own_footprint(db, text)
+    return entry.seq, entry.footprint.id
+
+
 def is_prefix(text: str) -> bool:
     return len(text.strip()) >= _SHORTEST_PREFIX and text.isprintable()
 

@@ -11,12 +11,13 @@ from mapping.catena_x import codes
 from mapping.catena_x.layout import ATTESTATIONS, BPN, STANDARDS, grouped
 from mapping.catena_x.values import NO_OPERATOR
 from mapping.decimals import plain
-from mapping.findings import Finding, errors
+from mapping.findings import errors
 from mapping.footprint import FIELDS, JsonObject, Kind
+from mapping.formats import Format
 from mapping.methodology import figures
 from mapping.methodology.category import carry_category
 from mapping.methodology.translation import Translation
-from mapping.output import Outgoing, Writer
+from mapping.output import Outgoing, Translated, Writer
 from mapping.places import continent_of
 from mapping.settings import MappingSettings
 from mapping.structures import factor_source
@@ -40,12 +41,13 @@ _FLAGS = {
 
 
 class CatenaXWriter(Writer):
-    def translate(self, item: Outgoing) -> tuple[bytes | None, list[Finding]]:
-        draft = Translation(item.footprint, self.format, item.source, self.settings.prefix)
-        _restate(draft, self.settings)
+    @staticmethod
+    def draft(target: Format, settings: MappingSettings, plain: bool, item: Outgoing) -> Translated:
+        draft = Translation(item.footprint, target, item.source, settings.prefix)
+        _restate(draft, settings)
         _fill(draft)
         properties = _properties(draft) | _carried(draft)
-        settings = self.settings.for_suppliers() if item.partner else self.settings
+        settings = settings.for_suppliers() if item.partner else settings
         _add_claims(draft, properties, settings, item.partner)
         if faults := errors(draft.findings):
             return None, faults

@@ -38,6 +38,7 @@ from mapping.defaults import apply_defaults
 from mapping.findings import Findings, errors
 from mapping.footprint import FIELDS, Footprint
 from mapping.identifiers import as_uuid, malformed_urns
+from mapping.key_index import KeyIndex
 from mapping.methodology.checks import check_headline
 from mapping.methodology.figures import totals_differ_by_version
 from mapping.record import Record, RowIdentity
@@ -173,11 +174,13 @@ class _Reader:
 
 def _alike(rows: Sequence[Row]) -> list[list[int]]:
     """The places of rows that may be one footprint, by the most telling cell of each."""
-    groups: dict[str, list[int]] = {}
+    groups: dict[int, list[int]] = {}
+    labels = KeyIndex()
     for place, row in enumerate(rows):
         label = next((row.values[name] for name in _TELLING if name in row.values), "")
-        groups.setdefault(name_folded(label), []).append(place)
-    return [group for group in groups.values() if len(group) > 1]
+        if (first := labels.first(name_folded(label), place)) != place:
+            groups.setdefault(first, [first]).append(place)
+    return sorted(groups.values())
 
 
 def _repeats(rows: Sequence[Row], alike: list[list[int]]) -> dict[int, list[str] | None]:

@@ -7,8 +7,8 @@ from unicodedata import normalize
 from mapping.cdm.rows import Row, Tables
 from mapping.cdm.schema import TABLES
 from mapping.identifiers import as_uuid
+from mapping.key_index import KeyIndex
 
-_Index = dict[str, list[int]]
 _REMEMBERED = 1000
 _NAME_COLUMNS = {"ESG.FuelType": "FuelTypeName", "ESG.UnitOfMeasure": "UnitOfMeasureName"}
 _BOOKKEEPING = ("createdOn", "modifiedOn")
@@ -41,7 +41,7 @@ def is_active(row: Row) -> bool:
 class Related:
     def __init__(self, tables: Tables) -> None:
         self.tables = tables
-        self._indexes: dict[tuple[str, str], _Index] = {}
+        self._indexes: dict[tuple[str, str], KeyIndex] = {}
         self._recent: dict[tuple[str, str], list[Row]] = {}
         self._found: dict[tuple[str, str], list[int]] = {}
         """What a reference fits, where it took a look at several rows to tell."""
@@ -72,17 +72,19 @@ class Related:
 
     def pointing_at(self, references: Iterable[object], table: str, column: str) -> list[Row]:
         """The active rows of `table` whose lookup holds one of the references."""
-        index = self._by(table, column)
-        if not index:
+        if not self.tables.get(table):
             return []
+        index = self._by(table, column)
         wanted = dict.fromkeys(name_folded(each) for each in references if each is not None)
-        rows = (self.tables[table][place] for each in wanted for place in index.get(each, ()))
+        rows = (self.tables[table][place] for each in wanted for place in index.places(each))
         return list(filter(is_active, rows))
 
     def _places(self, table: str, wanted: str) -> list[int]:
-        keyed = self._by(table, TABLES[table].key.name).get(wanted)
-        places = keyed or self._by(table, _NAME_COLUMNS.get(table, "name")).get(wanted, [])
-        if len(places) > 1 and (table, wanted) not in self._found:
+        if (table, wanted) in self._found:
+            return self._found[table, wanted]
+        keyed = self._by(table, TABLES[table].key.name).places(wanted)
+        places = keyed or self._by(table, _NAME_COLUMNS.get(table, "name")).places(wanted)
+        if len(places) > 1:
             rows = self.tables[table]
             if not keyed:
                 places = [place for place in places if is_active(rows[place])] or places
@@ -91,10 +93,10 @@ class Related:
             self._found[table, wanted] = [places[0], *islice(rivals, 1)]
         return self._found.get((table, wanted), places)
 
-    def _by(self, table: str, column: str) -> _Index:
+    def _by(self, table: str, column: str) -> KeyIndex:
         if (table, column) not in self._indexes:
-            index = self._indexes[table, column] = {}
+            index = self._indexes[table, column] = KeyIndex()
             for place, row in enumerate(self.tables.get(table, ())):
                 if column in row.values:
-                    index.setdefault(name_folded(row.values[column]), []).append(place)
+                    index.add(name_folded(row.values[column]), place)
         return self._indexes[table, column]

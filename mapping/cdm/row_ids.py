@@ -8,6 +8,7 @@ from mapping.cdm.figures import FOOTPRINT
 from mapping.cdm.related import name_folded
 from mapping.cdm.rows import Row
 from mapping.identifiers import derived_id
+from mapping.key_index import KeyIndex
 from mapping.record import Record
 
 _KEY, _ORIGIN = FOOTPRINT.key.name, "origincorrelationid"
@@ -19,7 +20,7 @@ class RowIds:
 
     def __init__(self, rows: Sequence[Row]) -> None:
         self._rows = rows
-        self._places: dict[str, list[int]] = {}
+        self._places = KeyIndex()
         """Those of the first two rows with each id, name, or name and product id."""
 
     def identify(self, draft: Draft, record: Record, key: str | None, place: int) -> None:
@@ -76,9 +77,9 @@ class RowIds:
         return claims
 
     def _other(self, claim: str, place: int) -> Row | None:
-        places = self._places.setdefault(claim, [])
+        places = self._places.places(claim)
         if len(places) < 2 and place not in places:
-            places.append(place)
+            self._places.add(claim, place)
         return next((self._rows[other] for other in places if other != place), None)
 
 

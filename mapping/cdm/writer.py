@@ -17,7 +17,7 @@ from mapping.cdm.schema import TABLES
 from mapping.cdm.write_figures import write_figures, write_number
 from mapping.cdm.write_related import RelatedRows, unique_name
 from mapping.findings import Finding, errors
-from mapping.footprint import FIELDS, Footprint, Kind
+from mapping.footprint import FIELDS, SPELLINGS, Footprint, Kind
 from mapping.key_index import KeyIndex
 from mapping.record import RowIdentity
 from mapping.settings import MappingSettings
@@ -50,7 +50,8 @@ class Drafted(NamedTuple):
     key: str
     rows: dict[str, list[Values]]
     findings: list[Finding]
-    if_repeated: Finding
+    named: tuple[str, str, str]
+    """Its source, what that calls an id, and its id."""
     once: list[Finding]
     """What only the first footprint that it is true of is told."""
 
@@ -80,9 +81,10 @@ class CdmWriter:
 
     def finish(self, drafted: Drafted) -> CdmRows:
         """What depends on the footprints before it."""
-        key, rows, findings, repeated, once = drafted
+        key, rows, findings, (source, field, own_id), once = drafted
         if self._given.places(key):
-            findings = [repeated, *findings]
+            message = f"{own_id} was written already, and a table takes a key once."
+            findings = [codes.DUPLICATE.at(source, field, message), *findings]
         if refusals := errors(findings):
             return CdmRows({}, refusals)
         findings = findings + [it for it in once if it.code not in self._told]
@@ -120,15 +122,13 @@ def draft(
     _report_unknown(row)
     findings = list(row.findings)
     row.findings.clear()
-    message = f"{footprint.id} was written already, and a table takes a key once."
-    row.add(codes.DUPLICATE, "id", message)
     stated = [name for name in CONTENTS if getattr(footprint, name)]
     if stated and settings.carbon_content_unit is None and not footprint.carbon_content_in_doubt:
         row.add(codes.CONTENT_UNIT, stated[0], CONTENT_DOUBT)
     if identity:
         row.findings.add(codes.REBUILT, "", _REBUILT)
-    repeated, *once = row.findings
-    return Drafted(key, {FOOTPRINT.name: [row.values]} | related, findings, repeated, once)
+    named = source, SPELLINGS[footprint.origin]["id"], footprint.id
+    return Drafted(key, {FOOTPRINT.name: [row.values]} | related, findings, named, [*row.findings])
 
 
 def _write_identity(row: OutgoingRow, partner: str | None, identity: RowIdentity) -> str:

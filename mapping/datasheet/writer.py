@@ -7,10 +7,11 @@ from pathlib import Path
 
 from mapping.changes import field_text
 from mapping.decimals import trimmed
-from mapping.findings import Finding
 from mapping.footprint import FIELDS, Audit, Field, Footprint, Group, Kind
-from mapping.output import Outgoing, Writer
+from mapping.formats import Format
+from mapping.output import Outgoing, Translated, Writer
 from mapping.places import country_facts
+from mapping.settings import MappingSettings
 
 _HEAD = """<!doctype html>
 <html lang="en">
@@ -25,7 +26,8 @@ _NOT_IN_KGCO2E = {Group.CONTENT: "kg of carbon, or m² of land"}
 
 
 class DataSheetWriter(Writer):
-    def translate(self, item: Outgoing) -> tuple[bytes | None, list[Finding]]:
+    @staticmethod
+    def draft(target: Format, settings: MappingSettings, plain: bool, item: Outgoing) -> Translated:
         return "\n".join(_page(item.footprint)).encode(errors="replace"), []
 
     def save(self, pieces: Iterable[bytes]) -> None:

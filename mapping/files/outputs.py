@@ -1,14 +1,12 @@
 """Writes CDM tables as the type of file that a path's ending picks."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from mapping.cdm.extras import PREFIX
 from mapping.cdm.rows import Row, Values
 from mapping.cdm.writer import CdmWriter, Drafted, draft
-from mapping.cores import spread
 from mapping.errors import InputError
 from mapping.files import codes
 from mapping.files.io.atomic import replacing
@@ -21,6 +19,8 @@ from mapping.formats import Format
 from mapping.methodology.checks import check_written
 from mapping.output import Outgoing, Output, Translated, Writer
 from mapping.settings import MappingSettings
+
+_Checked = tuple[Drafted, list[Finding]]
 
 
 def output_for(path: Path | None, endings: tuple[str, ...], what: str) -> Output:
@@ -60,15 +60,14 @@ class CdmFiles(Writer):
         self._pending = PendingTables()
         self._pending.add({FOOTPRINTS.name: []})
 
-    def translate(self, item: Outgoing) -> Translated:
-        return self._finish(item, *_draft(self.settings, self.plain, item))
+    @staticmethod
+    def draft(target: Format, settings: MappingSettings, plain: bool, item: Outgoing) -> _Checked:
+        it = item.footprint
+        drafted = draft(settings, plain, it, item.source, item.partner, item.identity)
+        return drafted, check_written(it.changed(origin="cdm"), it, item.source, "all")
 
-    def translate_all(self, items: Iterable[Outgoing]) -> Iterator[tuple[Outgoing, Translated]]:
-        drafts = spread(partial(_draft, self.settings, self.plain), ((it, it) for it in items))
-        return ((item, self._finish(item, *drafted)) for item, drafted in drafts)
-
-    def _finish(self, item: Outgoing, drafted: Drafted, checks: list[Finding]) -> Translated:
-        result = self._rows.finish(drafted)
+    def finish(self, item: Outgoing, drafted: _Checked) -> Translated:
+        result, checks = self._rows.finish(drafted[0]), drafted[1]
         rows, findings = result.rows, list(result.findings)
         if too_long := list(self._too_long(rows, item.source)):
             findings += too_long
@@ -94,9 +93,3 @@ class CdmFiles(Writer):
                         "Write CSV or JSON, or pass --plain."
                     )
                     yield codes.TOO_LONG_FOR_CELL.at(source, name, message)
-
-
-def _draft(settings: MappingSettings, plain: bool, item: Outgoing) -> tuple[Drafted, list[Finding]]:
-    it = item.footprint
-    drafted = draft(settings, plain, it, item.source, item.partner, item.identity)
-    return drafted, check_written(replace(it, origin="cdm"), it, item.source, "all")

@@ -1,6 +1,5 @@
 """A footprint on its way into a format of documents."""
 
-from dataclasses import replace
 from typing import Any
 
 from mapping import codes
@@ -58,7 +57,7 @@ class Translation:
         """The methodology's findings on what is written, but for those that it has already."""
         origin = self.target.origin
         changes: dict[str, Any] = self.changes | dict.fromkeys(_HOMELESS[origin])
-        written = replace(self.footprint, origin=origin, basis=self.basis, **changes)
+        written = self.footprint.changed(origin=origin, basis=self.basis, **changes)
         told = {(it.code, it.field) for it in self.findings}
         found = check_written(written, self.footprint, self.findings.source, scope)
         return [it for it in found if (it.code, it.field) not in told]

@@ -1,13 +1,11 @@
 """A file of PACT documents."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import partial
 
 from mapping import jsontext
-from mapping.cores import spread
-from mapping.findings import Finding
-from mapping.footprint import DIALECTS, Version
+from mapping.footprint import DIALECTS
+from mapping.formats import Format
 from mapping.output import Outgoing, Translated, Writer
 from mapping.pact.ids import IdCheck
 from mapping.pact.writer import check_as_pact, write_pact
@@ -18,19 +16,17 @@ from mapping.settings import MappingSettings
 class PactWriter(Writer):
     _check_id: IdCheck = field(default_factory=IdCheck)
 
-    def translate(self, item: Outgoing) -> Translated:
-        return self._finish(item, *_render(self._version, self.settings, item))
+    @staticmethod
+    def draft(target: Format, settings: MappingSettings, plain: bool, item: Outgoing) -> Translated:
+        it, version = item.footprint, DIALECTS[target.origin].follows
+        if item.document is not None:
+            return item.document, check_as_pact(it, version, settings, item.source)
+        value, findings = write_pact(it, version, settings, item.source, methodology="all")
+        return None if value is None else jsontext.dumps(value), findings
 
-    def translate_all(self, items: Iterable[Outgoing]) -> Iterator[tuple[Outgoing, Translated]]:
-        done = spread(partial(_render, self._version, self.settings), ((it, it) for it in items))
-        return ((item, self._finish(item, *rendered)) for item, rendered in done)
-
-    @property
-    def _version(self) -> Version:
-        return DIALECTS[self.format.origin].follows
-
-    def _finish(self, item: Outgoing, document: bytes | None, found: list[Finding]) -> Translated:
-        if document is not None and self._version == 2:
+    def finish(self, item: Outgoing, drafted: Translated) -> Translated:
+        document, found = drafted
+        if document is not None and self.format.origin == "pact2":
             found += self._check_id(item.footprint, item.source)
         return document, found
 
@@ -42,10 +38,3 @@ class PactWriter(Writer):
                 stream.write(b"\n}\n")
             else:
                 jsontext.write_lines(stream, pieces)
-
-
-def _render(version: Version, settings: MappingSettings, item: Outgoing) -> Translated:
-    if item.document is not None:
-        return item.document, check_as_pact(item.footprint, version, settings, item.source)
-    value, findings = write_pact(item.footprint, version, settings, item.source, methodology="all")
-    return None if value is None else jsontext.dumps(value), findings

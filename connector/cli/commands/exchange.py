@@ -1,6 +1,5 @@
 """`pull`, `push` and `sync`."""
 
-import signal
 import sys
 import time
 from typing import TYPE_CHECKING, Annotated
@@ -12,7 +11,7 @@ from connector.cli.homes import open_home
 from connector.cli.options import Json, duration
 from connector.errors import ConnectorError, UsageError
 from connector.phrases import counted
-from connector.stopping import STOP_SIGNALS
+from connector.stopping import exit_when_asked
 
 if TYPE_CHECKING:
     from connector.sync.events.delivery import Delivery
@@ -89,8 +88,7 @@ def sync_(
     if not interval:
         raise UsageError("--every must be longer than 0.")
     # Unwinding loses nothing: each step is a transaction, or replaces a file in one go.
-    for number in STOP_SIGNALS:
-        signal.signal(number, lambda *_: sys.exit(0))
+    exit_when_asked()
     first = True
     while True:
         due = time.monotonic() + interval

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property, partial
 from pathlib import Path
+from typing import cast
 
 from connector.home import Home
 from connector.store import Transaction
@@ -24,8 +25,9 @@ from mapping.cdm.related import name_folded
 from mapping.checking import check_record
 from mapping.codes import NOT_IN_VERSION
 from mapping.cores import spread
+from mapping.documents import Unread
 from mapping.findings import Finding
-from mapping.reading import read_inputs
+from mapping.reading import Reading, read_inputs
 from mapping.record import Record
 from mapping.settings import MappingSettings
 
@@ -61,7 +63,7 @@ class Importer:
         self._our_name = name_folded(home.settings.company.name)
         self._our_ids = {urn.casefold() for urn in home.settings.company.ids}
 
-    def take(self, records: Iterable[Record], inactive: Iterable[str] = ()) -> None:
+    def take(self, records: Reading | Iterable[Record], inactive: Iterable[str] = ()) -> None:
         """An inactive row withdraws its footprint, even if the rest of it cannot be taken.
 
         `inactive` has more keys of such rows, from a source whose keys are surely ours.
@@ -117,9 +119,14 @@ class Importer:
                     )
                     self.report.add(codes.STILL_PUBLISHED.at(self._skipped[key], "", message))
 
-    def _candidates(self, records: Iterable[Record]) -> Iterator[Candidate]:
+    def _candidates(self, records: Reading | Iterable[Record]) -> Iterator[Candidate]:
+        review = records.reviewer() if isinstance(records, Reading) else lambda it: it
+        items = records.unread() if isinstance(records, Reading) else records
         work = partial(prepare, self._run.settings, self._home.clock())
-        for (record, reason), prepared in spread(work, self._tasks(records)):
+        for item, (read, prepared) in spread(work, self._tasks(items)):
+            record = item if isinstance(item, Record) else cast(Record, read)
+            record.document = item.document
+            reason = self._reason_to_skip(review(record))
             key = record.identity.key if record.identity else None
             if reason:
                 self.report.add(reason)
@@ -134,17 +141,14 @@ class Importer:
                 if key and record.inactive:
                     self._inactive[key] = record if has_written_name(record) else None
 
-    def _tasks(
-        self, records: Iterable[Record]
-    ) -> Iterator[tuple[tuple[Record, Finding | None], Task | None]]:
-        for some in chunks(records, 100):
+    def _tasks(self, items: Iterable[Record | Unread]) -> Iterator[tuple[Record | Unread, Task]]:
+        for some in chunks(items, 200):
+            ids = list(map(_id_of, some))
             with self._home.store.reading() as db:
-                found = db.sources.of_footprints(it.footprint.id for it in some if it.footprint)
+                found = db.sources.of_footprints(filter(None, ids))
             known = {key: (source.id, source.fingerprint) for key, source in found.items()}
-            for record in some:
-                reason, it = self._reason_to_skip(record), record.footprint
-                task = Task.of(record, it, known.get(it.id)) if it and not reason else None
-                yield (record, reason), task
+            for item, key in zip(some, ids, strict=True):
+                yield item, Task.of(item, known.get(key))
 
     def _reason_to_skip(self, record: Record) -> Finding | None:
         footprint = record.footprint
@@ -184,6 +188,12 @@ class Importer:
         return self._home.settings.company.name
 
 
+def _id_of(item: Record | Unread) -> str:
+    if isinstance(item, Unread):
+        return item.id or ""
+    return item.footprint.id if item.footprint else ""
+
+
 def import_files(
     home: Home,
     paths: Iterable[Path],
@@ -215,7 +225,7 @@ def import_files(
         return report
     reading = read_inputs(paths, settings)
     report.extend(reading.findings)
-    importer.take(reading.without_rivals(), reading.withdrawn)
+    importer.take(reading, reading.withdrawn)
     again = report if importer.edition == began else _next_time(report, reading.findings)
     is_steady = not dry_run and importer.edition is not None
     if again and is_steady and files and files == memos.contents(paths):

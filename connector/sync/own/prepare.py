@@ -1,4 +1,4 @@
-"""Step one of an import: fingerprint and render each record. It needs no store, on any core."""
+"""Step one of an import: read, fingerprint and render each record, on any core."""
 
 import uuid
 from dataclasses import replace
@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Self
 
 from mapping.changes import fingerprint
 from mapping.checking import check_footprint
+from mapping.documents import Unread, as_record
 from mapping.findings import Finding
 from mapping.footprint import Footprint, Version
 from mapping.record import Record
@@ -27,17 +28,20 @@ class Edition(NamedTuple):
 class Task(NamedTuple):
     """What another process needs of a record."""
 
-    footprint: Footprint
-    record: Record
-    """With only its source, its headers and its first release's ids."""
+    item: Record | Unread
     known: tuple[str, str] | None
     """The latest id and the fingerprint of the source that has its id."""
 
     @classmethod
-    def of(cls, record: Record, footprint: Footprint, known: tuple[str, str] | None) -> Self:
-        slim = Record(source=record.source, footprint=None, headers=record.headers)
-        slim.ids_without_codes = record.ids_without_codes
-        return cls(footprint, slim, known)
+    def of(cls, item: Record | Unread, known: tuple[str, str] | None) -> Self:
+        if isinstance(item, Record):
+            item = Record(
+                source=item.source,
+                footprint=item.footprint,
+                headers=item.headers,
+                ids_without_codes=item.ids_without_codes,
+            )
+        return cls(item, known)
 
 
 class Prepared(NamedTuple):
@@ -46,16 +50,23 @@ class Prepared(NamedTuple):
     edition: Edition | None
 
 
-def prepare(settings: MappingSettings, now: datetime, task: Task | None) -> Prepared | None:
-    """It renders ahead, so that other writers need not wait for that."""
-    if task is None:
-        return None
-    footprint, record, known = task
+def prepare(
+    settings: MappingSettings, now: datetime, task: Task
+) -> tuple[Record | None, Prepared | None]:
+    """It renders ahead, so that other writers need not wait for that.
+
+    The record comes back only if it was read here, and without its document.
+    """
+    record, known = as_record(task.item), task.known
+    read = None if record is task.item else record
+    record.document = b""
+    if not (footprint := record.footprint):
+        return read, None
     printed, codeless, edition = fingerprint(footprint), record.ids_without_codes, None
     first_release = fingerprint(replace(footprint, product_ids=codeless)) if codeless else None
     if known is None or known[1] != printed:
         edition = edition_of(footprint, record, known[0] if known else None, settings, now)
-    return Prepared(printed, first_release, edition)
+    return read, Prepared(printed, first_release, edition)
 
 
 def edition_of(

@@ -10,7 +10,7 @@ from connector.store.audit import AuditEntry
 from connector.store.partners import Partner
 from connector.store.shares import Share, ShareKind
 from connector.sync.events.answering import settle_requests
-from connector.sync.lookup import own_footprint, own_product
+from connector.sync.lookup import own_or_purged, own_product
 from connector.sync.partners import find_partner
 from mapping.pact.criteria import Criteria
 
@@ -108,21 +108,13 @@ def _named(
     if not (everything or products or footprints):
         raise UsageError("Say what: --all, --product ID or --footprint ID.")
     named: list[tuple[ShareKind, str]] = [("product", urn) for urn in products]
-    return named + [("footprint", _footprint(db, text)[1]) for text in footprints]
-
-
-def _footprint(db: Transaction, text: str) -> tuple[int, str]:
-    """Its `seq` and id. The share of one that was purged still covers its successors."""
-    if seq := db.own.purged(text):
-        return seq, text.strip().lower()
-    entry = own_footprint(db, text)
-    return entry.seq, entry.footprint.id
+    return named + [("footprint", own_or_purged(db, text)[1]) for text in footprints]
 
 
 def _shares_of(db: Transaction, partner: Partner, kind: ShareKind, value: str) -> list[Share]:
     if kind == "product":
         return db.shares.of_product(partner, value)
-    covering = db.shares.covering(partner, _footprint(db, value)[0])
+    covering = db.shares.covering(partner, own_or_purged(db, value)[0])
     return [share for share in covering if share.kind == "footprint"]
 
 
@@ -138,6 +130,6 @@ def _sees_product(db: Transaction, partner: Partner, urn: str) -> list[int]:
 def _other_share(db: Transaction, partner: Partner, kind: ShareKind, value: str) -> str:
     if partner.sees_all:
         return "its share of everything. Run `unshare --all`, then share what it should see"
-    seq = _sees_product(db, partner, value)[0] if kind == "product" else _footprint(db, value)[0]
+    seq = _sees_product(db, partner, value)[0] if kind == "product" else own_or_purged(db, value)[0]
     other = db.shares.covering(partner, seq)[0]
     return f"its share of {other.kind} {other.value}"

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime
 from decimal import Decimal
+from functools import lru_cache
 from tempfile import TemporaryDirectory
 from typing import IO, Any
 
@@ -47,6 +48,8 @@ class Book:
         self._text = workbook.add_format(style | {"quote_prefix": True})
         self._date = workbook.add_format(style | {"num_format": "yyyy-mm-dd"})
         self._time = workbook.add_format(style | {"num_format": "yyyy-mm-dd hh:mm:ss"})
+        self._recent = lru_cache(maxsize=2048)(self._typed)
+        """Most of a column's cells are the same few."""
 
     def add_sheet(self, name: str, headers: Sequence[str], widths: Sequence[int] = ()) -> Worksheet:
         sheet = self.workbook.add_worksheet(name[:31])
@@ -65,27 +68,32 @@ class Book:
             pairs = zip(cells, self._widths[sheet.name], strict=False)
             if (lines := max(len(str(cell)) // (width - 2) + 1 for cell, width in pairs)) > 1:
                 sheet.set_row(row, 15 * lines)
+        writers = {str: sheet.write_string, float: sheet.write_number, date: sheet.write_datetime}
         for column, cell in enumerate(cells):
-            if cell is not None and self._write(sheet, row, column, cell):
+            if cell is None:
+                continue
+            is_short = type(cell) in (str, int, date) and len(str(cell)) < 500
+            kind, value, style = self._recent(cell) if is_short else self._typed(cell)
+            if writers[kind](row, column, value, style):
                 raise InputError(
                     f'Sheet "{sheet.name}" row {row + 1} is past what a workbook holds: '
                     f"1,048,576 rows, and {MAX_TEXT:,} characters in a cell. Write CSV or JSON."
                 )
 
-    def _write(self, sheet: Worksheet, row: int, column: int, cell: Cell) -> Any:
+    def _typed(self, cell: Cell) -> tuple[type, object, Any]:
         """What a cell's number or date cannot hold exactly is written as text."""
         match cell:
             case str():
-                return sheet.write_string(row, column, guard(cell, formulas=False), self._text)
+                return str, guard(cell, formulas=False), self._text
             case bool():
-                return sheet.write_string(row, column, "Yes" if cell else "No", self._plain)
+                return str, "Yes" if cell else "No", self._plain
             case int() | Decimal() if from_float(float(f"{cell:.15g}")) == cell:
-                return sheet.write_number(row, column, float(cell), self._plain)
+                return float, float(cell), self._plain
             case datetime() if cell.year > 1900 and not cell.microsecond and not cell.utcoffset():
-                return sheet.write_datetime(row, column, cell.replace(tzinfo=None), self._time)
+                return date, cell.replace(tzinfo=None), self._time
             case date() if cell.year > 1900 and not isinstance(cell, datetime):
-                return sheet.write_datetime(row, column, cell, self._date)
-        return sheet.write_string(row, column, cell_text(cell), self._text)
+                return date, cell, self._date
+        return str, cell_text(cell), self._text
 
 
 @contextmanager

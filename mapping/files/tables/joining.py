@@ -18,6 +18,7 @@ from mapping.files.tables.row_states import RowState
 from mapping.files.tables.spooled_rows import PackedRows
 from mapping.findings import Finding
 from mapping.identifiers import derived_id
+from mapping.key_index import KeyIndex
 
 _USING_LOOKUPS = (FOOTPRINTS.name, "PurchasedGoodAndService")
 """Without the row that it looks up, such a row would pass for another product or company."""
@@ -39,7 +40,7 @@ class Joiner:
                 cell for each in it[2].values() for cell in (each.values, *each.values.values())
             )
         )
-        self._indexes: dict[str, dict[str, int]] = {}
+        self._indexes: dict[str, KeyIndex] = {}
         self._states: dict[str, dict[int, RowState]] = {}
         self.findings: list[Finding] = []
         """About the rows that were left out. `tables` fills this, and `withdrawn` too."""
@@ -122,10 +123,8 @@ class Joiner:
             row.values[type_column] = str(related.logical_name)
 
     def _is_key(self, table: Table, cell: Cell) -> bool:
-        place = self._index(table).get(str(cell).casefold())
-        if place is None:
-            return False
-        return self._tables[table.name][place].values.get(table.key.name) == cell
+        places = self._index(table).places(str(cell).casefold())
+        return any(self._tables[table.name][at].values.get(table.key.name) == cell for at in places)
 
     def _add_to_list(self, row: Row, link: Link, described: Described) -> None:
         related = TABLES[link.tables[0]]
@@ -148,15 +147,14 @@ class Joiner:
             values[key] = derived_id(table.name, *(f"{n}={values[n]}" for n in sorted(values)))
         reference = str(values.get(key) or values["name"])
         rows, index = self.add_table(table.name), self._index(table)
-        place = index.get(reference.casefold())
-        if place is None:
+        if not (places := index.places(reference.casefold())):
             _remember(index, table, values, len(rows))
             rows.append(Row(values, row.source, described.headers))
             return reference
-        known = rows[place]
+        known = rows[places[0]]
         if not values.keys() <= known.values.keys():
             known.values.update({n: value for n, value in values.items() if n not in known.values})
-            rows[place] = known
+            rows[places[0]] = known
         for name, value in values.items():
             other = known.values[name]
             # A lookup's label may be older than the row that it points at.
@@ -170,19 +168,19 @@ class Joiner:
                 _add(row, codes.CONFLICTING_CELLS.at(row.source, header, message))
         return reference
 
-    def _index(self, table: Table) -> dict[str, int]:
+    def _index(self, table: Table) -> KeyIndex:
         """The place of the first row with each key and each name."""
         if table.name not in self._indexes:
-            index = self._indexes[table.name] = {}
+            index = self._indexes[table.name] = KeyIndex()
             for place, row in enumerate(self._tables.get(table.name, ())):
                 _remember(index, table, row.values, place)
         return self._indexes[table.name]
 
 
-def _remember(index: dict[str, int], table: Table, values: Values, place: int) -> None:
+def _remember(index: KeyIndex, table: Table, values: Values, place: int) -> None:
     for name in (table.key.name, "name"):
         if name in values:
-            index.setdefault(str(values[name]).casefold(), place)
+            index.first(str(values[name]).casefold(), place)
 
 
 def _add(row: Row, finding: Finding) -> None:
@@ -205,11 +203,11 @@ def _refuse_pending_lookups(
 
 def _repeats(table: Table, rows: PackedRows) -> set[int]:
     """Two inputs often both bring the same unit or account, under the same key."""
-    first: dict[object, int] = {}
+    keys = KeyIndex()
     repeats = set()
     for place, row in enumerate(rows):
         key = row.values.get(table.key.name)
-        earlier = place if key is None else first.setdefault(key, place)
+        earlier = place if key is None else keys.first(key, place)
         if earlier != place and rows[earlier].values == row.values and not row.findings:
             repeats.add(place)
     return repeats

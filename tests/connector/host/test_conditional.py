@@ -64,3 +64,11 @@ def test_a_large_page_is_compressed_for_a_caller_who_asks(host, buyer, accepted,
     reply = buyer.get(LIST, headers={"Accept-Encoding": accepted})
     assert reply.headers.get("content-encoding") == encoding
     assert [it["id"] for it in reply.json()["data"]] == [numbered(n + 1) for n in range(count)]
+
+
+def test_a_next_link_tells_nothing_of_what_is_not_shared(host):
+    other = host.visitor("other")
+    share(host.home, "other", products=[product(1), product(2)])
+    first = other.get(f"{LIST}?limit=1")
+    host.publish(document(5))
+    assert other.get(f"{LIST}?limit=1").links["next"] == first.links["next"]

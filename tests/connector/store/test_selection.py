@@ -25,6 +25,7 @@ def varied(number):
     return document(
         number,
         productIds=[product(number), product(100 + number % 5)],
+        created=f"{year - 1}-06-01T00:00:00Z",
         status="Active" if number % 4 else "Deprecated",
         validityPeriodStart=f"{year}-01-01T00:00:00Z",
         validityPeriodEnd=f"{year + 1}-01-01T00:00:00Z",
@@ -94,6 +95,11 @@ QUERIES = [
 
 BROAD_AND_APART = Criteria(valid_after=datetime(2026, 6, 1, tzinfo=UTC), statuses=("Deprecated",))
 """In `varied`, half begin in 2027 and a quarter are Deprecated, but none is both."""
+OLD_AND_LATE = [
+    Condition("created", "lt", (datetime(2026, 1, 1, tzinfo=UTC),)),
+    *conditions_of(Criteria(valid_after=BROAD_AND_APART.valid_after)),
+]
+"""And the other half were created in 2025."""
 ROWS_READ = """SELECT sum(pg_stat_get_xact_tuples_returned(oid)) FROM pg_class
     WHERE relnamespace = current_schema()::regnamespace"""
 
@@ -126,7 +132,7 @@ def costs(database, partner, until, queries):
     ("make", "queries"),
     [
         (document, [(sees_all, query) for sees_all in (True, False) for query in QUERIES]),
-        (varied, [(True, conditions_of(BROAD_AND_APART))]),
+        (varied, [(True, conditions_of(BROAD_AND_APART)), (True, OLD_AND_LATE)]),
     ],
 )
 def test_a_page_costs_no_more_in_a_larger_store(network, monkeypatch, make, queries):
