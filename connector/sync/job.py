@@ -17,7 +17,7 @@ from connector.home import Home
 from connector.settings.sections import Destination
 from connector.store.partners import Partner
 from connector.sync import memos
-from connector.sync.dataverse.exchange import SyncSteps
+from connector.sync.dataverse.steps import SyncSteps
 from connector.sync.events.answering import settle_requests
 from connector.sync.events.delivery import Delivery, deliver
 from connector.sync.exporting import export

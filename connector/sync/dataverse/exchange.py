@@ -7,17 +7,17 @@ from connector.dataverse import Outcome, read_records, write_footprints
 from connector.dataverse.metadata import FOOTPRINT, READ, SKU, WRITTEN
 from connector.dataverse.planning import Action
 from connector.dataverse.reading import is_inactive, pending_notes
-from connector.errors import PartnerError, SettingsError, UsageError
+from connector.errors import PartnerError
 from connector.home import Home
 from connector.store.repository import chunks
 from connector.sync import reports
 from connector.sync.dataverse.link import Link
+from connector.sync.dataverse.steps import NAME
 from connector.sync.own.importing import Importer
 from connector.sync.reports import Report
 from mapping.cdm.codes import CONTENT_UNIT
 from mapping.footprint import Footprint
 
-NAME = "Dataverse"
 _COUNTED_AS: dict[Action, reports.Outcome] = {
     "create": "new",
     "update": "changed",
@@ -97,38 +97,6 @@ def write(
     except PartnerError as error:
         report.error = str(error)
     return report
-
-
-class SyncSteps:
-    """The two steps of `sync`. Each gives no report if it is not set, and raises nothing."""
-
-    def __init__(self, home: Home, every_finding: bool) -> None:
-        self._home, self._every_finding = home, every_finding
-        self._link: Link | None = None
-
-    def read(self) -> list[Report]:
-        settings = self._home.settings
-        if not (settings.dataverse and settings.dataverse.read):
-            return []
-        options = {"any_company": settings.sync.any_company, "every_finding": self._every_finding}
-        return [self._run(lambda link: read(link, **options))]
-
-    def write(self) -> list[Report]:
-        settings = self._home.settings
-        if not (settings.dataverse and settings.dataverse.write):
-            return []
-        return [self._run(lambda link: write(link, every_finding=self._every_finding))]
-
-    def close(self) -> None:
-        if self._link:
-            self._link.api.close()
-
-    def _run(self, step: Callable[[Link], Report]) -> Report:
-        try:
-            self._link = self._link or Link(self._home)
-        except (SettingsError, UsageError) as error:
-            return Report(NAME, error=str(error))
-        return step(self._link)
 
 
 def _received(home: Home) -> Iterator[tuple[str, Footprint]]:
