@@ -165,6 +165,9 @@ SHARE_LIKE_FRACTION = Code(
     _NOTE,
     "The primary data share is between 0 and 1 per cent, and may be meant as a fraction.",
 )
+CUSTOM_FACTORS = Code(
+    "custom-factors", _ERROR, "PACT takes only the IPCC's characterization factors."
+)
 CANNOT_WRITE = Code(
     "pact-cannot-write",
     _ERROR,

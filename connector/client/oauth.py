@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from contextlib import suppress
 from typing import Any, TypeVar
-from urllib.parse import quote_plus
+from urllib.parse import quote_plus, urlencode
 
 import httpx
 from authlib.oauth2 import ClientAuth
@@ -26,6 +26,7 @@ Flow = Generator[httpx.Request, httpx.Response, T]
 DISCOVERY = "/.well-known/openid-configuration"
 _TOKEN = re.compile(r"[!-~]{1,32768}")
 NO_ENDPOINT = (404, 405, 410, 501)
+_JWT_BEARER = "urn:ietf:params:oauth:client-assertion-type:jwt-bearer"
 _MAX_BODY = 1 << 20
 
 
@@ -33,7 +34,8 @@ class ClientCredentials(httpx.Auth):
     """Signs in when needed, and once more if a token that it held is not accepted.
 
     The token endpoint is `token_url`, else the one that discovery names under `url`, else
-    `url`/auth/token (PACT v2, "Authentication Flow").
+    `url`/auth/token (PACT v2, "Authentication Flow"). `assertion` signs a JWT for an endpoint's
+    address, which is then sent in place of the secret (RFC 7523).
     """
 
     def __init__(
@@ -46,6 +48,7 @@ class ClientCredentials(httpx.Auth):
         parameters: dict[str, str | None] | None = None,
         discover: bool = True,
         basic: bool = True,
+        assertion: Callable[[str], str] | None = None,
         stale_statuses: tuple[int, ...] = (400, 401, 403),
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
@@ -63,6 +66,9 @@ class ClientCredentials(httpx.Auth):
         for way in self._ways:
             _, headers, _ = way.prepare("POST", "", {}, "")
             self._secrets.append(headers.get("Authorization", "").removeprefix("Basic "))
+        self._assertion = assertion
+        if assertion:
+            self._ways = [ClientAuth(client_id, None, self._asserting)]
         self.endpoint: str | None = None
         """Where the last sign-in succeeded."""
 
@@ -70,6 +76,14 @@ class ClientCredentials(httpx.Auth):
     def secrets(self) -> list[str]:
         """What must never appear in a message."""
         return [*self._secrets, *self._tokens]
+
+    def _asserting(
+        self, client: ClientAuth, method: str, uri: str, headers: dict[str, str], body: str
+    ) -> tuple[str, dict[str, str], str]:
+        assert self._assertion
+        self._tokens.append(signed := self._assertion(uri))
+        form = {"client_id": client.client_id, "client_assertion_type": _JWT_BEARER}
+        return uri, headers, f"{body}&{urlencode(form | {'client_assertion': signed})}"
 
     def auth_flow(self, request: httpx.Request) -> Flow[None]:
         if self._token is not None and self._clock() < self._renew_at:
@@ -155,10 +169,14 @@ class ClientCredentials(httpx.Auth):
                 f"Sign-in failed: {shown_url(endpoint)} answered {telling.status} with no usable "
                 "access_token. Check that this is the token endpoint."
             )
-        raise SignInError(
-            f"Sign-in failed: {str(telling).rstrip('.')}. Check the client id and secret, "
-            "and any scope, audience or resource that is needed."
+        advice = (
+            "Check the client id and secret, and any scope, audience or resource that is needed."
         )
+        if self._assertion:
+            advice = (
+                "Check the client id, and that this certificate was uploaded to the application."
+            )
+        raise SignInError(f"Sign-in failed: {str(telling).rstrip('.')}. {advice}")
 
     def _token_request(self, way: ClientAuth, url: httpx.URL) -> httpx.Request:
         form = {"Content-Type": "application/x-www-form-urlencoded", "Accept": "application/json"}

@@ -85,14 +85,18 @@ class Session:
         *,
         headers: Mapping[str, str] | None = None,
         content: bytes | None = None,
+        takes: Callable[[httpx.Response], bool] | None = None,
     ) -> httpx.Response:
-        """A 2xx reply, a 304 that was asked for, or a `PartnerError`. It must be safe to repeat."""
+        """A 2xx reply, a 304 that was asked for, one that `takes` wants, or a `PartnerError`.
+
+        The request must be safe to repeat.
+        """
         target = httpx.URL(url)
         if not same_origin(target, self._origin):
             raise BadReply(
                 f"{shown_url(target)} is not at {shown_url(self.url)}, so it gets no token."
             )
-        return self._retrying(lambda: self._follow(method, target, headers, content))
+        return self._retrying(lambda: self._follow(method, target, headers, content, takes))
 
     def until_complete(self, response: httpx.Response) -> httpx.Response:
         """Asks again while a GET is answered with 202. If that fails, the last reply stands."""
@@ -129,7 +133,12 @@ class Session:
                 request = flow.send(self._http.send(request))
 
     def _follow(
-        self, method: str, url: httpx.URL, headers: Mapping[str, str] | None, content: bytes | None
+        self,
+        method: str,
+        url: httpx.URL,
+        headers: Mapping[str, str] | None,
+        content: bytes | None,
+        takes: Callable[[httpx.Response], bool] | None,
     ) -> httpx.Response:
         for _ in range(_MAX_REDIRECTS + 1):
             request = httpx.Request(method, url, headers=headers, content=content)
@@ -137,6 +146,8 @@ class Session:
                 response = self._http.send(request, auth=self.credentials)
             conditional = "If-None-Match" in request.headers
             if response.is_success or (conditional and response.status_code == 304):
+                return response
+            if takes and takes(response):
                 return response
             # 303 says that a POST was dealt with and points at a result, which no caller wants.
             if not response.has_redirect_location or (

@@ -17,6 +17,7 @@ from connector.client.oauth import ClientCredentials
 from connector.client.session import Session
 from connector.client.tls import trust
 from connector.client.urls import check_url, shown_url
+from connector.dataverse.certificate import Certificate
 from connector.errors import SettingsError, UsageError
 from connector.settings.dataverse import DataverseSettings
 from mapping import jsontext
@@ -49,6 +50,10 @@ class Dataverse:
         self.url = _origin("url", settings.url)
         self.zone: tzinfo = UTC if settings.time_zone == "UTC" else ZoneInfo(settings.time_zone)
         login = _origin("login_url", settings.login_url)
+        self.certificate = None
+        if file := settings.certificate_file:
+            path = folder / Path(file).expanduser()
+            self.certificate = Certificate(path, secret, settings.client_id)
         credentials = ClientCredentials(
             self.url,
             settings.client_id,
@@ -57,6 +62,7 @@ class Dataverse:
             parameters={"scope": f"{self.url}/.default"},
             discover=False,
             basic=False,
+            assertion=self.certificate.assertion if self.certificate else None,
             stale_statuses=(401,),
         )
         self.session = Session(
@@ -87,8 +93,16 @@ class Dataverse:
         return content
 
     def post(self, path: str, headers: dict[str, str], body: bytes) -> httpx.Response:
-        url = self.url + ROOT + path
-        return self.session.request("POST", url, headers=_HEADERS | headers, content=body)
+        """A multipart reply is given whatever its status, since it tells of each part."""
+        return self.session.request(
+            "POST",
+            self.url + ROOT + path,
+            headers=_HEADERS | headers,
+            content=body,
+            takes=lambda reply: (
+                reply.headers.get("Content-Type", "").lower().startswith("multipart/")
+            ),
+        )
 
     def items(self, reply: JsonObject, name: str = "value") -> list[JsonObject]:
         found: Any = reply.get(name)
@@ -108,6 +122,10 @@ class Dataverse:
         if not all(re.fullmatch("[0-9a-f-]{36}", id) for id in ids):
             raise self.bad_reply(self.url)
         return Caller(*ids)
+
+    def lacks(self, *privileges: str | None) -> list[str]:
+        """Those of them that the application user does not hold at organization level."""
+        return [name for name in privileges if name and not self.privileges.get(name.lower())]
 
     @cached_property
     def privileges(self) -> dict[str, bool]:

@@ -43,7 +43,7 @@ class Failure:
 
 def send(api: Dataverse, change_sets: Sequence[Sequence[Operation]]) -> list[Failure | None]:
     """The outcome of each change set, None for success. Throttled ones are sent again."""
-    outcomes = _post(api, change_sets)
+    outcomes = _post_all(api, change_sets)
     for _ in range(ATTEMPTS):
         throttled = {n: each for n, each in enumerate(outcomes) if each and each.status == 429}
         if not throttled:
@@ -53,12 +53,26 @@ def send(api: Dataverse, change_sets: Sequence[Sequence[Operation]]) -> list[Fai
             break
         api.sleep(wait)
         for n, outcome in zip(
-            throttled, _post(api, [change_sets[n] for n in throttled]), strict=True
+            throttled, _post_all(api, [change_sets[n] for n in throttled]), strict=True
         ):
             outcomes[n] = outcome
     if last := next((each for each in outcomes if each and each.status == 429), None):
         message = f"Dataverse is still throttling: {last.message}"
         raise Refused(message, 429, retry_after=last.retry_after)
+    return outcomes
+
+
+def _post_all(api: Dataverse, change_sets: Sequence[Sequence[Operation]]) -> list[Failure | None]:
+    """If Dataverse ends a batch at a failure, the change sets after that are sent again."""
+    outcomes: list[Failure | None] = []
+    while rest := change_sets[len(outcomes) :]:
+        answered = _post(api, rest)
+        last = answered[-1] if answered else None
+        outcomes += answered
+        if not (last and last.status) or last.status == 429:
+            # A batch that Dataverse could not take apart is answered with 200 and no parts.
+            silence = Failure(None, "Dataverse's reply says nothing about it.")
+            outcomes += [last if last and last.status else silence] * (len(rest) - len(answered))
     return outcomes
 
 
@@ -76,12 +90,7 @@ def _post(api: Dataverse, change_sets: Sequence[Sequence[Operation]]) -> list[Fa
         return [Failure(None, str(error))] * len(change_sets)
     head = f"Content-Type: {response.headers.get('Content-Type', '')}\r\n\r\n".encode()
     parts = _parts(BytesParser().parsebytes(head + response.content))
-    outcomes = [
-        _outcome(api, part, len(sent)) for part, sent in zip(parts, change_sets, strict=False)
-    ]
-    # A batch that Dataverse could not take apart is answered with 200 and no parts.
-    silence = Failure(None, "Dataverse's reply says nothing about it.")
-    return outcomes + [silence] * (len(change_sets) - len(outcomes))
+    return [_outcome(api, part, len(sent)) for part, sent in zip(parts, change_sets, strict=False)]
 
 
 def _body(boundary: str, change_sets: Sequence[Sequence[Operation]]) -> bytes:

@@ -1,9 +1,11 @@
 """Reads a table: all of it, or what has changed since a delta link."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 
 from connector.client import BadReply, Refused
+from connector.client.urls import shown_url
 from connector.dataverse.api import ROOT, Dataverse
 from connector.dataverse.metadata import Entity
 from mapping import jsontext
@@ -45,12 +47,19 @@ def read_changes(api: Dataverse, entity: Entity, link: str | None) -> Changes:
     return _read(api, entity, start, Changes(whole=True), track=False)
 
 
-def _read(api: Dataverse, entity: Entity, url: str, changes: Changes, *, track: bool) -> Changes:
-    prefer = f"odata.maxpagesize={api.settings.page_size}" + ",odata.track-changes" * track
+def pages(api: Dataverse, url: str, prefer: str = "") -> Iterator[JsonObject]:
+    prefer = ",".join(filter(None, (f"odata.maxpagesize={api.settings.page_size}", prefer)))
     visited = set()
     while url not in visited:
         visited.add(url)
-        reply = api.get(url, prefer)
+        yield (reply := api.get(url, prefer))
+        if not (url := str(reply.get("@odata.nextLink") or "")):
+            return
+    raise BadReply(f"Dataverse gave the same next link twice for {shown_url(url)}.")
+
+
+def _read(api: Dataverse, entity: Entity, url: str, changes: Changes, *, track: bool) -> Changes:
+    for reply in pages(api, url, "odata.track-changes" * track):
         for row in api.items(reply):
             gone = row.get("reason") == "deleted"
             key = row.get("id" if gone else entity.key)
@@ -59,18 +68,15 @@ def _read(api: Dataverse, entity: Entity, url: str, changes: Changes, *, track: 
             if gone:
                 changes.deleted.add(key.lower())
             else:
-                changes.rows[key.lower()] = jsontext.dumps(_cells(row))
-        if not (following := reply.get("@odata.nextLink")):
-            changes.link = str(reply.get("@odata.deltaLink") or "") or None
-            if not changes.whole and changes.deleted & changes.rows.keys():
-                # Deletions are listed last whenever they happened, so only a full read can tell.
-                return _read(api, entity, query(api, entity), Changes(whole=True), track=track)
-            return changes
-        url = str(following)
-    raise BadReply(f"Dataverse gave the same next link twice for {entity.entity_set}.")
+                changes.rows[key.lower()] = jsontext.dumps(filled_cells(row))
+        changes.link = str(reply.get("@odata.deltaLink") or "") or None
+    if not changes.whole and changes.deleted & changes.rows.keys():
+        # Deletions are listed last whenever they happened, so only a full read can tell.
+        return _read(api, entity, query(api, entity), Changes(whole=True), track=track)
+    return changes
 
 
-def _cells(row: JsonObject) -> JsonObject:
+def filled_cells(row: JsonObject) -> JsonObject:
     """Dataverse pads a decimal with zeros to its column's precision."""
     return {
         name: trimmed(cell) if isinstance(cell, Decimal) else cell

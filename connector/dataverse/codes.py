@@ -15,5 +15,8 @@ ROUNDED_TO_ZERO = Code("dataverse-rounded-to-zero", _W, "A figure is too small, 
 CUT = Code("dataverse-text-cut", _W, "Text was cut to the length of its column.")
 REPLACED = Code("dataverse-figure-replaced", _W, "A supplier's row held another figure before.")
 
-REUSED = Code("dataverse-row-reused", _N, "An existing account or product was linked, unchanged.")
+REUSED = Code(
+    "dataverse-row-reused", _N, "An existing account, product or item was linked, unchanged."
+)
 RENAMED = Code("dataverse-name-taken", _N, "A new row got a longer name, since its own was taken.")
+AMOUNT_OF_ONE = Code("dataverse-amount-of-one", _N, "The amount was written as 1, as is set.")

@@ -15,7 +15,7 @@ from mapping.findings import Findings
 from mapping.footprint import JsonObject
 from mapping.times import format_time
 
-_NEVER_ZERO = ("pcfexcludingbiogenic", "unitaryproductamount")
+_NEVER_ZERO = ("pcfexcludingbiogenic", "unitaryproductamount", "conversionfactor")
 
 
 def fit(entity: Entity, values: Values, zone: tzinfo, findings: Findings) -> JsonObject:
@@ -26,9 +26,9 @@ def fit(entity: Entity, values: Values, zone: tzinfo, findings: Findings) -> Jso
         if attribute and not attribute.column.key:
             cells[name] = _cell(attribute, value, zone, findings)
     if lost := [entity.missing[name] for name in values if name in entity.missing]:
-        message = (
-            f"{entity.logical_name} lacks {', '.join(lost)}, so what belongs there was not "
-            "written. An administrator can add such columns."
+        is_extra = any(name in EXTRA_COLUMNS and name in entity.missing for name in values)
+        message = f"{entity.logical_name} lacks {', '.join(lost)}, so values were not written. " + (
+            "`dataverse setup` adds such columns." if is_extra else "Run `dataverse test`."
         )
         findings.add(codes.NOT_WRITTEN, "", message)
     return {name: cell for name, cell in cells.items() if cell is not None}

@@ -1,4 +1,4 @@
-"""Finds the environment's own row for a unit, country, account or product.
+"""Finds the environment's own row for a unit, country, account, product or item.
 
 A row that was created for one partner is found by its key alone, so that a partner cannot attach
 its footprints to another's company or product by naming it.
@@ -19,6 +19,7 @@ from mapping.footprint import Footprint, JsonObject
 from mapping.settings import MappingSettings
 
 _GTIN = "urn:gtin:"
+_FINISHED_GOOD = 192350001
 _COUNTRY_COLUMNS = ("countryregion2lettercode", "countryregion3lettercode", "name")
 
 
@@ -28,7 +29,7 @@ class Matcher:
 
     def unit(self, footprint: Footprint, values: Values) -> str | None:
         """One of the same size, by any name: "Kilograms" will do, and "tonne" will not."""
-        keys = self._units.get(Measure(footprint.declared_unit), [])
+        keys = self.units.get(Measure(footprint.declared_unit), [])
         named = self._snapshot.find("Unit", "name", values["name"])
         return self._best("Unit", sorted(keys, key=lambda key: key not in named))
 
@@ -56,31 +57,52 @@ class Matcher:
             [key for key, cells in found.items() if name_folded(cells.get("name")) != ours]
         )
 
+    def item(self, footprint: Footprint, account: str | None) -> str | None:
+        """By its GTIN. Never one of our own making, or another supplier's."""
+        cells = self._snapshot.cells
+        return _only(
+            [
+                key
+                for key, row in self._items(footprint).items()
+                if row.get("itemtype") != _FINISHED_GOOD
+                and row.get("valuechainpartner") in (None, account)
+                and _may_be_of(cells(PRODUCT, row.get("sustainabilityproduct", "")), account)
+            ]
+        )
+
+    def _items(self, footprint: Footprint) -> dict[str, JsonObject]:
+        """A GTIN is the same with any number of zeros before it."""
+        ids = (id.lower() for id in footprint.product_ids)
+        gtins = (id.removeprefix(_GTIN).lstrip("0") for id in ids if id.startswith(_GTIN))
+        forms = [
+            start + it.zfill(n) for it in gtins for n in (8, 12, 13, 14) for start in ("", _GTIN)
+        ]
+        forms += footprint.product_ids
+        find = self._snapshot.find
+        return self._theirs(
+            SKU, (k for it in forms for k in find(SKU, "globaltradeitemnumber", it))
+        )
+
     def product(self, footprint: Footprint, account: str | None) -> str | None:
         """By one of its ids, else by its name and supplier. Never a first-party product."""
         find, cells = self._snapshot.find, self._snapshot.cells
         keys: list[str] = []
+        rows = self._items(footprint)
         for id in footprint.product_ids:
             keys += find(PRODUCT, "productalternateid", id)
-            for table, column, value in (
-                (IDENTIFIER, "sustainabilityproductidentifier", id),
-                (SKU, "globaltradeitemnumber", id.lower().removeprefix(_GTIN)),
-            ):
-                rows = self._theirs(table, find(table, column, value)).values()
-                keys += [row.get("sustainabilityproduct", "") for row in rows]
+            rows |= self._theirs(
+                IDENTIFIER, find(IDENTIFIER, "sustainabilityproductidentifier", id)
+            )
+        keys += [row.get("sustainabilityproduct", "") for row in rows.values()]
         if not keys and account:
             named = find(PRODUCT, "name", footprint.product_name)
             keys = [key for key in named if cells(PRODUCT, key).get("accountid") == account]
         return _only(
-            [
-                key
-                for key, row in self._theirs(PRODUCT, keys).items()
-                if not row.get("isfirstparty") and row.get("accountid") in (None, account)
-            ]
+            [key for key, row in self._theirs(PRODUCT, keys).items() if _may_be_of(row, account)]
         )
 
     @cached_property
-    def _units(self) -> dict[Measure, list[str]]:
+    def units(self) -> dict[Measure, list[str]]:
         rows = {key: self._snapshot.cells("Unit", key) for key in self._snapshot.keys("Unit")}
         tables = typed(self._snapshot, {"Unit": rows}, self._settings, UTC) if rows else {}
         units = Units(Related(tables), self._settings)
@@ -99,6 +121,10 @@ class Matcher:
         """The active rows that people made."""
         rows = {key: self._snapshot.cells(table, key) for key in keys}
         return {k: row for k, row in rows.items() if row and is_active(row) and not is_marked(row)}
+
+
+def _may_be_of(product: JsonObject, account: str | None) -> bool:
+    return not product.get("isfirstparty") and product.get("accountid") in (None, account)
 
 
 def _only(keys: list[str]) -> str | None:

@@ -1,5 +1,6 @@
 """What an environment calls the CDM tables and columns, and what they can hold."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -18,6 +19,7 @@ SKU = "SustainabilityItemSKU"
 AUDIT = "ProductFootprintAudit"
 RULESET = "ProductOrSectorSpecificRuleset"
 RULE_MAPPING = "ProductFootprintRuleMapping"
+UNIT_GROUP = "UnitGroup"
 LEGACY = "DeprecatedProductCarbonFootprint"
 
 READ = (
@@ -48,6 +50,11 @@ WRITTEN = (
     RULE_MAPPING,
 )
 """A table comes after those that it looks up."""
+ACTIVITY = (
+    *("StationaryCombustion", "PurchasedGoodAndService"),
+    *("EmissionLookup", "FuelType", "EmissionFactor", "FactorLibrary", "GreenhouseGas"),
+)
+"""What `emissions` reads besides, in the order of `READ`."""
 _ESSENTIAL = {
     FOOTPRINT: (
         "origincorrelationid",
@@ -129,11 +136,17 @@ Entities = dict[str, Entity]
 """By CDM name. A table that the environment lacks is left out."""
 
 
-def read_metadata(api: Dataverse, prefix: str) -> Entities:
+def definition(table: Table) -> str:
+    return f"EntityDefinitions(LogicalName='{table.logical_name}')"
+
+
+def read_metadata(
+    api: Dataverse, prefix: str, tables: Sequence[str] = (*READ, UNIT_GROUP)
+) -> Entities:
     entities = {}
-    for name in READ:
+    for name in tables:
         table = TABLES[name]
-        path = f"EntityDefinitions(LogicalName='{table.logical_name}')"
+        path = definition(table)
         try:
             reply = api.get(path + _QUERY)
         except Refused as error:

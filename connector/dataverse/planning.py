@@ -1,16 +1,19 @@
 """Works out the one change set that makes the environment hold a received footprint.
 
 Only a footprint's own row is ever updated, and only its rule mappings are ever deleted, each if it
-carries the connector's mark. Any other row is found, or else created.
+carries the connector's mark. Any other row is found, or else created, with what
+Sustainability Manager needs in order to use it.
 """
 
 from dataclasses import dataclass, field
-from datetime import UTC, datetime, tzinfo
+from datetime import UTC, datetime
 from decimal import Decimal
 from itertools import count
 from typing import Any, Literal
+from uuid import uuid4
 
 from connector.dataverse import codes
+from connector.dataverse.api import Dataverse
 from connector.dataverse.batch import Operation
 from connector.dataverse.changes import ETAG
 from connector.dataverse.fitting import fit, shortened
@@ -20,10 +23,13 @@ from connector.dataverse.metadata import (
     IDENTIFIER,
     PRODUCT,
     RULE_MAPPING,
+    SKU,
+    UNIT_GROUP,
     WRITTEN,
     Attribute,
     Entity,
 )
+from connector.dataverse.new_units import GROUP_NAMES, Base, bases, grouping_lacks
 from connector.dataverse.snapshot import Snapshot, is_active, is_marked, was_created
 from mapping.cdm import CdmWriter
 from mapping.cdm.columns import Type
@@ -32,6 +38,7 @@ from mapping.cdm.notation import tidy
 from mapping.cdm.related import name_folded
 from mapping.cdm.rows import Values
 from mapping.cdm.schema import TABLES
+from mapping.cdm.units import Measure
 from mapping.decimals import plain
 from mapping.findings import Findings, errors
 from mapping.footprint import Footprint, JsonObject
@@ -39,6 +46,8 @@ from mapping.settings import MappingSettings
 
 Action = Literal["create", "update", "deactivate", "unchanged", "refused"]
 
+BACKDATING = "prvOverrideCreatedOnCreatedBy"
+_VALUE_CHAIN_PARTNER = 192350000
 _STATES = {
     "Active": {"statecode": 0, "statuscode": 1},
     "Deprecated": {"statecode": 1, "statuscode": 2},
@@ -61,6 +70,10 @@ class Plan:
     """The names that its new rows take, with their tables."""
 
     @property
+    def account(self) -> str | None:
+        return next((key for table, key in self.links.values() if table == "Account"), None)
+
+    @property
     def created(self) -> set[str]:
         return {each.key for each in self.operations if each.action == "create"}
 
@@ -68,15 +81,13 @@ class Plan:
 class Planner:
     """Each plan may rely on the rows of earlier ones, until those are withdrawn."""
 
-    def __init__(
-        self, snapshot: Snapshot, settings: MappingSettings, zone: tzinfo, *, may_backdate: bool
-    ) -> None:
-        self._snapshot, self._settings, self._zone = snapshot, settings, zone
-        self._may_backdate = may_backdate
+    def __init__(self, api: Dataverse, snapshot: Snapshot, settings: MappingSettings) -> None:
+        self._api, self._snapshot, self._settings = api, snapshot, settings
         self._entities = snapshot.entities
         self._matcher = Matcher(snapshot, settings)
         self._planned: set[str] = set()
         self._names: set[tuple[str, str]] = set()
+        self._new_bases: list[Base] = []
 
     def plan(self, partner: str, footprint: Footprint) -> Plan:
         key, source = received_key(partner, footprint.id), f"{partner} {footprint.id}"
@@ -125,12 +136,52 @@ class Planner:
         if table == IDENTIFIER and not self._may_identify(plan, str(targets[0])):
             return
         found = self._existing(plan, table, key, values, current)
-        plan.links[key] = table, found or key
-        if not found:
-            entity = self._entities[table]
-            if "origincorrelationid" in entity.attributes:
-                values = values | {"origincorrelationid": RECEIVED_MARK + key}
+        plan.links[key] = found or (table, key)
+        if found:
+            return
+        entity = self._entities[table]
+        if "origincorrelationid" in entity.attributes:
+            values = values | {"origincorrelationid": RECEIVED_MARK + key}
+        if table == "Unit":
+            self._create_unit(plan, entity, key, values)
+            return
+        if table == "Account":
+            values = values | {"accountCategoryCode": _VALUE_CHAIN_PARTNER}
+            values["sustainabilityaccountname"] = values["name"]
+        cells = self._cells(plan, entity, values)
+        if table == PRODUCT and plan.account and "accountid" in entity.attributes:
+            cells["accountid"] = "Account", plan.account
+        self._create(plan, entity, key, cells)
+
+    def _create_unit(self, plan: Plan, entity: Entity, key: str, values: Values) -> None:
+        groups, unit = self._entities.get(UNIT_GROUP), plan.footprint.declared_unit
+        if (lacking := grouping_lacks(self._api, entity, groups)) or groups is None:
+            message = (
+                f'the new unit "{values["name"]}" has no unit group, for want of '
+                f"{', '.join(lacking)}. Give it one, or it cannot be converted."
+            )
+            plan.findings.add(codes.NOT_WRITTEN, "declaredunit", message)
             self._create(plan, entity, key, self._cells(plan, entity, values))
+            return
+        known = [*bases(self._snapshot, self._matcher.units)]
+        known += (it for it in self._new_bases if it.group in self._planned)
+        base = next((it for it in known if it.factor_of(unit)), None)
+        if base is None:
+            self._new_bases.append(base := Base(key, str(uuid4()), Measure(unit)))
+            self._create(plan, groups, base.group, {"name": f"{GROUP_NAMES[unit]} (PACT)"})
+        plan.links |= {base.key: ("Unit", base.key), base.group: (UNIT_GROUP, base.group)}
+        is_base, factor = base.key == key, base.factor_of(unit) or 1
+        values = values | {
+            "unitgroup": base.group,
+            "isbaseunit": is_base,
+            "conversionfactor": factor,
+        }
+        cells = self._cells(plan, entity, values if is_base else values | {"baseunit": base.key})
+        self._create(plan, entity, key, cells)
+        # A row can be looked up only once it is there.
+        for each, row in ((entity, key), (groups, base.group)) if is_base else ():
+            body = self._body(each, self._cells(plan, each, {"baseunit": key}), {})
+            plan.operations.append(Operation("update", each.table.name, each.entity_set, row, body))
 
     def _may_identify(self, plan: Plan, product: str) -> bool:
         """An identifier changes its product, and is published with one that people have adopted."""
@@ -140,13 +191,23 @@ class Planner:
 
     def _existing(
         self, plan: Plan, table: str, key: str, values: Values, current: JsonObject
-    ) -> str | None:
+    ) -> tuple[str, str] | None:
+        """The table and key of the row that stands for it."""
         snapshot = self._snapshot
         # A link to a row that people made stands, so that renaming or merging it changes nothing.
         linked = current.get(_CHOSEN_BY_PEOPLE.get(table, ""), "")
-        if snapshot.has(table, linked) and not is_marked(snapshot.cells(table, linked)):
-            return str(linked)
-        own = key if key in self._planned or snapshot.has(table, key) else None
+        for each in (PRODUCT, SKU) if table == PRODUCT else (table,):
+            if snapshot.has(each, linked) and not is_marked(snapshot.cells(each, linked)):
+                return each, linked
+        lookup = self._entities[FOOTPRINT].attributes[_CHOSEN_BY_PEOPLE[PRODUCT]]
+        may_be_item = table == PRODUCT and self._may_link(lookup, SKU)
+        if (
+            may_be_item
+            and linked != key
+            and (item := self._matcher.item(plan.footprint, plan.account))
+        ):
+            return self._reused(plan, values, lookup.column.name, SKU, item)
+        own = (table, key) if key in self._planned or snapshot.has(table, key) else None
         if own and is_active(snapshot.cells(table, key)):
             return own
         found = None
@@ -157,21 +218,32 @@ class Planner:
         elif table == "Account":
             found = self._matcher.account(plan.footprint, values)
         elif table == PRODUCT:
-            account = next((k for each, k in plan.links.values() if each == "Account"), None)
-            found = self._matcher.product(plan.footprint, account)
+            found = self._matcher.product(plan.footprint, plan.account)
         if found and table in _CHOSEN_BY_PEOPLE:
-            name = snapshot.cells(table, found).get("name")
-            message = (
-                f'"{values.get("name")}" is the existing row "{name}", '
-                "which keeps its own name and details."
-            )
-            plan.findings.add(codes.REUSED, _CHOSEN_BY_PEOPLE[table], message)
-        return found or own
+            return self._reused(plan, values, _CHOSEN_BY_PEOPLE[table], table, found)
+        return (table, found) if found else own
+
+    def _reused(
+        self, plan: Plan, values: Values, lookup: str, table: str, key: str
+    ) -> tuple[str, str]:
+        name = self._snapshot.cells(table, key).get("name")
+        message = (
+            f'"{values.get("name")}" is the existing row "{name}", '
+            "which keeps its own name and details."
+        )
+        plan.findings.add(codes.REUSED, lookup, message)
+        return table, key
 
     def _footprint(self, plan: Plan, values: Values, current: JsonObject) -> None:
         entity, state = self._entities[FOOTPRINT], _STATES[plan.footprint.status]
         plan.links[plan.key] = FOOTPRINT, plan.key
         values.pop("overriddenCreatedOn", None)
+        if self._api.settings.amount_of_one and plan.footprint.amount != 1:
+            values["unitaryproductamount"] = Decimal(1)
+            message = (
+                f"{plain(plan.footprint.amount)} was written as 1. Each figure is for one unit."
+            )
+            plan.findings.add(codes.AMOUNT_OF_ONE, "unitaryproductamount", message)
         if not current:
             self._backdate(plan, values)
         cells = self._cells(plan, entity, values)
@@ -204,7 +276,7 @@ class Planner:
     def _backdate(self, plan: Plan, values: Values) -> None:
         if not (created := plan.footprint.created):
             return
-        if self._may_backdate and created <= datetime.now(UTC):
+        if BACKDATING.lower() in self._api.privileges and created <= datetime.now(UTC):
             values["overriddenCreatedOn"] = created.replace(microsecond=0)
         elif "pact_created" not in self._entities[FOOTPRINT].attributes:
             message = (
@@ -224,7 +296,7 @@ class Planner:
 
     def _cells(self, plan: Plan, entity: Entity, values: Values) -> JsonObject:
         """A lookup becomes the table and key that it leads to."""
-        cells = fit(entity, values, self._zone, plan.findings)
+        cells = fit(entity, values, self._api.zone, plan.findings)
         for name in [name for name in cells if entity.attributes[name].column.type is Type.LOOKUP]:
             attribute, link = entity.attributes[name], plan.links.get(cells.pop(name))
             if link and self._navigation(attribute, link[0]):
@@ -236,24 +308,25 @@ class Planner:
 
     def _create(self, plan: Plan, entity: Entity, key: str, cells: JsonObject) -> None:
         table = entity.table.name
-        if table != "Account" and "name" in cells:
-            cells["name"] = self._free_name(plan, entity, cells["name"])
+        unique = "sustainabilityaccountname" if table == "Account" else "name"
+        if unique in cells:
+            cells[unique] = self._free_name(plan, entity, unique, cells[unique])
         self._planned.add(key)
         plan.operations.append(
             Operation("create", table, entity.entity_set, key, self._body(entity, cells, {}))
         )
 
-    def _free_name(self, plan: Plan, entity: Entity, wanted: str) -> str:
-        table, length = entity.table.name, entity.attributes["name"].length
+    def _free_name(self, plan: Plan, entity: Entity, column: str, wanted: str) -> str:
+        table, length = entity.table.name, entity.attributes[column].length
         name, numbers = wanted, count(1)
-        while (table, name_folded(name)) in self._names or self._snapshot.find(table, "name", name):
+        while (table, name_folded(name)) in self._names or self._snapshot.find(table, column, name):
             # The key keeps this short where thousands of products have one name.
             label = {1: plan.partner, 2: f"{plan.partner} {plan.key[:8]}"}
             suffix = f" ({label.get(number := next(numbers), f'{plan.key[:8]} {number}')})"
             name = shortened(wanted, length and length - len(suffix)).rstrip() + suffix
         if name != wanted:
             message = f'{entity.logical_name} has a row "{wanted}", so the new one is "{name}".'
-            plan.findings.add(codes.RENAMED, "name", message)
+            plan.findings.add(codes.RENAMED, column, message)
         plan.names.append((table, name_folded(name)))
         self._names.add((table, name_folded(name)))
         return name
@@ -272,6 +345,11 @@ class Planner:
                     if self._snapshot.has(table, current[name]):
                         body[f"{self._navigation(attribute, table)}@odata.bind"] = None
         return body
+
+    def _may_link(self, lookup: Attribute, table: str) -> bool:
+        entity = self._entities.get(table)
+        is_allowed = entity and not self._api.lacks(entity.privileges.get("AppendTo"))
+        return bool(is_allowed and self._navigation(lookup, table))
 
     def _navigation(self, attribute: Attribute, table: str) -> str | None:
         return attribute.navigation.get(self._entities[table].logical_name)

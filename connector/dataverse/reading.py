@@ -69,7 +69,9 @@ def pending_notes(snapshot: Snapshot, written: Container[str] = ()) -> list[Find
     """How many rows `read_records` passes over since they await approval."""
     entity = snapshot.entities[FOOTPRINT]
     rows = _entered(snapshot, written) if APPROVAL.name in entity.attributes else ()
-    sources = [_source(entity, key, cells.get("name")) for key, cells in rows if _is_pending(cells)]
+    sources = [
+        source_of(entity, key, cells.get("name")) for key, cells in rows if _is_pending(cells)
+    ]
     return [pending_note(entity.table, sources[0], len(sources))] if sources else []
 
 
@@ -91,7 +93,7 @@ def is_inactive(cells: JsonObject) -> bool:
 
 def typed(snapshot: Snapshot, rows: _Gathered, settings: MappingSettings, zone: tzinfo) -> Tables:
     replies = {
-        table: [_reply(snapshot.entities[table], cells, zone) for cells in by_key.values()]
+        table: [as_entered(snapshot.entities[table], cells, zone) for cells in by_key.values()]
         for table, by_key in rows.items()
     }
     tables = web_api_rows(replies, settings.model_copy(update={"prefix": PREFIX})).tables
@@ -143,14 +145,17 @@ def _looked_up(
     cells, attributes = rows[table][key], snapshot.entities[table].attributes
     for column, target in _SUPPLIERS_WORDS.items():
         if column in cells:
-            yield attributes[column].logical_name, target, cells[column]
+            item = rows.get(SKU, {}).get(cells[column], {})
+            looked_up = item.get("sustainabilityproduct") or cells[column]
+            yield attributes[column].logical_name, target, looked_up
     for other, lookup in _POINTING_AT[table]:
         for each in snapshot.find(other, lookup, key):
             if is_active(mapping := rows[other][each]):
                 yield "", RULESET, mapping.get("productorsectorspecificrule", "")
 
 
-def _reply(entity: Entity, cells: JsonObject, zone: tzinfo) -> JsonObject:
+def as_entered(entity: Entity, cells: JsonObject, zone: tzinfo) -> JsonObject:
+    """With a timestamp that stands for a day turned back into that day."""
     reply = {}
     for name, cell in cells.items():
         if not (attribute := entity.attributes.get(name)):
@@ -163,14 +168,14 @@ def _reply(entity: Entity, cells: JsonObject, zone: tzinfo) -> JsonObject:
     return reply
 
 
-def _source(entity: Entity, key: object, name: object) -> str:
+def source_of(entity: Entity, key: object, name: object) -> str:
     """A row's number means nothing to someone who looks for it in an app."""
     quoted = f' "{name}"' if name else ""
     return f"Dataverse {entity.table.display}{quoted} ({key})"
 
 
 def _place(row: Row, entity: Entity, headers: dict[str, str]) -> None:
-    row.source = _source(entity, row.values.get(entity.table.key.name), row.values.get("name"))
+    row.source = source_of(entity, row.values.get(entity.table.key.name), row.values.get("name"))
     row.headers = headers
     row.findings = [
         replace(finding, source=row.source, field=headers.get(finding.field, finding.field))

@@ -12,8 +12,6 @@ from mapping.findings import Finding
 from mapping.footprint import Footprint
 from mapping.settings import MappingSettings
 
-BACKDATING = "prvOverrideCreatedOnCreatedBy"
-
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
@@ -45,16 +43,11 @@ def write_footprints(
     `before_creating` gets the keys of new footprint rows before Dataverse does.
     """
 
-    def new_planner() -> Planner:
-        return Planner(
-            look(), settings, api.zone, may_backdate=BACKDATING.lower() in api.privileges
-        )
-
     def attempt(batch: list[Plan]) -> list[Failure | None]:
         before_creating([plan.key for plan in batch if plan.action == "create"])
         return send(api, [plan.operations for plan in batch])
 
-    planner = new_planner()
+    planner = Planner(api, look(), settings)
     unsettled: dict[tuple[str, str], Plan] = {}
     for batch in _batches(planner, footprints(), api.settings.batch_size):
         if dry_run or not batch[0].operations:
@@ -75,7 +68,7 @@ def write_footprints(
     # through although the reply was lost. A fresh look tells which, and each now goes alone.
     if not unsettled:
         return
-    planner = new_planner()
+    planner = Planner(api, look(), settings)
     for partner, footprint in footprints():
         if not (first := unsettled.get((partner, footprint.id))):
             continue

@@ -19,8 +19,16 @@ class DataverseSettings(BaseModel):
     )
     tenant: str = Field(description="The directory (tenant) id, or one of its domain names.")
     client_id: str = Field(min_length=1, description="The application (client) id.")
+    certificate_file: str | None = Field(
+        None,
+        description="Signs in with this certificate and its key, as a PEM or PFX file. The secret "
+        "is then the file's password, if it has one.",
+    )
     read: bool = Field(True, description="Whether `sync` imports our footprints from Dataverse.")
     write: bool = Field(True, description="Whether `sync` writes received footprints into it.")
+    amount_of_one: bool = Field(
+        False, description="Write every footprint with a Quantity represented of 1."
+    )
     time_zone: str = Field(
         "UTC", description="Where users enter dates, for date columns that hold a timestamp."
     )

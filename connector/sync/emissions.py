@@ -1,6 +1,6 @@
 """Emissions from files of activity and the footprints that partners have sent."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain
@@ -17,6 +17,7 @@ from mapping.emissions.inventory import ACTIVITY_TABLES
 from mapping.errors import InputError
 from mapping.files.inputs import read_contents
 from mapping.files.intake import Contents
+from mapping.files.tables.sheet import Sheet
 from mapping.findings import Finding, errors
 from mapping.footprint import Footprint
 from mapping.identifiers import as_uuid
@@ -32,13 +33,15 @@ def calculate_emissions(
     footprints: Sequence[Path] = (),
     mapping: MappingSettings | None = None,
     factors: Path | None = None,
+    sheets: Iterable[Sheet] = (),
 ) -> Inventory:
     """Suppliers' footprints come from the store, from `footprints`, and from PACT inputs.
 
-    `mapping` takes the place of the home's settings for reading. Raises `InputError`.
+    `mapping` takes the place of the home's settings for reading, and `sheets` are more tables.
+    Raises `InputError`.
     """
     mapping = mapping or (home.settings.mapping if home else MappingSettings())
-    contents = read_contents(inputs, mapping)
+    contents = read_contents(inputs, mapping, sheets=sheets)
     if contents.tables.keys().isdisjoint(ACTIVITY_TABLES):
         raise InputError(_no_activity(inputs, contents))
     findings = list(contents.findings)
@@ -110,7 +113,7 @@ def _from_files(
 def _no_activity(inputs: Sequence[Path], contents: Contents) -> str:
     reasons = [str(finding) for finding in errors(contents.findings)[:10]]
     summary = (
-        f"{', '.join(map(str, inputs))}: there is no fuel use and no purchase. Give "
+        f"{', '.join(map(str, inputs)) or 'Dataverse'}: there is no fuel use and no purchase. Give "
         "a file or sheet named StationaryCombustion or PurchasedGoodAndService, or a table with "
         "the columns Part number or Product ID, Quantity, Unit and Date."
     )

@@ -11,7 +11,6 @@ LOOKUP = Code("cdm-lookup", _E, "A lookup points at a row that is not there, or 
 DUPLICATE = Code("cdm-duplicate", _E, "Two different footprints have one key.")
 UNIT = Code("unit-unknown", _E, "A unit's name is unknown or has several meanings.")
 GEOGRAPHY = Code("geography-invalid", _E, "A place is unknown, or its parts contradict each other.")
-CUSTOM_FACTORS = Code("custom-factors", _E, "PACT takes only the IPCC's characterization factors.")
 
 UNIT_CONVERTED = Code("unit-converted", _W, "The amount and figures were put into a PACT unit.")
 CONFLICT = Code("cdm-conflict", _W, "Two columns disagree. The message says which was used.")

@@ -37,11 +37,6 @@ _SOURCES, _AUDIT = "secondaryemissionfactorsources", "productfootprintassurance"
 def read_methods(draft: Draft, legacy: Cells | None) -> None:
     cells = draft.cells
     report = cells.get("characterizationfactors")
-    if report == "Custom":
-        message = (
-            '"Custom" fits neither PACT v2 nor v3. Calculate with an IPCC report, such as AR6.'
-        )
-        cells.add(codes.CUSTOM_FACTORS, "characterizationfactors", message)
     draft.settle("ipcc_reports", (report,) if report else None)
     labels = filter(None, map(cells.get, STANDARD_COLUMNS))
     draft.settle("standards", tuple(dict.fromkeys(STANDARDS[label] for label in labels)) or None)

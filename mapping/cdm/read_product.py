@@ -1,12 +1,13 @@
 """A footprint's product: its name, its URNs, and the weight of its item."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 from mapping.cdm import codes
 from mapping.cdm.cells import Cells
 from mapping.cdm.draft import Draft, shown_cell
 from mapping.cdm.extras import BARCODE, BUYERS_PART, PART
+from mapping.cdm.rows import Row
 from mapping.cdm.units import UnitError, Units
 from mapping.decimals import multiply
 from mapping.identifiers import (
@@ -24,35 +25,57 @@ _LOOKUP, _OLD_LOOKUP = "sustainabilityproductitem", "sustainabilityproduct"
 _COLUMNS = ("name", "productdescription", "productcategorycpc", "productalternateid")
 _CODES = (PART, BUYERS_PART, BARCODE)
 _IDENTIFIER, _GTIN = "sustainabilityproductidentifier", "globaltradeitemnumber"
+PRODUCTS, ITEMS = "ProductSustainability", "SustainabilityItemSKU"
 
 
-def read_product(draft: Draft) -> tuple[object, ...]:
-    """Gives what other rows' lookups to the product may hold."""
+def read_item(
+    cells: Cells, column: str, *, needs_product: bool
+) -> tuple[Cells | None, Cells | None]:
+    """The item that the lookup points at, if it is one, and its product.
+
+    A name that is both a product's and an item's is the product's.
+    """
+    reference, matches = cells.get(column), cells.related.matches
+    if not reference or not matches(ITEMS, reference) or matches(PRODUCTS, reference):
+        return None, None
+    item = cells.follow(column, ITEMS, ("name", "description", _GTIN, _OLD_LOOKUP))
+    if not item or not (needs_product or matches(PRODUCTS, item.get(_OLD_LOOKUP))):
+        return item, None
+    parent = item.follow(_OLD_LOOKUP, PRODUCTS, _COLUMNS)
+    if not parent and item.get(_OLD_LOOKUP) and _OLD_LOOKUP not in item.unreadable:
+        message = (
+            f"no product is named {shown_cell(item.get(_OLD_LOOKUP))}, so its ids and CPC code "
+            f"were left out. Add the table {PRODUCTS} to the input."
+        )
+        item.add(codes.LEFT_OUT, _OLD_LOOKUP, message)
+    return item, parent
+
+
+def read_product(draft: Draft) -> Sequence[Row]:
+    """Gives the items that the footprint is for: the one that it names, or all of its product's."""
     cells = draft.cells
     column = _OLD_LOOKUP if _LOOKUP not in cells.values and _OLD_LOOKUP in cells.values else _LOOKUP
     reference = cells.get(column)
     key = as_uuid(reference or "")
-    if (
-        key
-        and "product_name" in draft.extras
-        and not cells.related.tables.get("ProductSustainability")
-    ):
-        row = None
-    else:
-        row = cells.follow(column, "ProductSustainability", _COLUMNS)
+    item, row = read_item(cells, column, needs_product=True)
+    is_described = key and "product_name" in draft.extras and not cells.related.tables.get(PRODUCTS)
+    if not (item or is_described or column in cells.unreadable):
+        row = cells.follow(column, PRODUCTS, _COLUMNS)
     if column in cells.unreadable:
         cells.unreadable.add(_LOOKUP)
-    values = row.values if row else {}
+    values = (row.values if row else {}) | (item.values if item else {})
     name = draft.settle("product_name", values.get("name") or (None if key else reference))
-    draft.settle("product_description", values.get("productdescription"))
+    draft.settle("product_description", values.get("description", values.get("productdescription")))
     classifications = draft.settle("product_classifications", None)
     cpc = values.get("productcategorycpc")
     if not draft.settle("product_category_cpc", cpc and (cpc_code([cpc]) or cpc)):
         draft.values["product_category_cpc"] = cpc_code(classifications or ())
 
-    references = row.references if row else (reference,)
+    named = item or row
+    references = named.references if named else (reference,)
+    items = [item.row] if item else cells.related.pointing_at(references, ITEMS, _OLD_LOOKUP)
     stated = draft.extras.pop("product_ids", ())
-    found, bare = product_urns(cells, references, row, draft.settings.domain)
+    found, bare = product_urns(cells, references, row, draft.settings.domain, item)
     known = distinct_urns((*stated, *found))
     codes_of_row = _bare_codes(draft, column, () if stated else bare)
     key = as_uuid(str(references[0]))
@@ -71,7 +94,7 @@ def read_product(draft: Draft) -> tuple[object, ...]:
         draft.ids_without_codes = known or made
         if not name and draft.is_plain:
             draft.values["product_name"] = next(filter(None, map(cells.get, _CODES)), None)
-    return references
+    return items
 
 
 def _bare_codes(draft: Draft, column: str, others: Iterable[str]) -> list[str]:
@@ -90,11 +113,22 @@ def urn_from_name(name: str, domain: str | None) -> str:
 
 
 def product_urns(
-    cells: Cells, references: tuple[object, ...], product: Cells | None, domain: str | None
+    cells: Cells,
+    references: tuple[object, ...],
+    product: Cells | None,
+    domain: str | None,
+    item: Cells | None = None,
 ) -> tuple[list[str], list[str]]:
-    """The URNs in a product's rows, and the codes that could not be made into one."""
+    """The URNs in a product's rows, and the codes that could not be made into one.
+
+    An item has its own barcode. Its product's other items are other goods.
+    """
+    if item:
+        references = product.references if product else ()
     stated = _listed(cells, references, "DeprecatedProductIdentifier", _IDENTIFIER)
-    for gtin in _listed(cells, references, "SustainabilityItemSKU", _GTIN):
+    for gtin in filter(
+        None, [item.get(_GTIN)] if item else _listed(cells, references, ITEMS, _GTIN)
+    ):
         stated.append(gtin if is_urn(gtin) else urn("urn:gtin:", gtin))
     if product and (alternate := product.get("productalternateid")):
         stated.append(alternate)
@@ -111,13 +145,11 @@ def _listed(cells: Cells, references: tuple[object, ...], table: str, column: st
     return sorted(filter(None, (cells.beside(table, row, (column,)).get(column) for row in rows)))
 
 
-def item_weight(cells: Cells, references: tuple[object, ...], units: Units) -> Decimal | None:
-    """In kilograms, if the product's item SKUs agree on one."""
+def item_weight(cells: Cells, items: Sequence[Row], units: Units) -> Decimal | None:
+    """In kilograms, if they agree on one."""
     weights = set()
-    for row in cells.related.pointing_at(
-        references, "SustainabilityItemSKU", "sustainabilityproduct"
-    ):
-        item = cells.beside("SustainabilityItemSKU", row, ("weight", "weightunit"))
+    for row in items:
+        item = cells.beside(ITEMS, row, ("weight", "weightunit"))
         if not (weight := item.get("weight")):
             continue
         try:

@@ -122,7 +122,7 @@ class _Reader:
         record.company = read_company(draft)
         if company := draft.values.get("company_name"):
             record.owner = company, draft.values["company_ids"]
-        product = read_product(draft)
+        items = read_product(draft)
         is_global = read_geography(draft)
         read_methods(draft, legacy)
         read_figures(draft)
@@ -138,7 +138,7 @@ class _Reader:
         draft.values.update(draft.extras)
         weight = None
         if unit and needs_weight(draft, unit[1]):
-            weight = draft.values["product_mass"] = item_weight(cells, product, self._units)
+            weight = draft.values["product_mass"] = item_weight(cells, items, self._units)
         _fill_gaps(draft, record, unit[1].factor if unit else Decimal(1), is_global)
         fill_usual(draft)
         settle_basis(draft)

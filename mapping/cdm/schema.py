@@ -39,6 +39,9 @@ DATA_QUALITY = {
     700610003: "Other",
 }
 
+_PRODUCT_OR_ITEM = ("ProductSustainability", "SustainabilityItemSKU")
+"""CDM lists only the first. Sustainability Manager takes either."""
+
 _PART = ("Part no", "Part", "Part nr", "Our part number", "Material", "Material number", "Material no", "Item", "Item number", "Item no", "Article", "Article number", "SKU", "Materialnummer", "Artikelnummer", "Teilenummer")  # fmt: skip
 _SUPPLIER = ("Vendor", "Vendor name", "Supplier name", "Lieferant", "Fournisseur", "Proveedor")
 _UNIT = ("UoM", "Unit of measure", "Base unit", "Order unit", "Einheit")
@@ -112,7 +115,7 @@ _TABLES = (
         Column("temporaldqr", "Temporal DQR", Type.DECIMAL, low=1, high=3),
         Column("uncertaintyassessmentdescription", "Uncertainty assessment description", Type.TEXT, length=2000),
         Column("unitaryproductamount", "Quantity represented", Type.DECIMAL, required=True, low=Decimal("0.0000000001"), high=MOST),
-        Column("sustainabilityproductitem", "Product or item", Type.LOOKUP, required=True, targets=("ProductSustainability",)),
+        Column("sustainabilityproductitem", "Product or item", Type.LOOKUP, required=True, targets=_PRODUCT_OR_ITEM),
     )),
     Table("ProductSustainability", "Product (sustainability)", "msdyn_sustainabilityproduct", "msdyn_sustainabilityproducts", (
         Column("sustainabilityproductId", "Sustainability product", Type.KEY, key=True),
@@ -347,7 +350,7 @@ _TABLES = (
         Column("valuechainpartnerid", "(Deprecated) Value chain partner", Type.LOOKUP, deprecated=True, targets=("ValueChainPartner",)),
         Column("product", "Product (Deprecated)", Type.LOOKUP, deprecated=True, targets=("ProductSustainability",)),
         Column("productfootprint", "(Preview) Sustainability product footprint (Deprecated)", Type.LOOKUP, deprecated=True, targets=("ProductFootprint",)),
-        Column("sustainabilityproductitem", "Product or item", Type.LOOKUP, targets=("ProductSustainability",)),
+        Column("sustainabilityproductitem", "Product or item", Type.LOOKUP, targets=_PRODUCT_OR_ITEM),
         Column("productidentifier", "Product identifier (Deprecated)", Type.LOOKUP, deprecated=True, targets=("DeprecatedProductIdentifier",)),
         Column("category", "Category", Type.OPTION, options={700610000: "Scope 3 category 8", 700610001: "Scope 3 category 13", 700610002: "Scope 3 category 10", 700610003: "Scope 3 category 11", 700610004: "Scope 3 category 14"}),
         Column("reportingdate", "Reporting date", Type.TIME),
@@ -379,7 +382,7 @@ _TABLES = (
         Column("valuechainpartnerid", "(Deprecated) Value chain partner", Type.LOOKUP, deprecated=True, targets=("ValueChainPartner",)),
         Column("productfootprint", "(Preview) Sustainability product footprint (Deprecated)", Type.LOOKUP, deprecated=True, targets=("ProductFootprint",)),
         Column("productfootprintreporting", "Product footprint (factor)", Type.LOOKUP, targets=("ProductFootprint",)),
-        Column("sustainabilityproductitem", "Product or item", Type.LOOKUP, targets=("ProductSustainability",)),
+        Column("sustainabilityproductitem", "Product or item", Type.LOOKUP, targets=_PRODUCT_OR_ITEM),
     )),
     # Not a CDM table: the plain list of purchases that a buyer can take from any ledger.
     Table("Purchases", "Purchases", None, None, (

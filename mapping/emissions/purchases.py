@@ -14,7 +14,7 @@ from mapping.cdm import read_cdm
 from mapping.cdm.cells import Cells
 from mapping.cdm.extras import is_received_mark
 from mapping.cdm.read_parts import read_parts
-from mapping.cdm.read_product import product_urns
+from mapping.cdm.read_product import ITEMS, PRODUCTS, product_urns, read_item
 from mapping.cdm.related import name_folded
 from mapping.cdm.rows import Row
 from mapping.cdm.units import AMBIGUOUS, Measure
@@ -43,7 +43,6 @@ _PLAIN_COLUMNS = (
     *("productid", "partnumber", "quantity", "unit", "supplier", _PLAIN_FOOTPRINT),
     *("factorid", "currency", categories.COLUMN),
 )
-_ITEMS = "SustainabilityItemSKU"
 _PACKS = ("bag", "sack", "box", "boxe", "drum", "can", "pack", "carton", "bottle", "roll")
 _GTIN = re.compile(r"[0-9]{8}|[0-9]{12,14}")
 
@@ -164,18 +163,16 @@ class Purchases:
     def _from_cdm(self, cells: Cells) -> _Bought:
         bought = _Bought(_PRODUCT, _QUANTITIES["goodsquantity" not in cells.values][1], _FOOTPRINT)
         reference = cells.get(_PRODUCT)
-        is_product = reference and cells.related.matches("ProductSustainability", reference)
-        if reference and not is_product and cells.related.matches(_ITEMS, reference):
-            self._read_item(cells, bought)
-        elif reference:
-            rows = is_product
-            wanted = ("name", "productalternateid")
-            product = cells.follow(_PRODUCT, "ProductSustainability", wanted) if rows else None
-            references = product.references if product else (reference,)
-            bought.product_ids, bare = product_urns(cells, references, product, None)
+        item, product = read_item(cells, _PRODUCT, needs_product=False)
+        if reference and _PRODUCT not in cells.unreadable:
+            if not item and cells.related.matches(PRODUCTS, reference):
+                product = cells.follow(_PRODUCT, PRODUCTS, ("name", "productalternateid"))
+            named = item or product
+            references = named.references if named else (reference,)
+            bought.product_ids, bare = product_urns(cells, references, product, None, item)
             bought.product_ids += (f"urn:gtin:{code}" for code in bare if _GTIN.fullmatch(code))
             bought.codes = bare
-            bought.name = self._ledger.name_of("ProductSustainability", reference)
+            bought.name = self._ledger.name_of(ITEMS if item else PRODUCTS, reference)
             if bought.name and is_urn(bought.name):
                 bought.product_ids.append(bought.name)
             if key := as_uuid(str(references[0])):
@@ -189,21 +186,6 @@ class Purchases:
                 message += f" {_END_PRODUCT} names what the purchase went into, and is no factor."
             cells.add(codes.BAD_ROW, _PRODUCT, message)
         return bought
-
-    def _read_item(self, cells: Cells, bought: _Bought) -> None:
-        """An item has its own barcode. Its parent's other items are other goods."""
-        item = cells.follow(
-            _PRODUCT, _ITEMS, ("name", "globaltradeitemnumber", "sustainabilityproduct")
-        )
-        if not item:
-            return
-        bought.name, gtin = item.get("name"), item.get("globaltradeitemnumber")
-        bought.product_ids += [gtin if is_urn(gtin) else f"urn:gtin:{gtin}"] if gtin else []
-        for parent in cells.related.matches(
-            "ProductSustainability", item.get("sustainabilityproduct")
-        )[:1]:
-            if code := str(parent.values.get("productalternateid", "")):
-                (bought.product_ids if is_urn(code) else bought.codes).append(code)
 
     def _named(self, cells: Cells, column: str, has_product: bool) -> list[Offer]:
         reference = cells.get(column)

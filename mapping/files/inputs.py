@@ -12,6 +12,7 @@ from mapping.files.intake import Contents, Intake
 from mapping.files.io.sources import file_source, shown_path
 from mapping.files.json.webapi import add_row, json_sheet
 from mapping.files.tables.row_reader import RowReader
+from mapping.files.tables.sheet import Sheet
 from mapping.findings import Finding
 from mapping.settings import MappingSettings
 
@@ -57,13 +58,19 @@ def read_contents(
     settings: MappingSettings,
     within: Path | None = None,
     expected: str | None = None,
+    sheets: Iterable[Sheet] = (),
 ) -> Contents:
-    """Findings name the files from `within`, if that is given. `expected` is a table's name."""
+    """Findings name the files from `within`, if that is given. `expected` is a table's name.
+
+    `sheets` are tables that come from no file.
+    """
     intake = Intake(settings, within, expected)
     paths = dict.fromkeys(map(Path, paths))
     with steady_tables(paths):
         for path in paths:
             _read(path, intake)
+    for sheet in sheets:
+        intake.rows.read(sheet.source, [sheet])
     contents, joiner = intake.contents, intake.rows.joiner
     contents.tables = joiner.tables()
     contents.findings += joiner.findings

@@ -23,7 +23,6 @@ _NOT_READ = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one locked with a password",
     b"%PDF": "a PDF document",
     b"\x1f\x8b": "compressed with gzip",
-    b"PAR1": "Parquet",
 }
 SAVE_AS = "Save it as .xlsx, CSV or JSON."
 
@@ -58,11 +57,12 @@ class Intake:
             return source
         return replace(source, name=shown_path(source.on_disk, self.within))
 
-    def read(self, source: Source, *, in_folder: bool) -> bool:
+    def read(self, source: Source, *, in_folder: bool, table: str | None = None) -> bool:
+        """`table` is the one that a manifest says the file holds."""
         identity = source.identity
         if identity not in self.taken:
             with source.open() as stream, ExitStack() as closing:
-                file = OpenFile(source, stream, in_folder, self, closing)
+                file = OpenFile(source, stream, in_folder, table, self, closing)
                 file_type = next(it for it in FILE_TYPES if it.code.recognises(file))
                 if file_type.code.read(file, self):
                     self.taken.add(identity)
@@ -74,6 +74,7 @@ class OpenFile:
     source: Source
     stream: IO[bytes]
     in_folder: bool
+    table: str | None
     _intake: Intake
     _closing: ExitStack
 

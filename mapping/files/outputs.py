@@ -13,7 +13,7 @@ from mapping.files.io.atomic import replacing
 from mapping.files.tables.links import RULE_MAPPING
 from mapping.files.tables.names import FOOTPRINTS
 from mapping.files.tables.pending_tables import PendingTables
-from mapping.files.types import FOLDER, TABLE_ENDINGS, WRITTEN_BY
+from mapping.files.types import FOLDER, FOLDER_ENDINGS, TABLE_ENDINGS, WRITTEN_BY
 from mapping.findings import Finding
 from mapping.formats import Format
 from mapping.methodology.checks import check_written
@@ -28,7 +28,7 @@ def output_for(path: Path | None, endings: tuple[str, ...], what: str) -> Output
     if path is None or (path.exists() and not path.is_file() and not path.is_dir()):
         ending = ".json" if ".json" in endings else endings[0]
     elif path.is_dir() or (not path.exists() and not path.suffix[1:2].isalpha()):
-        ending = FOLDER
+        ending = path.suffix.lower() if path.suffix.lower() in FOLDER_ENDINGS else FOLDER
     else:
         ending = path.suffix.lower()
     if ending not in endings:

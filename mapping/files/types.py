@@ -21,6 +21,10 @@ class FileType:
     """Its specification says so, and a setting for the encoding does not apply."""
     longest_text: int = 0
     """The characters that one of its cells holds, if there is a limit."""
+    log: str = ""
+    """The subfolder that says which of a folder's files count. It has `read_logged` for that."""
+    folders: tuple[str, ...] = ()
+    """Those of its written endings that name a folder."""
 
     @property
     def code(self) -> Any:
@@ -32,6 +36,7 @@ class FileType:
 FILE_TYPES = (
     FileType("excel", "Excel workbook", (".xlsx", ".xlsm", ".xls", ".ods"), (".xlsx",), "Excel workbook (CDM)", longest_text=32_767),
     FileType("cdm_folder", "CDM folder", (), (".zip", FOLDER), "CDM folder, zipped"),
+    FileType("parquet", "Parquet, Delta", (".parquet",), (".parquet", ".delta"), log="_delta_log", folders=(".delta",)),
     FileType("json", "JSON", (".json", ".jsonl", ".ndjson"), (".json",), is_utf8=True),
     FileType("csv", "CSV", (".csv", ".tsv", ".tab", ".txt"), (".csv", ".tsv"), "CSV (CDM)"),
 )
@@ -40,4 +45,5 @@ FILE_TYPES = (
 
 WRITTEN_BY = {ending: it for it in FILE_TYPES for ending in it.written}
 TABLE_ENDINGS = tuple(sorted(WRITTEN_BY))
+FOLDER_ENDINGS = {ending for it in FILE_TYPES for ending in it.folders}
 READ_BY = {ending: it for it in FILE_TYPES for ending in it.read}

@@ -2,11 +2,22 @@
 
 from collections.abc import Sequence
 
-from mapping.codes import FILLED, LEFT_OUT
+from mapping.codes import CUSTOM_FACTORS, FILLED, LEFT_OUT
 from mapping.footprint import JsonObject
 from mapping.methodology.translation import Translation
 from mapping.values.scalars import shown_json
 from mapping.vocabulary import STANDARD_LABELS, STANDARDS_V2, earliest_report
+
+
+def refuse_custom_factors(draft: Translation) -> None:
+    """Only CDM has that option."""
+    if draft.footprint.ipcc_reports == ("Custom",):
+        draft.changes["ipcc_reports"] = None
+        draft.refused.add("ipcc_reports")
+        message = (
+            '"Custom" fits neither PACT v2 nor v3. Calculate with an IPCC report, such as AR6.'
+        )
+        draft.report(CUSTOM_FACTORS, "ipcc_reports", message)
 
 
 def older_v2_properties(draft: Translation) -> JsonObject:
@@ -20,6 +31,8 @@ def older_v2_properties(draft: Translation) -> JsonObject:
 
 def _report(draft: Translation, stated: JsonObject) -> str | None:
     reports = draft.footprint.ipcc_reports
+    if "ipcc_reports" in draft.refused:
+        return None
     if "characterizationFactors" in stated:
         if listed := stated["ipccCharacterizationFactorsSources"]:
             draft.changes["ipcc_reports"] = listed

@@ -69,6 +69,7 @@ def write_pact(
     """
     draft = Translation(footprint, FORMATS[ORIGINS[version]], source, settings.prefix)
     _prepare(draft, settings)
+    lists.refuse_custom_factors(draft)
     older = lists.older_v2_properties(draft) if version == 2 else {}
     objects = _properties(draft)
     if draft.refused:

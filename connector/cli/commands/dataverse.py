@@ -1,5 +1,6 @@
 """`dataverse`."""
 
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -7,6 +8,7 @@ import typer
 from connector.cli import reports, terminal
 from connector.cli.homes import open_home
 from connector.cli.options import Json, read_secret
+from connector.phrases import counted
 
 if TYPE_CHECKING:
     from connector.dataverse import Outcome
@@ -22,7 +24,7 @@ DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would change,
 
 @dataverse.command()
 def secret(context: typer.Context) -> None:
-    """Store the application's client secret, encrypted. It is read from standard input."""
+    """Store the client secret, or the certificate's password. It is read from standard input."""
     from connector.sync.dataverse.link import settings_of, store_secret
 
     home = open_home(context)
@@ -44,6 +46,35 @@ def test(context: typer.Context, as_json: Json = False) -> None:
     else:
         terminal.out_table(["Check", "", ""], [(c.name, c.status, c.detail) for c in checks])
     reports.finish(all(check.status != "fail" for check in checks))
+
+
+@dataverse.command()
+def setup(
+    context: typer.Context,
+    solution: Annotated[
+        str, typer.Option(metavar="NAME", help="The unmanaged solution. It is made if it is new.")
+    ] = "PACTConnector",
+    dry_run: DryRun = False,
+    as_json: Json = False,
+) -> None:
+    """Add the columns for values that CDM has no place for, such as a supplier's own id."""
+    from connector.dataverse.extra_columns import set_up
+
+    link = _link(context)
+    with terminal.working("Setting up"):
+        done = set_up(link.api, link.home.settings.mapping.prefix, solution, dry_run=dry_run)
+    if as_json:
+        terminal.out_json(asdict(done) | {"dry_run": dry_run})
+    else:
+        for name in done.created:
+            terminal.out(name)
+        terminal.say(
+            f"{'Would create' if dry_run else 'Created'} {counted(len(done.created), 'column')} "
+            f"in the solution {solution}; {len(done.present)} were there already."
+        )
+    if done.unfit:
+        terminal.fail(f"Delete these, and run it again: {', '.join(done.unfit)}.")
+    reports.finish(not done.unfit)
 
 
 @dataverse.command()

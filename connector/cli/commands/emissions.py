@@ -16,6 +16,7 @@ from connector.cli.inputs import (
 )
 from connector.cli.options import Json
 from connector.errors import UsageError
+from mapping.files.types import TABLE_ENDINGS
 from mapping.findings import Severity
 
 app = typer.Typer()
@@ -31,23 +32,27 @@ def _day(text: str) -> date:
 @app.command(rich_help_panel="Files")
 def emissions(
     context: typer.Context,
-    inputs: Annotated[
-        list[Path],
-        typer.Argument(
-            metavar="INPUT...",
-            help="Fuel use with its factors, and purchases, as CSV, xlsx, JSON, a folder or a zip.",
-            show_default=False,
-        ),
-    ],
     start: Annotated[date, typer.Option(parser=_day, metavar="DATE", help="The first day.")],
     end: Annotated[date, typer.Option(parser=_day, metavar="DATE", help="The day after the last.")],
+    inputs: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="INPUT...",
+            help="Fuel use with its factors, and purchases, as files, folders or zips of tables.",
+            show_default=False,
+        ),
+    ] = None,
+    dataverse: Annotated[
+        bool,
+        typer.Option("--dataverse", help="Also read the live tables. Nothing is written there."),
+    ] = False,
     output: Annotated[
         Path | None,
         typer.Option(
             "--output",
             "-o",
             metavar="PATH",
-            help="Write the CDM rows, as .json, .csv, .tsv, .xlsx, .zip or a folder.",
+            help=f"Write the CDM rows, as {', '.join(TABLE_ENDINGS)}.",
         ),
     ] = None,
     details: Annotated[
@@ -79,12 +84,15 @@ def emissions(
     from connector.cli.emissions_report import show_inventory
     from connector.home import Home
     from connector.settings.loading import FILE_NAME
+    from connector.sync.dataverse.exchange import activity
     from connector.sync.emissions import calculate_emissions
     from mapping.emissions import Period
     from mapping.emissions.side_files import write_details, write_uncovered
     from mapping.files import write_tables
     from mapping.writing import check_destination
 
+    if not (inputs := inputs or []) and not dataverse:
+        raise UsageError("Name the files of fuel use and purchases, or pass --dataverse.")
     if str(output) == "-":
         output, as_json = None, True
     period = Period(start, end)
@@ -98,10 +106,19 @@ def emissions(
             f"{details}: the details are a workbook or CSV, so the name must end in .xlsx or .csv."
         )
     mapping = reading_settings(context.obj, encoding, decimal_mark, date_order)
-    opened = Home.open(context.obj) if (context.obj / FILE_NAME).exists() else nullcontext()
-    with opened as home, terminal.working("Calculating"):
+    has_home = dataverse or (context.obj / FILE_NAME).exists()
+    with (
+        Home.open(context.obj) if has_home else nullcontext() as home,
+        terminal.working("Calculating"),
+    ):
         inventory = calculate_emissions(
-            home, inputs, period, footprints=footprints or (), mapping=mapping, factors=factors
+            home,
+            inputs,
+            period,
+            footprints=footprints or (),
+            mapping=mapping,
+            factors=factors,
+            sheets=activity(home) if home and dataverse else (),
         )
     failed = any(finding.severity is Severity.ERROR for finding in inventory.findings)
     # An empty table would take the place of the last good one.

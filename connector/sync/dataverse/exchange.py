@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from connector.dataverse import Outcome, read_records, write_footprints
+from connector.dataverse.activity import activity_sheets
 from connector.dataverse.metadata import FOOTPRINT, READ, SKU, WRITTEN
 from connector.dataverse.planning import Action
 from connector.dataverse.reading import is_inactive, pending_notes
@@ -16,6 +17,8 @@ from connector.sync.dataverse.steps import NAME
 from connector.sync.own.importing import Importer
 from connector.sync.reports import Report
 from mapping.cdm.codes import CONTENT_UNIT
+from mapping.cdm.extras import received_key
+from mapping.files.tables.sheet import Sheet
 from mapping.footprint import Footprint
 
 _COUNTED_AS: dict[Action, reports.Outcome] = {
@@ -97,6 +100,14 @@ def write(
     except PartnerError as error:
         report.error = str(error)
     return report
+
+
+def activity(home: Home) -> Iterator[Sheet]:
+    """For `emissions`. A supplier's footprint counts as the store has it, and not as its row."""
+    with home.store.reading() as db:
+        received = {received_key(*pair) for pair in db.received.ids()}
+    with Link(home) as link:
+        yield from activity_sheets(link.api, home.settings.mapping.prefix, received)
 
 
 def _received(home: Home) -> Iterator[tuple[str, Footprint]]:

@@ -39,11 +39,14 @@ def store_secret(home: Home, secret: str) -> None:
         db.dataverse.set_sealed_secret(settings_of(home).client_id, home.secrets.seal(secret))
 
 
-def _secret(home: Home, client_id: str) -> str:
+def _secret(home: Home, settings: DataverseSettings) -> str:
+    client_id = settings.client_id
     if secret := os.environ.get(SECRET_VARIABLE, "").strip():
         return secret
     with home.store.reading() as db:
         sealed = db.dataverse.sealed_secret(client_id)
+    if sealed is None and settings.certificate_file:
+        return ""
     if sealed is None:
         raise SettingsError(
             f"There is no secret for the Dataverse client id {client_id}. "
@@ -57,7 +60,7 @@ class Link:
 
     def __init__(self, home: Home, *, sleep: Callable[[float], None] = time.sleep) -> None:
         self.home, settings = home, settings_of(home)
-        secret = _secret(home, settings.client_id)
+        secret = _secret(home, settings)
         self.api = Dataverse(settings, secret, folder=home.path, sleep=sleep)
 
     def __enter__(self) -> Self:
@@ -123,8 +126,7 @@ class Link:
 
     def _check_sees_all(self, entity: Entity, doubt: str) -> None:
         """A narrowed security role hides rows, which must not pass for absent or deleted."""
-        name = entity.privileges.get("Read")
-        if name and not self.api.privileges.get(name.lower()):
+        for name in self.api.lacks(entity.privileges.get("Read")):
             raise PartnerError(
                 f"Rows of {entity.logical_name} {doubt}, and nothing was changed. "
                 f"Give the application user {name} at organization level."

@@ -13,15 +13,14 @@ from mapping import jsontext
 from mapping.errors import InputError
 from mapping.files import codes
 from mapping.files.csv.reader import read_delimited
+from mapping.files.intake import Intake
 from mapping.files.io import limits
 from mapping.files.io.limits import check_limit
 from mapping.files.io.sources import Folder, Source
 from mapping.files.io.text import choose_encoding, decode_text, decoded_chunks
-from mapping.files.tables.grid import Knows
 from mapping.files.tables.names import find_tables, simplified
 from mapping.files.tables.row_states import Role, role_of
 from mapping.files.tables.sheet import Sheet
-from mapping.findings import Finding
 
 MANIFEST_ENDING = ".manifest.cdm.json"
 CSV_TRAIT = "is.partition.format.CSV"
@@ -44,11 +43,7 @@ def increments(folder: Folder, lake: PurePosixPath) -> list[PurePosixPath]:
 @dataclass
 class ManifestReader:
     folder: Folder
-    encoding: str | None
-    knows: Knows
-    findings: list[Finding]
-    taken: set[object]
-    """The identities of the files whose rows are in the tables, from any input."""
+    intake: Intake
     done: set[PurePosixPath] = field(default_factory=set)
     """A folder may describe the same files in several manifests."""
 
@@ -82,8 +77,9 @@ class ManifestReader:
         ]
         for pattern in entity.get("dataPartitionPatterns", []):
             root = self._within(manifest, pattern.get("rootLocation", ""))
-            # A regular expression from outside could run for ever, so it selects every CSV file.
-            glob = pattern.get("globPattern", "*.csv").lstrip("/")
+            # A regular expression from outside could run for ever, so only its ending counts.
+            every = "*.parquet" if "parquet" in str(pattern).lower() else "*.csv"
+            glob = pattern.get("globPattern", every).lstrip("/")
             partitions += ((file, pattern) for file in self._under(root, glob))
         definition, _, name = entity["entityPath"].rpartition("/")
         if ":" not in definition:
@@ -91,6 +87,7 @@ class ManifestReader:
         for file, partition in partitions:
             stated = _csv_arguments(partition)
             has_header = str(stated.get("columnHeaders")).lower() == "true"
+            has_header |= _names_its_columns(file)
             headers = [] if has_header else self._attributes(manifest, definition, name)
             sheet = Sheet(source=file.name, declared=entity["entityName"], headers=headers)
             yield from self._partition(file, sheet, stated.get("delimiter"), stated.get("encoding"))
@@ -122,7 +119,7 @@ class ManifestReader:
         whole.verbatim, whole.decimal_mark, whole.date_order = True, "point", "mdy"
         for file, stated in partitions:
             own = [] if stated.get("columnHeaders") else list(headers)
-            sheet = Sheet(source=file.name, headers=own)
+            sheet = Sheet(source=file.name, declared=name, headers=own)
             for part in self._partition(file, sheet, stated.get("delimiter", ","), None):
                 whole.headers = list(dict.fromkeys((*whole.headers, *part.headers)))
                 for line in part.lines:
@@ -143,11 +140,12 @@ class ManifestReader:
         if file.path in self.done:
             return []
         self.done.add(file.path)
-        if file.identity in self.taken:
+        if file.identity in self.intake.taken:
             return [Sheet(source=file.name, declared=sheet.declared)]
-        self.taken.add(file.identity)
-        if file.path.suffix.lower() == ".parquet":
-            raise InputError(f"{file.name}: Parquet cannot be read. Export the table as CSV.")
+        if _names_its_columns(file):
+            self.intake.read(file, in_folder=True, table=sheet.declared)
+            return [Sheet(source=file.name, declared=sheet.declared)]
+        self.intake.taken.add(file.identity)
         # A partition with a header may since have been through Excel, with another separator.
         # Its encoding may have changed too, and UTF-8 is recognised without being stated.
         if not sheet.headers and simplified(encoding or "") == "utf8":
@@ -156,9 +154,11 @@ class ManifestReader:
             delimiter = None
         delimiter = delimiter or ("," if sheet.headers else None)
         with file.open() as stream:
-            encoding = choose_encoding(stream, file.name, self.encoding or encoding, self.findings)
+            encoding = choose_encoding(
+                stream, file.name, self.intake.encoding or encoding, self.intake.findings
+            )
             chunks = decoded_chunks(stream, file.name, encoding)
-            read_delimited(chunks, sheet, self.knows, self.findings, delimiter)
+            read_delimited(chunks, sheet, self.intake.knows, self.intake.findings, delimiter)
         if sheet.usual_point:
             sheet.decimal_mark = "point"
         return [sheet]
@@ -209,9 +209,13 @@ class ManifestReader:
             inner = str(path.relative_to(root)).lower()
             if inner.startswith("snapshot/"):
                 message = "It is a snapshot of rows that are read from beside it."
-                self.findings.append(codes.FILE_SKIPPED.at(file.name, "", message))
+                self.intake.findings.append(codes.FILE_SKIPPED.at(file.name, "", message))
             elif fnmatchcase(inner, glob.lower().replace("**/", "*")):
                 yield file
+
+
+def _names_its_columns(file: Source) -> bool:
+    return file.path.suffix.lower() == ".parquet"
 
 
 def _outside(manifest: Source, location: str) -> InputError:

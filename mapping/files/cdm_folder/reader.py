@@ -8,7 +8,7 @@ from mapping.files.cdm_folder.manifests import ManifestReader, increments, is_ma
 from mapping.files.intake import Intake
 from mapping.files.io.sources import Folder
 from mapping.files.tables.names import find_tables
-from mapping.files.types import READ_BY
+from mapping.files.types import FILE_TYPES, READ_BY
 
 
 def is_folder(path: Path) -> bool:
@@ -28,27 +28,39 @@ def read_disk_folder(path: Path, intake: Intake) -> bool:
 
 
 def read_folder(folder: Folder, intake: Intake) -> bool:
+    found, logged = False, set[PurePosixPath]()
+    for kind in (it for it in FILE_TYPES if it.log):
+        roots = {path.parent.parent for path in folder if path.parent.name == kind.log}
+        for root in sorted(roots):
+            files = {p.relative_to(root): it for p, it in folder.items() if p.is_relative_to(root)}
+            found |= kind.code.read_logged(files, intake)
+            intake.taken.update(file.identity for file in files.values())
+        logged |= roots
     manifests = sorted(filter(is_manifest, folder), key=lambda p: (len(p.parts), p.name))
-    found = _read_manifests(folder, manifests, intake)
-    described = {manifest.parent for manifest in manifests}
+    found |= _read_manifests(folder, manifests, intake)
+    described = logged | {manifest.parent for manifest in manifests}
     for path, file in folder.items():
         if not described.isdisjoint(path.parents) or path.name == "[Content_Types].xml":
             continue
         if path.suffix.lower() in READ_BY:
             found |= intake.read(file, in_folder=True)
         else:
-            message = "It is not CSV, JSON or a workbook, and was not read."
+            message = "It is not CSV, JSON, Parquet or a workbook, and was not read."
             intake.findings.append(codes.FILE_SKIPPED.at(file.name, "", message))
     return found
 
 
 def _read_manifests(folder: Folder, paths: list[PurePosixPath], intake: Intake) -> bool:
-    reader = ManifestReader(folder, intake.encoding, intake.knows, intake.findings, intake.taken)
+    reader = ManifestReader(folder, intake)
     sheets = (sheet for path in paths for sheet in reader.read(folder[path]))
     found = sum(intake.rows.read(sheet.source, [sheet]) for sheet in sheets) > 0
     described = {path.parent for path in (*paths, *reader.done)}
     for path, file in folder.items():
-        if path in reader.done or path.suffix.lower() not in (".csv", ".xlsx"):
+        if (
+            file.identity in intake.taken
+            or path in reader.done
+            or path.suffix.lower() not in (".csv", ".xlsx", ".parquet")
+        ):
             continue
         is_table = bool(find_tables(path.stem) or find_tables(path.parent.name))
         is_below = is_table and not described.isdisjoint(path.parents)

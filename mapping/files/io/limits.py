@@ -26,3 +26,12 @@ def check_limit(source: str, amount: int, limit: int, what: str) -> None:
             f"{source}: it has more than {limit:,} {what}, which is the limit. "
             "Split it into smaller files."
         )
+
+
+def check_expansion(source: str, size: int, expanded: int) -> None:
+    if expanded > min(MAX_BYTES, max(SMALL_ZIP, size * MAX_EXPANSION)):
+        raise InputError(
+            f"{source}: its {size:,} bytes expand to {expanded:,}. The limit is "
+            f"{MAX_EXPANSION} times the size, and {MAX_BYTES:,} bytes. "
+            "If you trust it, unpack it or save it as CSV first."
+        )

@@ -15,7 +15,7 @@ from typing import IO
 
 from mapping.errors import InputError
 from mapping.files.io import limits
-from mapping.files.io.limits import check_limit
+from mapping.files.io.limits import check_expansion, check_limit
 
 # zipfile raises RuntimeError for a password, and NotImplementedError for unknown compression.
 ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
@@ -93,13 +93,7 @@ def open_zip(stream: IO[bytes], name: str) -> zipfile.ZipFile:
     except (*ZIP_FAULTS, OSError):
         raise InputError(f"{name}: it is damaged or cut short. Save or fetch it again.") from None
     check_limit(name, len(archive.infolist()), limits.MAX_FILES, "files")
-    expanded = sum(entry.file_size for entry in archive.infolist())
-    if expanded > min(limits.MAX_BYTES, max(limits.SMALL_ZIP, size * limits.MAX_EXPANSION)):
-        raise InputError(
-            f"{name}: its {size:,} bytes expand to {expanded:,}. The limit is "
-            f"{limits.MAX_EXPANSION} times the size, and {limits.MAX_BYTES:,} bytes. "
-            "If you trust it, unpack it or save it as CSV first."
-        )
+    check_expansion(name, size, sum(entry.file_size for entry in archive.infolist()))
     return archive
 
 
@@ -117,8 +111,10 @@ def zip_folder(archive: zipfile.ZipFile, name: str) -> Folder:
 
 
 def is_litter(name: str) -> bool:
-    """Hidden files, Excel's lock files, and what macOS adds to a zip."""
-    return name != ".." and name.startswith((".", "~$", "__MACOSX", "desktop.ini", "Thumbs.db"))
+    """Hidden files, Excel's lock files, what macOS adds to a zip, and Spark to a folder."""
+    return name != ".." and name.startswith(
+        (".", "~$", "__MACOSX", "desktop.ini", "Thumbs.db", "_SUCCESS")
+    )
 
 
 def _open(path: Path) -> IO[bytes]:

@@ -55,7 +55,7 @@ def fill_sheet(
             return
         header_row, end = _whole_header(top, start, knows)
         header_rows = [row for _, row in top[start : end + 1]]
-        sheet.headers = _distinct(header_row)
+        sheet.headers = distinct_headers(header_row)
         _keep_above(sheet, top[:end], header_row, findings)
         filled = chain(top[end + 1 :], filled)
     lengths = []
@@ -109,7 +109,7 @@ def _fill_turned(
     ]
     turned = turn(kept, name_column, knows)
     sheet.is_turned = True
-    headers = _distinct(turned.names)
+    headers = distinct_headers(turned.names)
     sheet.notes += (_line(f"{sheet.source} row {n}", [], row) for n, row in turned.remarks)
     for column, cells in turned.units:
         sheet.unit_lines.append(_line(_column_source(sheet, column), headers, cells))
@@ -173,7 +173,7 @@ def _gives_units(row: Cells, header_row: Cells) -> bool:
     return any(map(is_only_unit, own)) and not any(cell in header_row for cell in own)
 
 
-def _distinct(row: Cells) -> list[str]:
+def distinct_headers(row: Cells) -> list[str]:
     """A repeated header gets trailing spaces, which mean nothing but keep its cells apart."""
     seen: Counter[str] = Counter()
     headers = []

@@ -12,7 +12,7 @@ from mapping.files import codes
 from mapping.files.io.spool import Spool
 from mapping.files.tables.cell_reader import is_guid
 from mapping.files.tables.counting import left_out
-from mapping.files.tables.links import PRODUCT, RULE_MAPPING, Link
+from mapping.files.tables.links import LISTS, PRODUCT, RULE_MAPPING, Link
 from mapping.files.tables.names import FOOTPRINTS, find_tables
 from mapping.files.tables.row_states import RowState
 from mapping.files.tables.spooled_rows import PackedRows
@@ -20,7 +20,7 @@ from mapping.findings import Finding
 from mapping.identifiers import derived_id
 from mapping.key_index import KeyIndex
 
-_USING_LOOKUPS = (FOOTPRINTS.name, "PurchasedGoodAndService")
+_USING_LOOKUPS = (FOOTPRINTS.name, "PurchasedGoodAndService", LISTS["sku"])
 """Without the row that it looks up, such a row would pass for another product or company."""
 
 
@@ -100,7 +100,7 @@ class Joiner:
     def _look_up(self, table: Table, row: Row, link: Link, described: Described) -> None:
         type_column = f"{link.name}Type"
         stated = find_tables(str(row.values.get(type_column, "")))
-        related = stated[0] if stated else TABLES[link.tables[0]]
+        related = stated[0] if stated else self._target(link, row, described)
         for name in link.tables:
             if (key := TABLES[name].key.name) in described.values:
                 related = related if stated else TABLES[name]
@@ -121,6 +121,13 @@ class Joiner:
             row.headers = {**row.headers, link.name: next(iter(described.headers.values()))}
         if type_column in table.by_name and not stated and len(link.tables) == 1:
             row.values[type_column] = str(related.logical_name)
+
+    def _target(self, link: Link, row: Row, described: Described) -> Table:
+        """The table that has the row which is looked up, or else the first that has its columns."""
+        tables, cell = [TABLES[name] for name in link.tables], row.values.get(link.name)
+        if len(tables) > 1 and cell and (having := [t for t in tables if self._is_key(t, cell)]):
+            return having[0]
+        return max(tables, key=lambda table: described.values.keys() <= table.by_name.keys())
 
     def _is_key(self, table: Table, cell: Cell) -> bool:
         places = self._index(table).places(str(cell).casefold())

@@ -34,10 +34,10 @@ def find_link(table: Table, via: str, related: str = "") -> Link | None:
         return Link(listed[1], (LISTS[listed[1]],), int(listed[2] or 1))
     lookup = find_column(table, via)
     if not lookup:
-        # A lookup to several tables is expanded as `msdyn_company_account`.
+        # A lookup to several tables is expanded as `msdyn_company_account`, or with a word between.
         for column in (column for column in table.columns if len(column.targets) > 1):
             if simplified(via).startswith(start := simplified(column.logical_name)):
-                lookup, related = column, simplified(via).removeprefix(start)
+                lookup, related = column, simplified(via).removeprefix(start).split("msdyn")[-1]
     tables = tuple(name for name in lookup.targets if name in TABLES) if lookup else ()
     if not lookup or not tables:
         return None

@@ -1,7 +1,13 @@
 """A home with a stand-in environment of its own, on loopback."""
 
 import json
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal
+
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import rsa
+from cryptography.hazmat.primitives.serialization import pkcs12
 
 from connector.client import Listed
 from connector.home import Home
@@ -15,6 +21,7 @@ from tests.connector.client.loopback import serving
 from tests.connector.dataverse.stand_in import CLIENT_ID, SECRET, TENANT, StandIn
 
 FOOTPRINT, PRODUCT = "ProductFootprint", "ProductSustainability"
+ITEM = "SustainabilityItemSKU"
 RULESET, RULE_MAPPING = "ProductOrSectorSpecificRuleset", "ProductFootprintRuleMapping"
 
 
@@ -55,6 +62,32 @@ class Company:
         self.app.written.clear()
         with Link(self.home, sleep=self.app.sleep) as link:
             return dataverse.write(link, **options)
+
+    def use_certificate(self, name="sign-in.pem", password=None, days=365):
+        """Registers a new one, and saves it with its key as PEM, or as Windows exports it."""
+        key, now = rsa.generate_private_key(65537, 2048), datetime.now(UTC)
+        subject = x509.Name.from_rfc4514_string("CN=connector")
+        period = now - timedelta(days=10), now + timedelta(days=days)
+        builder = x509.CertificateBuilder(subject, subject, key.public_key(), 1, *period)
+        self.app.certificate = certificate = builder.sign(key, hashes.SHA256())
+        lock = serialization.NoEncryption()
+        if password:
+            lock = serialization.BestAvailableEncryption(password.encode())
+        if name.endswith(".pfx"):
+            content = pkcs12.serialize_key_and_certificates(None, key, certificate, None, lock)
+        else:
+            pem = serialization.Encoding.PEM
+            content = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, lock)
+            content += certificate.public_bytes(pem)
+        (self.path / name).write_bytes(content)
+        with (self.path / "connector.toml").open("a") as file:
+            file.write(f'certificate_file = "{name}"\n')
+
+    def checks(self):
+        """The exit code of `dataverse test`, and the checks that did not pass."""
+        outcome = self.run("dataverse", "test", "--json")
+        found = (it for it in outcome.json["checks"] if it["status"] != "pass")
+        return outcome.code, {it["name"]: (it["status"], it["detail"]) for it in found}
 
     def own(self):
         with self.home.store.reading() as db:

@@ -15,8 +15,20 @@ from mapping.cdm.schema import STATE, TABLES
 TABLE_NAMES = (
     "ProductFootprint ProductSustainability DeprecatedProductIdentifier SustainabilityItemSKU "
     "Account OrganizationalUnit ValueChainPartner Unit CountryRegion ProductFootprintAudit "
-    "ProductOrSectorSpecificRuleset ProductFootprintRuleMapping DeprecatedProductCarbonFootprint"
+    "ProductOrSectorSpecificRuleset ProductFootprintRuleMapping DeprecatedProductCarbonFootprint "
+    "UnitGroup StationaryCombustion PurchasedGoodAndService FuelType EmissionFactor EmissionLookup "
+    "FactorLibrary GreenhouseGas"
 )
+ELASTIC = ("StationaryCombustion", "PurchasedGoodAndService")
+WITH_APPROVAL = (*ELASTIC, "EmissionFactor", "Account", "ProductSustainability")
+PENDING, APPROVED = 700610000, 700610001
+_PRODUCT_OR_ITEM = {
+    f"msdyn_SustainabilityProductItem_{kind}_{target}": target
+    for kind, target in (
+        ("itemSKU", "msdyn_sustainabilityitemsku"),
+        ("Product", "msdyn_sustainabilityproduct"),
+    )
+}
 NOW = "2026-03-01T08:00:00Z"
 PRIVILEGE_TYPES = ("Read", "Create", "Write", "Delete", "Append", "AppendTo")
 _KINDS = {
@@ -45,7 +57,7 @@ class Attribute:
     places: int = 10
     low: Decimal | int | None = None
     high: int | None = None
-    options: tuple = ()
+    options: dict = field(default_factory=dict)
     behaviour: str = "UserLocal"
     secured: bool = False
     targets: dict = field(default_factory=dict)
@@ -60,7 +72,7 @@ def _attribute(column):
         column.length,
         low=column.low,
         high=column.high,
-        options=tuple(column.options),
+        options=dict(column.options),
         behaviour="DateOnly" if "period" in column.name else "UserLocal",
         targets={f"msdyn_{column.name.title()}_{target}": target for target in targets},
     )
@@ -73,7 +85,16 @@ class Table:
         self.key = cdm.key.logical_name
         columns = [column for column in (*cdm.columns, STATE) if column.logical_name]
         self.attributes = {column.logical_name: _attribute(column) for column in columns}
-        self.unique = {"msdyn_name": {}, "msdyn_origincorrelationid": {}}
+        self.elastic = cdm.name in ELASTIC
+        if self.elastic:
+            del self.attributes["statecode"]
+        if cdm.name in WITH_APPROVAL:
+            options = {PENDING: "Pending", APPROVED: "Approved"}
+            self.attributes["msdyn_approvalstatus"] = Attribute("Picklist", options=options)
+        if lookup := self.attributes.get("msdyn_sustainabilityproductitem"):
+            lookup.targets = dict(_PRODUCT_OR_ITEM)
+        unique = ("name", "origincorrelationid", "sustainabilityaccountname")
+        self.unique = {f"msdyn_{name}": {} for name in unique}
         self.rows, self.versions, self.deletions = {}, {}, {}
         self.tracked = True
 
@@ -99,6 +120,8 @@ class Environment:
         """Names of privileges that reach only the user's own rows."""
         self.plug_in = lambda table, row: None
         """Gives a message to refuse a row with."""
+        self.labels = {}
+        """By key, the names of rows in tables that the stand-in does not have."""
         self.written = []
         """The method, logical name and key of each operation that was committed."""
 

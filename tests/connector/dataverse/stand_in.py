@@ -1,20 +1,28 @@
 """A stand-in for the Dataverse Web API and its login host. Its clock moves only in `sleep`."""
 
+import base64
 import json
 import re
+import time
 from decimal import Decimal
 from urllib.parse import parse_qsl
 
 import httpx
+from cryptography.exceptions import InvalidSignature
+from cryptography.hazmat.primitives import hashes
+from cryptography.hazmat.primitives.asymmetric import padding
 
 from mapping import jsontext
-from tests.connector.dataverse.environment import PRIVILEGE_TYPES, Environment, Fault
+from tests.connector.dataverse.customizing import Customizing
+from tests.connector.dataverse.environment import PRIVILEGE_TYPES, Fault
 
 TENANT = "contoso.example"
 CLIENT_ID = "11111111-2222-4333-8444-555555555555"
 SECRET = "stand-in~secret+value"
 USER_ID = "99999999-0000-4000-8000-000000000001"
 ROOT = "/api/data/v9.2/"
+METADATA = ("prvReadEntity", "prvReadAttribute", "prvReadRelationship")
+_FORMATTED = "OData.Community.Display.V1.FormattedValue"
 _SHARED = {"LogicalName", "AttributeType", "IsValidForRead", "IsSecured"}
 
 
@@ -34,6 +42,16 @@ def _decimal(literal):
     return Decimal(literal)
 
 
+def _unpadded(text):
+    return base64.urlsafe_b64decode(text + "==")
+
+
+def _option(pair):
+    labels = [{"Label": "Auswahl", "LanguageCode": 1031}]
+    labels += [{"Label": pair[1], "LanguageCode": 1033}] if pair[1] else []
+    return {"Value": pair[0], "Label": {"LocalizedLabels": labels}}
+
+
 def _multipart(content_type, text):
     """Only CRLF counts, and with a wrong boundary there are no parts."""
     boundary = re.fullmatch(r'multipart/mixed; ?boundary="?([^"]+)"?', content_type)[1]
@@ -48,7 +66,7 @@ def _message(text):
     return dict(line.split(": ", 1) for line in head.split("\r\n")), body
 
 
-class StandIn(Environment):
+class StandIn(Customizing):
     def __init__(self):
         super().__init__()
         self.now = 0
@@ -62,6 +80,11 @@ class StandIn(Environment):
         self.intercept = lambda request, answer: answer()
         """Stands between the client and the API."""
         self.before_change_set = lambda: None
+        self.goes_on_after_errors = True
+        """Otherwise a batch ends at its first failure, and has that one's status."""
+        self.certificate = None
+        """Once one is registered, the tenant takes no secret."""
+        self._assertions = set()
         self.rows_sent = 0
         self._times = []
 
@@ -81,7 +104,11 @@ class StandIn(Environment):
 
     def _sign_in(self, request):
         form = dict(parse_qsl(request.content.decode()))
-        if (form.get("client_id"), form.get("client_secret")) != (CLIENT_ID, SECRET):
+        if self.certificate:
+            if not self._is_signed(form, str(request.url)):
+                words = "AADSTS700027: Client assertion failed signature validation."
+                return _json({"error": "invalid_client", "error_description": words}, 401)
+        elif (form.get("client_id"), form.get("client_secret")) != (CLIENT_ID, SECRET):
             words = "AADSTS7000215: Invalid client secret provided."
             return _json({"error": "invalid_client", "error_description": words}, 401)
         scope = f"{request.url.scheme}://{request.url.netloc.decode()}/.default"
@@ -92,6 +119,28 @@ class StandIn(Environment):
             {"token_type": "Bearer", "expires_in": 3599, "access_token": f"jwt-{self.tokens}"}
         )
 
+    def _is_signed(self, form, url):
+        kind = "urn:ietf:params:oauth:client-assertion-type:jwt-bearer"
+        if (form.get("client_id"), form.get("client_assertion_type")) != (CLIENT_ID, kind):
+            return False
+        signed, _, signature = form["client_assertion"].rpartition(".")
+        head, claims = (json.loads(_unpadded(part)) for part in signed.split("."))
+        scheme = padding.PSS(padding.MGF1(hashes.SHA256()), 32)
+        try:
+            key = self.certificate.public_key()
+            key.verify(_unpadded(signature), signed.encode(), scheme, hashes.SHA256())
+        except InvalidSignature:
+            return False
+        is_new = claims["jti"] not in self._assertions
+        self._assertions.add(claims["jti"])
+        return (
+            is_new
+            and head["alg"] == "PS256"
+            and _unpadded(head["x5t#S256"]) == self.certificate.fingerprint(hashes.SHA256())
+            and (claims["aud"], claims["iss"], claims["sub"]) == (url, CLIENT_ID, CLIENT_ID)
+            and claims["nbf"] <= time.time() < claims["exp"] <= claims["nbf"] + 600
+        )
+
     def _api(self, request):
         if not request.url.path.startswith(ROOT):
             raise Fault(404, "", "Not found")
@@ -100,7 +149,7 @@ class StandIn(Environment):
         usual = {"Accept": "application/json", "OData-Version": "4.0", "OData-MaxVersion": "4.0"}
         if any(request.headers.get(name) != value for name, value in usual.items()):
             raise Fault(400, "", "A required header is missing.")
-        self._times = [time for time in self._times if time > self.now - 300]
+        self._times = [then for then in self._times if then > self.now - 300]
         if len(self._times) >= self.request_limit:
             wait = int(self._times[0] + 300 - self.now)
             raise Fault(429, "0x80072322", "Number of requests exceeded the limit.", wait)
@@ -109,7 +158,13 @@ class StandIn(Environment):
         path = request.url.path.removeprefix(ROOT)
         prefer = [each.strip() for each in request.headers.get("Prefer", "").split(",")]
         if (request.method, path) == ("POST", "$batch"):
-            return self._batch(request, "odata.continue-on-error" in prefer)
+            goes_on = self.goes_on_after_errors and "odata.continue-on-error" in prefer
+            return self._batch(request, goes_on)
+        if request.method == "POST":
+            self.customize(path, request.headers, json.loads(request.content))
+            return httpx.Response(204)
+        if path in self.system_rows:
+            return _json({"value": self.look_up(path, request.url.params)})
         if request.method != "GET":
             self.transact(
                 [
@@ -138,12 +193,16 @@ class StandIn(Environment):
         names = [f"prv{kind}{t.logical}" for t in self.tables.values() for kind in PRIVILEGE_TYPES]
         return [
             {"PrivilegeName": name, "Depth": "Basic" if name in self.shallow else "Global"}
-            for name in (*names, "prvOverrideCreatedOnCreatedBy")
+            for name in (*names, *METADATA, "prvOverrideCreatedOnCreatedBy")
             if name not in self.denied
         ]
 
     def _definition(self, table, rest, params):
+        for name in METADATA:
+            self.need(name, None)
         selected = params["$select"].split(",")
+        if params.get("$expand") == "OptionSet($select=Options)":
+            selected.append("OptionSet")
         attributes = [
             {
                 "LogicalName": name,
@@ -155,6 +214,7 @@ class StandIn(Environment):
                 "Decimal": {"Precision": a.places},
                 "String": {"MaxLength": a.length},
                 "Memo": {"MaxLength": a.length},
+                "Picklist": {"OptionSet": {"Options": list(map(_option, a.options.items()))}},
                 "DateTime": {"DateTimeBehavior": {"Value": a.behaviour}},
             }.get(a.kind, {})
             for name, a in table.attributes.items()
@@ -204,7 +264,10 @@ class StandIn(Environment):
             raise Fault(400, "0x80044352", "Version stamp associated with the client has expired.")
         names = {f"_{n}_value" if a.kind == "Lookup" else n: n for n, a in table.attributes.items()}
         names = _selected(names, [table.key, *url.params["$select"].split(",")])
-        size = min([5000] + [int(p.partition("=")[2]) for p in prefer if "maxpagesize" in p])
+        size = min(
+            [500 if table.elastic else 5000]
+            + [int(p.partition("=")[2]) for p in prefer if "maxpagesize" in p]
+        )
 
         after = int(url.params.get("$skiptoken", since or 0))
         changed = [(table.versions[key], key, False) for key in table.rows if not shallow]
@@ -224,6 +287,10 @@ class StandIn(Environment):
                 for version, key, is_gone in page
             ]
         }
+        for row in reply["value"] if f'odata.include-annotations="{_FORMATTED}"' in prefer else ():
+            row |= {
+                f"{n}@{_FORMATTED}": self.labels[it] for n, it in row.items() if it in self.labels
+            }
         if len(waiting) > size:
             reply["@odata.nextLink"] = str(url.copy_set_param("$skiptoken", waiting[size - 1][0]))
         elif tracking:

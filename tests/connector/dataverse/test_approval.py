@@ -1,16 +1,13 @@
 import pytest
 
-from tests.connector.dataverse.company import FOOTPRINT, PRODUCT, counts, messages
-from tests.connector.dataverse.environment import Attribute
-
-PENDING, APPROVED = 700610000, 700610001
+from tests.connector.dataverse.company import FOOTPRINT, ITEM, PRODUCT, counts, messages
+from tests.connector.dataverse.environment import APPROVED, PENDING
 
 
 @pytest.fixture(autouse=True)
-def _approvals_are_on(us):
-    for table in (FOOTPRINT, PRODUCT):
-        column = Attribute("Picklist", options=(PENDING, APPROVED))
-        us.app.tables[table].attributes["msdyn_approvalstatus"] = column
+def _footprints_need_approval_too(us):
+    column = us.app.tables[PRODUCT].attributes["msdyn_approvalstatus"]
+    us.app.tables[FOOTPRINT].attributes["msdyn_approvalstatus"] = column
 
 
 def test_a_pending_row_is_published_once_it_is_approved(us):
@@ -33,6 +30,16 @@ def test_a_pending_change_leaves_the_published_footprint_as_it_is(us):
 
 def test_the_footprint_of_a_pending_product_is_not_published(us):
     us.enter(sustainabilityproductitem=us.app.add(PRODUCT, name="Rod", approvalstatus=PENDING))
+    report = us.read()
+    assert counts(report) == {"refused": 1}
+    assert '"Rod"' in messages(report, "looks-up-pending")[0]
+
+
+def test_the_footprint_of_an_item_whose_product_is_pending_is_not_published(us):
+    product = us.app.add(PRODUCT, name="Rod", approvalstatus=PENDING)
+    us.enter(
+        sustainabilityproductitem=us.app.add(ITEM, name="Rod 8", sustainabilityproduct=product)
+    )
     report = us.read()
     assert counts(report) == {"refused": 1}
     assert '"Rod"' in messages(report, "looks-up-pending")[0]

@@ -104,11 +104,11 @@ def test_existing_rows_are_found_and_left_as_they_are(us):
     assert app.rows("DeprecatedProductIdentifier") == []
 
 
-def test_an_account_is_found_by_number_and_a_product_by_gtin(us):
+def test_an_account_is_found_by_number_and_an_item_by_gtin(us):
     account = us.app.add("Account", name="Resins (DE)", companyregistrationnumber="HRB1")
     us.app.add("Account", name="Example Resins GmbH", companyregistrationnumber="HRB2")
     product = us.app.add(PRODUCT, name="Resin", accountid=account)
-    us.app.add(
+    item = us.app.add(
         "SustainabilityItemSKU",
         sustainabilityproduct=product,
         globaltradeitemnumber="4012345678901",
@@ -116,7 +116,7 @@ def test_an_account_is_found_by_number_and_a_product_by_gtin(us):
     company_id = "urn:pact:company:customcode:vendor-assigned:HRB1"
     us.receive("acme", v2_document(companyIds=[company_id], productIds=["urn:gtin:4012345678901"]))
     us.write()
-    assert (us.app.row(FOOTPRINT, KEY)["company"], us.product_of(KEY)) == (account, product)
+    assert (us.app.row(FOOTPRINT, KEY)["company"], us.product_of(KEY)) == (account, item)
 
 
 def test_a_link_survives_the_renaming_of_an_account(us):
@@ -266,6 +266,7 @@ def test_throttling_without_end_stops_the_run_and_keeps_what_was_written(us):
 
 def test_a_batch_whose_reply_was_lost_is_not_written_twice_or_called_refused(us):
     us.receive("acme", *several(3))
+    us.app.add("Unit", name="kg")
 
     def lose_the_first(request, answer):
         reply = answer()

@@ -55,7 +55,6 @@ def test_a_missing_essential_is_one_error_and_the_next_row_goes_through(column):
         ("footprintstatus", 5, "cdm-invalid"),
         ("sustainabilityproductfootprintId", "17", "cdm-invalid"),
         ("referenceperiodend", date(2024, 1, 1), "cdm-invalid"),
-        ("characterizationfactors", 700610000, "custom-factors"),
         ("pact_productclassifications", "R-1", "cdm-invalid"),
         ("pact_precedingpfids", "x", "cdm-invalid"),
         ("pact_biogenicco2uptake", D(1), "cdm-invalid"),

@@ -161,4 +161,4 @@ def test_a_replaced_file_keeps_its_permissions(tmp_path):
 
 def test_an_unknown_ending_is_refused_with_those_that_work(tmp_path):
     with pytest.raises(InputError, match=r"\.xlsx, \.zip or a folder"):
-        write_tables({}, tmp_path / "a.parquet")
+        write_tables({}, tmp_path / "a.avro")

@@ -1,16 +1,12 @@
-"""Writes footprints as one table, with their related rows in columns such as `rule1.operator`."""
+"""Footprints as one table, with their related rows in columns such as `rule1.operator`."""
 
-from collections.abc import Iterator
-from decimal import Decimal
-from typing import IO
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 from mapping.cdm.columns import Column, Table
-from mapping.cdm.rows import Cell, Values
+from mapping.cdm.rows import Values
 from mapping.cdm.schema import TABLES
-from mapping.decimals import plain
 from mapping.errors import InputError
-from mapping.files.cells.numbers import number_readings
-from mapping.files.csv.writer import write_csv
 from mapping.files.io.spool import Spool
 from mapping.files.tables.links import LISTS, PRODUCT, RULE_MAPPING
 from mapping.files.tables.names import FOOTPRINTS, spelled
@@ -22,42 +18,31 @@ _BY_NAME = ("Unit", "CountryRegion")
 _WITH_OPTIONS = {name: [c for c in it.columns if c.options] for name, it in TABLES.items()}
 
 
-def write_flat(stream: IO[bytes], pending: PendingTables, prefix: str, delimiter: str) -> None:
+class FlatTable(NamedTuple):
+    columns: dict[str, Column]
+    """By header. An option is given by its label."""
+    rows: Iterable[Values]
+    """By header. They can be gone through more than once."""
+
+
+def flatten(pending: PendingTables, prefix: str) -> FlatTable:
     if FOOTPRINTS.name in pending.tables:
         own = pending.tables[FOOTPRINTS.name]
     elif len(pending.tables) == 1:
         (own,) = pending
     else:
-        raise InputError("These tables do not fit one CSV file. Write a workbook or a folder.")
-    flattener = _Flattener(pending)
-    rows = Spool[Values](cells_of)
-    related: dict[str, None] = {}
-    columns = own.columns
-    shows_point = False
+        raise InputError("These tables do not fit one flat table. Write a workbook or a folder.")
+    flattener, rows = _Flattener(pending), Spool[Values](cells_of)
+    columns = {spelled(column, prefix): column for column in own.columns}
+    renamed = {column.name: header for header, column in columns.items() if column.name != header}
     for values in own.rows:
         row = _labelled(own.table, values)
+        row.update({renamed[name]: row.pop(name) for name in renamed.keys() & row.keys()})
         if own.table is FOOTPRINTS:
             row.update(flattener.related_cells(values))
-            related.update((name, None) for name in row if "." in name)
-        shows_point = shows_point or any(map(_shows_point, row.values()))
         rows.append(row)
-    dotted = sorted(related, key=lambda name: name.partition(".")[0])
-    names = [column.name for column in columns] + dotted
-    headers = [spelled(column, prefix) for column in columns] + dotted
-    cells = (map(row.get, names) for row in (rows if shows_point else map(_padded, rows)))
-    write_csv(stream, headers, cells, delimiter=delimiter, marked=True)
-
-
-def _shows_point(cell: Cell) -> bool:
-    return isinstance(cell, Decimal) and len(number_readings(plain(cell))) == 1
-
-
-def _padded(row: Values) -> Values:
-    """In a file with no other decimals, `1.234` could be a thousand, and `1.2340` cannot."""
-    return {
-        name: Decimal(f"{cell:f}0") if isinstance(cell, Decimal) and "." in plain(cell) else cell
-        for name, cell in row.items()
-    }
+    related = sorted(flattener.columns.items(), key=lambda item: item[0].partition(".")[0])
+    return FlatTable(columns | dict(related), rows)
 
 
 def _labelled(table: Table, values: Values) -> Values:
@@ -73,6 +58,8 @@ class _Flattener:
         self._tables = pending.tables
         self._indexes: dict[tuple[str, str], KeyIndex] = {}
         self._lookups = [column for column in FOOTPRINTS.columns if column.targets]
+        self.columns: dict[str, Column] = {}
+        """The related ones that some row fills, by header."""
 
     def related_cells(self, footprint: Values) -> Values:
         cells: Values = {}
@@ -82,13 +69,18 @@ class _Flattener:
                 described = self._describe(table, values)
                 if "name" in described:
                     cells[lookup.name] = described.pop("name")
-                cells.update((f"{lookup.name}.{name}", cell) for name, cell in described.items())
+                self._add(cells, lookup.name, table, described)
         for kind, name in LISTS.items():
             for number, values in enumerate(self._list(kind, footprint), 1):
                 described = self._describe(self._tables[name].table, values)
                 described.pop("sustainabilityproduct", None)
-                cells.update((f"{kind}{number}.{name}", cell) for name, cell in described.items())
+                self._add(cells, f"{kind}{number}", self._tables[name].table, described)
         return cells
+
+    def _add(self, cells: Values, via: str, table: Table, described: Values) -> None:
+        for name, cell in described.items():
+            cells[header := f"{via}.{name}"] = cell
+            self.columns[header] = table.by_name[name]
 
     def _describe(self, table: Table, values: Values) -> Values:
         """A related row's own lookups are given by name."""

@@ -1,0 +1,1 @@
+"""Parquet files and Delta tables, as Fabric and Spark keep them. They need the extra `lake`."""
