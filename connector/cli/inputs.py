@@ -16,8 +16,8 @@ Inputs = Annotated[
     list[Path],
     typer.Argument(
         metavar="INPUT...",
-        help="PACT or Catena-X JSON, or tables as CSV, xlsx, JSON, Parquet, Delta, a folder or a zip. "
-        "`-` is standard input.",
+        help="PACT or Catena-X JSON, or tables as CSV, xlsx, JSON, Parquet, Delta, a folder or "
+        "a zip. `-` is standard input.",
         show_default=False,
     ),
 ]

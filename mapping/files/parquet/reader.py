@@ -23,6 +23,8 @@ from mapping.files.tables.sheet import Sheet
 
 LOG = "_delta_log"
 _CELLS_AT_ONCE = 100_000
+_LONG_ROWS_AT_ONCE = 100
+_DICTIONARY_BYTES = 4_000_000
 _NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
 
 
@@ -52,13 +54,13 @@ def rows_of(
     """By header. With `renamed`, only those columns are read. The sheet gets the headers."""
     size = stream.seek(0, 2)
     try:
-        file = _opened(stream, name, size)
+        file, at_once = _opened(stream, name, size)
         names = file.schema_arrow.names
         # pandas adds its row numbers.
         wanted = [n for n in names if (n in renamed if renamed else "__index_level_" not in n)]
         headers = distinct_headers([renamed[n] if renamed else n for n in wanted])
         sheet.headers = list(dict.fromkeys((*sheet.headers, *headers)))
-        expanded, at_once = 0, _CELLS_AT_ONCE // (len(names) or 1)
+        expanded = 0
         columns = None if wanted == names else wanted
         for batch in file.iter_batches(at_once, columns=columns, use_threads=False):
             expanded += sum(_size(column, name) for column in batch.columns)
@@ -74,27 +76,34 @@ def rows_of(
         ) from None
 
 
-def _opened(stream: IO[bytes], name: str, size: int) -> Any:
+def _opened(stream: IO[bytes], name: str, size: int) -> tuple[Any, int]:
+    """The file, and how many rows to take at once.
+
+    As a dictionary, a long text that every row repeats is held once. But a dictionary grows
+    until its group of rows ends, so a column with much different text is read plainly.
+    """
     about = pq.read_metadata(stream)
     check_limit(name, about.num_rows, limits.MAX_ROWS, "rows")
     check_limit(name, about.num_columns, limits.MAX_COLUMNS, "columns")
     groups = map(about.row_group, range(about.num_row_groups))
-    expanded, spelled_out = 0, set()
+    expanded, texts, spelled_out = 0, set(), set()
     for chunk in (group.column(n) for group in groups for n in range(about.num_columns)):
         expanded += chunk.total_uncompressed_size
-        if chunk.physical_type != "BYTE_ARRAY" or "DELTA" in "".join(chunk.encodings):
-            spelled_out.add(chunk.path_in_schema)
+        if chunk.physical_type == "BYTE_ARRAY":
+            texts.add(chunk.path_in_schema)
+            large = chunk.total_uncompressed_size > _DICTIONARY_BYTES
+            if large or "DELTA" in "".join(chunk.encodings):
+                spelled_out.add(chunk.path_in_schema)
     check_expansion(name, size, expanded)
-    # As a dictionary, a long text that every row repeats is held once.
-    texts = {about.schema.column(n).path for n in range(about.num_columns)} - spelled_out
-    return pq.ParquetFile(
+    file = pq.ParquetFile(
         stream,
         metadata=about,
-        read_dictionary=texts & set(about.schema.to_arrow_schema().names),
+        read_dictionary=(texts - spelled_out) & set(about.schema.to_arrow_schema().names),
         buffer_size=2**16,
         pre_buffer=False,
         coerce_int96_timestamp_unit="us",
     )
+    return file, _LONG_ROWS_AT_ONCE if spelled_out else _CELLS_AT_ONCE // (about.num_columns or 1)
 
 
 def _size(column: Any, name: str) -> int:
