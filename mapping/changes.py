@@ -1,6 +1,7 @@
 """Whether a footprint has changed, and in what."""
 
 import hashlib
+import re
 from dataclasses import dataclass, is_dataclass
 from datetime import datetime
 from decimal import Decimal
@@ -18,6 +19,11 @@ FINGERPRINT_VERSION = "1:"
 """Starts every fingerprint. One that starts otherwise must be computed again before comparing."""
 
 _CONTENT = tuple(field for field in FIELDS if field.group is not Group.LIFECYCLE)
+_IN_WORDS = re.compile(
+    r"(.*): ([-0-9.]+)(?: per ([a-z ]+))? -> ([-0-9.]+) kgCO2e per ([a-z ]+?)"
+    r"(?: \(([-+0-9.]+)%\))?",
+    re.DOTALL,
+)
 _PLAIN = (str, int, datetime)
 _UNORDERED = (Kind.URNS, Kind.UUIDS, Kind.TEXTS)
 
@@ -140,6 +146,16 @@ class HeadlineChange:
             f"{self.product}: {plain(self.before)}{was} -> {plain(self.after)} "
             f"kgCO2e per {self.unit}{percent}"
         )
+
+    @classmethod
+    def from_text(cls, footprint_id: str, text: str) -> "HeadlineChange | None":
+        """The reverse of `str`, for a log that keeps changes in words."""
+        if not (found := _IN_WORDS.fullmatch(text)):
+            return None
+        product, before, unit_before, after, unit, percent = found.groups()
+        figures = Decimal(before), Decimal(after)
+        share = Decimal(percent) if percent else None
+        return cls(footprint_id, product, *figures, unit_before or unit, unit, share)
 
 
 def headline_change(before: Footprint, after: Footprint) -> HeadlineChange | None:

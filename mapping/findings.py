@@ -1,5 +1,6 @@
 """What happened to a value on its way through, said to the person who must act on it."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -70,3 +71,10 @@ def keep_first(
     counts[kind] += 1
     if counts[kind] <= most:
         kept.append(finding)
+
+
+def without_advice(message: str, unwanted: str) -> str:
+    """Without the sentences that match the pattern, and without "or set it under [mapping]"."""
+    sentences = re.split(r"(?<=\.) (?=[A-Z`])", message)
+    shortened = (re.sub(r",? or [^.]*\[mapping.*", ".", it) for it in sentences)
+    return " ".join(it for it in shortened if not re.search(unwanted, it)) or message

@@ -61,6 +61,9 @@ class MappingSettings(BaseModel):
     columns: dict[str, str] = Field(
         {}, description='What other headers mean: `"CO2 je kg" = "pcfexcludingbiogenic"`.'
     )
+    supplier_columns: dict[str, dict[str, str]] = Field(
+        {}, description="The same for one supplier's files, in a table under its name."
+    )
     catena_x: CatenaXSettings = CatenaXSettings()
     _sender: str | None = PrivateAttr(None)
 
@@ -85,7 +88,11 @@ class MappingSettings(BaseModel):
             "company_ids": (),
             "domain": None,
         }
-        theirs = self.model_copy(update=ours | {"catena_x": CatenaXSettings()})
+        columns = dict(self.columns)
+        for name, own in self.supplier_columns.items():
+            columns |= own if name.casefold() == (sender or "").casefold() else {}
+        ours |= {"columns": columns, "supplier_columns": {}, "catena_x": CatenaXSettings()}
+        theirs = self.model_copy(update=ours)
         theirs._sender = sender or self._sender
         return theirs
 

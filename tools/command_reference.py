@@ -5,7 +5,7 @@ from pathlib import Path
 import typer
 
 from connector.cli.app import app
-from tools.settings_reference import literal_choices
+from connector.cli.usage import described
 
 PAGE = Path(__file__).parent.parent / "docs" / "commands.md"
 
@@ -41,18 +41,8 @@ def commands(group, path=""):
 
 
 def _row(parameter):
-    names = " / ".join([*parameter.opts, *parameter.secondary_opts])
-    if parameter.param_type_name == "argument":
-        names = parameter.metavar or parameter.name.upper()
-    elif not parameter.is_flag:
-        choices = "|".join(literal_choices(parameter.type_descriptor.annotation))
-        names += f" {parameter.metavar or choices or parameter.opts[0].split('-')[-1].upper()}"
-    notes = [parameter.help or ""]
-    if parameter.required and parameter.param_type_name == "option":
-        notes.append("Required.")
-    elif parameter.default not in (None, False, "", (), []):
-        notes.append(f"Default: `{parameter.default}`.")
-    cells = (f"`{names}`", " ".join(notes).strip())
+    typed, meaning = described(parameter)
+    cells = (f"`{typed}`", meaning)
     return "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"
 
 

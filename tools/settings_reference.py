@@ -7,6 +7,7 @@ from typing import get_args
 
 from pydantic import BaseModel
 
+from connector.cli.usage import choices_of
 from connector.settings.sections import Settings
 
 PAGE = Path(__file__).parent.parent / "docs" / "settings.md"
@@ -69,20 +70,11 @@ def _sections(parent, prefix):
         yield "| --- | --- | --- |"
         for name, field in model.model_fields.items():
             if field.description and name not in _TAKEN_FROM_COMPANY:
-                choices = [f"`{c}`" for c in literal_choices(field.annotation)]
+                choices = [f"`{c}`" for c in choices_of(field.annotation)]
                 meaning = field.description + (f" One of {', '.join(choices)}." if choices else "")
                 yield f"| `{name}` | {_default(field)} | {meaning} |"
         yield ""
         yield from _sections(model, f"{prefix}{section}.")
-
-
-def literal_choices(annotation):
-    if getattr(annotation, "__name__", "") == "dict":
-        return []
-    parts = get_args(annotation)
-    return [
-        c for part in parts for c in ([part] if isinstance(part, str) else literal_choices(part))
-    ]
 
 
 if __name__ == "__main__":

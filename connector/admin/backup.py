@@ -1,27 +1,24 @@
 """Backups, and moving a home to another database."""
 
-import json
 import os
-import re
 import shutil
 import tempfile
-import tomllib
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 
 from connector import keys
-from connector.errors import SettingsError, UsageError
+from connector.errors import UsageError
 from connector.home import Home
+from connector.settings.editing import edited, save_settings
 from connector.settings.loading import FILE_NAME
 from connector.settings.sections import DatabaseSettings
 from connector.store import Store
 from connector.store.audit import AuditEntry
 from connector.store.copying import copy_database, is_in_use
 from connector.store.database import Database
-from mapping.files import decode_text
 
 URL_VARIABLE = "PACT_CONNECTOR_DATABASE__URL"
-_URL_LINE = re.compile(r"""^[ \t]*(?:database\.)?url[ \t]*=[ \t]*("(?:[^"\\]|\\.)*"|'.*?')""", re.M)
+_URL = ("database", "url")
 
 
 def back_up(home: Home, folder: Path) -> dict[str, int]:
@@ -29,7 +26,7 @@ def back_up(home: Home, folder: Path) -> dict[str, int]:
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise UsageError(f"{folder} exists already. Name a new folder, or an empty one.")
     url = DatabaseSettings().url
-    settings = _settings_for(home, url)
+    settings = edited(home.path, {_URL: url})
     folder = folder.resolve()
     folder.parent.mkdir(parents=True, exist_ok=True)
     draft = Path(tempfile.mkdtemp(prefix=f".{folder.name[:100]}.", dir=folder.parent))
@@ -42,7 +39,7 @@ def back_up(home: Home, folder: Path) -> dict[str, int]:
                 copy = draft / path.relative_to(home.path)
                 copy.parent.mkdir(exist_ok=True)
                 keys.write_private(copy, path.read_bytes())
-        keys.write_private(draft / FILE_NAME, settings)
+        keys.write_private(draft / FILE_NAME, settings.encode())
         if folder.exists():
             folder.rmdir()  # Windows replaces no folder, even an empty one.
         draft.replace(folder)
@@ -60,7 +57,7 @@ def mark_restored(home: Home, restored: bool) -> None:
 
 def copy_to(home: Home, url: str, *, switch: bool = False) -> dict[str, int]:
     """`switch` then makes the settings name the copy. The source is left as it is."""
-    source, target, path = home.store.database, Database(url, home.path), home.path / FILE_NAME
+    source, target = home.store.database, Database(url, home.path)
     if target.url == source.url:
         raise UsageError(f"{target.name} is this home's own database. Name another.")
     if not switch:
@@ -70,32 +67,14 @@ def copy_to(home: Home, url: str, *, switch: bool = False) -> dict[str, int]:
     if is_in_use(source):
         raise UsageError(
             f"Another process is using {source.name}, and what it stores from now on would be "
-            "left behind. Stop `serve`, `sync` and `console` first."
+            "left behind. Stop the host, the sync job and the console first."
         )
-    settings = _settings_for(home, url)
+    settings = edited(home.path, {_URL: url})
     counts = _copy(home, target)
-    draft = path.with_name(f".{FILE_NAME}.new")
-    keys.write_private(draft, settings)
-    draft.replace(path)
+    save_settings(home.path, settings)
     return counts
 
 
 def _copy(home: Home, target: Database) -> dict[str, int]:
     with closing(Store(target)):
         return copy_database(home.store.database, target)
-
-
-def _settings_for(home: Home, url: str) -> bytes:
-    """`connector.toml` with that database, and with its comments and all else as they are."""
-    path = home.path / FILE_NAME
-    text = re.sub(r"\r\n?", "\n", decode_text(path.read_bytes(), str(path))[0])
-    value = json.dumps(url, ensure_ascii=False)
-    wanted = tomllib.loads(text) | {"database": {"url": url}}
-    edits = [text[: m.start(1)] + value + text[m.end(1) :] for m in _URL_LINE.finditer(text)]
-    edits.append(text.replace("\n[database]\n", f"\n[database]\nurl = {value}\n"))
-    edits.append(f"{text}\n[database]\nurl = {value}\n")
-    for edited in edits:
-        with suppress(tomllib.TOMLDecodeError):
-            if tomllib.loads(edited) == wanted:
-                return edited.encode()
-    raise SettingsError(f'{path}: write the database as url = "..." under a line [database].')

@@ -22,16 +22,19 @@ class Concern:
     text: str
     ending: str | None = None
     """What to say once it is over. With None, it need not be told at all by then."""
+    about: str | int | None = None
+    """The partner's name, or the request's number."""
+
+    @property
+    def kind(self) -> str:
+        return self.key.partition(" ")[0]
 
 
 def concerns(home: Home, db: Transaction) -> list[Concern]:
     steps = (it for it in db.notices.all().values() if it.standing and it.key.startswith(STEP))
-    waiting = (seq for seq, it in db.reviews.unaccepted(current=True).items() if it.state == "open")
     reviews = (
-        Concern(
-            f"flagged {seq}", f"{it.partner}'s {it.footprint.product_name} waits in `review list`."
-        )
-        for seq, it in db.received.by_seqs(waiting).items()
+        Concern(f"flagged {seq}", f"{partner}'s {product} looks wrong. {reason} See `review list`.")
+        for seq, partner, product, (reason, *_) in db.reviews.waiting()
     )
     return [*(Concern(it.key, it.text) for it in steps), *reviews, *conditions(home, db)]
 
@@ -49,12 +52,14 @@ def conditions(home: Home, db: Transaction) -> Iterator[Concern]:
         )
     for it in db.requests.listed(incoming=True):
         yield Concern(
-            f"request {it.id} {it.asked_at}", f"{it.partner} asks for {it.wanted}. See `inbox`."
+            f"request {it.id} {it.asked_at}",
+            f"{it.partner} asks for {it.wanted}. See `inbox list`.",
+            about=it.id,
         )
     for it in db.requests.listed(incoming=False):
         if now - it.asked_at > _PATIENCE:
             text = f"{it.partner} has not answered our request of {it.asked_at.date()}."
-            yield Concern(f"unanswered {it.partner_id} {it.asked_at.date()}", text)
+            yield Concern(f"unanswered {it.partner_id} {it.asked_at.date()}", text, about=it.id)
     for key, text in certificates.our_faults(home, certificates.in_use(home)).items():
         yield Concern(f"certificate {key}", text)
     yield from _expiring(db, now)
@@ -62,7 +67,7 @@ def conditions(home: Home, db: Transaction) -> Iterator[Concern]:
 
 RESTORED = (
     "This home was restored from a backup. Repeat each unshare, revocation and withdrawal made "
-    "since, import all files again, and then run `restored --caught-up`."
+    "since, and import all files again. Then run `restored --caught-up`."
 )
 
 
@@ -71,24 +76,23 @@ def _of_partners(db: Transaction, now: datetime) -> Iterator[Concern]:
         name = partner.name
         if failure := pull_failure(partner):
             text, ending = f"{name} is failing: {failure}", f"{name} is no longer failing."
-            yield Concern(f"failing {partner.id}", text, ending)
+            yield Concern(f"failing {partner.id}", text, ending, name)
         if partner.ca_pem and (end := certificates.pinned_ending(partner.ca_pem, now)):
             text = f"The certificate that we trust for {name} {end}. Ask for its new one."
-            yield Concern(f"pinned {partner.id} {end}", text)
+            yield Concern(f"pinned {partner.id} {end}", text, about=name)
         for it in db.credentials.of_partner(partner.id, now):
             if it.expires_at:
                 until = f"{it.expires_at:%Y-%m-%d %H:%M}Z"
                 text = f"{name}'s old secret works until {until}. Check that it has the new one."
-                yield Concern(f"secret {it.id}", text)
+                yield Concern(f"secret {it.id}", text, about=name)
 
 
 def _expiring(db: Transaction, now: datetime) -> Iterator[Concern]:
     groups: dict[tuple[str, date], list[str]] = {}
     for sender, until, product in db.catalogue.expiring(now):
-        groups.setdefault((f"from {sender}" if sender else "of ours", until.date()), []).append(
-            product
-        )
-    for (whose, day), products in sorted(groups.items()):
+        groups.setdefault((sender or "", until.date()), []).append(product)
+    for (sender, day), products in sorted(groups.items(), key=lambda group: group[0][::-1]):
+        whose = f"from {sender}" if sender else "of ours"
         named = ", ".join(sorted(products)[:3]) + (", ..." if products[3:] else "")
         text = f"On {day}, {counted(len(products), 'footprint')} {whose} will expire: {named}."
-        yield Concern(f"expiring {whose} {day}", text)
+        yield Concern(f"expiring {whose} {day}", text, about=sender)

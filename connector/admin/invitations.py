@@ -51,21 +51,26 @@ def invite(home: Home, name: str, path: Path) -> list[str]:
     if (ours := certificates.load(served)) and certificates.is_self_signed(ours):
         invitation.certificate = ours.public_bytes(Encoding.PEM).decode()
     write_private(path, invitation.model_dump_json(indent=2).encode() + b"\n")
-    warnings = list(certificates.our_faults(home, served).values())
-    if not _is_public(urlsplit(invitation.url).hostname or ""):
-        warnings.append(
-            f"No partner outside our own network can reach {invitation.url}. Set url under [host]."
-        )
-    return warnings
+    return obstacles(home)
 
 
-def read_invitation(path: Path) -> Invitation:
+def obstacles(home: Home) -> list[str]:
+    """Why an invited partner might not get in."""
+    found = list(certificates.our_faults(home, certificates.in_use(home)).values())
+    if not _is_public(urlsplit(url := home.settings.host.url).hostname or ""):
+        found.append(f"No partner outside our own network can reach {url}. Set url under [host].")
+    return found
+
+
+def read_invitation(path: Path, content: bytes | None = None) -> Invitation:
+    """With `content`, the path only names it."""
+    content = path.read_bytes() if content is None else content
     try:
-        return Invitation.model_validate(json.loads(decode_text(path.read_bytes(), str(path))[0]))
+        return Invitation.model_validate(json.loads(decode_text(content, str(path))[0]))
     except (ValidationError, ValueError):
         raise UsageError(
-            f"{path} is not an invitation. That is JSON with url, client_id and client_secret, as "
-            "`partner invite` writes it."
+            f"{path} is not an invitation, which is JSON with url, client_id and client_secret. "
+            "Ask the partner for a new one."
         ) from None
 
 

@@ -12,7 +12,7 @@ from datetime import timedelta
 
 from connector.admin.concerns import STEP, Concern, conditions
 from connector.home import Home
-from connector.phrases import counted
+from connector.phrases import counted, in_full
 from connector.printable import printable
 from connector.store import Transaction
 from connector.store.notices import Notice
@@ -116,7 +116,7 @@ def _send(url: str, company: str, notices: list[Notice]) -> str | None:
     if not channel.add(url):
         return "It is not an address that Apprise knows."
     title = f"{printable(company)}: {counted(len(lines), 'notice')} on product footprints"
-    sent = channel.notify("\n".join(lines), title, body_format=NotifyFormat.TEXT)
+    sent = channel.notify(in_full("\n".join(lines)), title, body_format=NotifyFormat.TEXT)
     return None if sent else "It did not take the message."
 
 

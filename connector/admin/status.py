@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, fields
 from datetime import datetime, timedelta
 from typing import Any
 
+from connector.admin.pulse import host_is_running
 from connector.home import Home
 from connector.store import Transaction
 from connector.store.inbox import InboxEvent
@@ -14,6 +15,7 @@ from mapping.findings import errors
 
 RECENT = timedelta(days=7)
 _MOST = 100
+_CHANGES = ("figure-changed", "altered", "reread")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -51,6 +53,7 @@ class Status:
     their footprints that an upgrade read anew."""
     misread: list[dict[str, Any]] = field(default_factory=list)
     """Active footprints that an earlier release misread, and that a person must put right."""
+    host_running: bool = False
 
 
 def status(home: Home) -> Status:
@@ -70,7 +73,7 @@ def status(home: Home) -> Status:
         changes = [
             {"at": e.at, "partner": names[e.partner_id or 0], "kind": e.action, "detail": e.detail}
             | {"id": e.subject}
-            for e in db.audit.entries(since=since, actions=("figure-changed", "altered", "reread"))
+            for e in db.audit.entries(since=since, actions=_CHANGES, last=_MOST)
         ]
         misread = [
             {"id": each.id, "partner": each.partner, "product": each.product, "message": f.message}
@@ -87,8 +90,9 @@ def status(home: Home) -> Status:
             requests=list(map(request_json, ours)),
             inbox=list(map(request_json, db.requests.listed(incoming=True))),
             event_warnings=db.inbox.latest(_MOST, warned_since=since),
-            changes=changes[-_MOST:],
+            changes=changes,
             misread=misread,
+            host_running=host_is_running(home, db),
         )
 
 

@@ -14,16 +14,20 @@ from typing import Annotated
 import typer
 
 from connector.cli import commands, terminal
+from connector.cli.usage import speak_plainly
 from connector.errors import ConnectorError
 from connector.logs import log_handler
 from mapping.errors import InputError
+
+_HOME_VARIABLE = "PACT_CONNECTOR_HOME"
+_USUAL_HOME = Path(".pact-connector")
 
 app = typer.Typer(
     name="pact-connector",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
-    rich_markup_mode="markdown",
+    rich_markup_mode=None,
     epilog="To see it all at work, run `pact-connector demo`.",
 )
 
@@ -42,11 +46,11 @@ def _choose_home(
     home: Annotated[
         Path,
         typer.Option(
-            envvar="PACT_CONNECTOR_HOME",
+            envvar=_HOME_VARIABLE,
             metavar="DIR",
             help="The folder with the settings, keys and database.",
         ),
-    ] = Path(".pact-connector"),
+    ] = _USUAL_HOME,
     version: Annotated[
         bool,
         typer.Option(
@@ -56,6 +60,8 @@ def _choose_home(
 ) -> None:
     """Exchange product carbon footprints between CDM tables and PACT partners."""
     context.obj = home
+    usual = Path(os.environ.get(_HOME_VARIABLE) or _USUAL_HOME)
+    terminal.named_home.set(None if home == usual else home)
     if context.invoked_subcommand not in _SERVERS:
         # A job makes many objects and few cycles. Looking for them took a fifth of its time.
         context.call_on_close(partial(gc.set_threshold, *gc.get_threshold()))
@@ -76,6 +82,7 @@ _MODULES = (
 
 for _module in _MODULES:
     app.add_typer(importlib.import_module(f"{commands.__name__}.{_module}").app)
+speak_plainly(app)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -8,7 +8,7 @@ from connector.cli import terminal
 from mapping.decimals import plain
 from mapping.emissions import Inventory, Line
 from mapping.emissions.breakdown import Gap
-from mapping.emissions.lines import Total, rounded
+from mapping.emissions.lines import Total, kilograms
 
 _MOST_LISTED = 50
 
@@ -53,11 +53,6 @@ def show_inventory(inventory: Inventory) -> None:
     if inventory.outside:
         line += f" Outside the period: {inventory.outside:,}."
     terminal.out(line, "yellow" if total.covered < total.rows else "")
-
-
-def kilograms(amount: Fraction, places: int = 3) -> str:
-    """With thousands apart. What is not zero never shows as zero."""
-    return f"{rounded(amount, places) or rounded(amount, 15):,f}"
 
 
 def _totals(title: str, totals: Mapping[str, Total]) -> None:

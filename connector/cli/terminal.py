@@ -5,10 +5,13 @@ All text passes through `printable`, since much of it comes from partners.
 
 import io
 import os
+import shutil
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import chain
+from pathlib import Path
 from typing import Any, TextIO
 
 from rich import box
@@ -17,6 +20,7 @@ from rich.table import Table
 from rich.text import Text
 
 from connector.cli.columns import GAP, column_widths
+from connector.phrases import in_full, quoted
 from connector.printable import printable
 from mapping import jsontext
 from mapping.findings import Finding, Severity
@@ -26,6 +30,8 @@ JSON_HAS_ALL = "--json lists them all"
 _COLOURS = {Severity.ERROR: "red", Severity.WARNING: "yellow", Severity.NOTE: "cyan"}
 _MOST_ROWS_LAID_OUT = 500
 """Rich fits a table to the terminal, but takes minutes over a whole store."""
+named_home: ContextVar[Path | None] = ContextVar("named_home", default=None)
+"""The home, if the commands in a hint must name it."""
 
 
 def prepare_streams() -> None:
@@ -45,8 +51,20 @@ def out(line: str = "", style: str = "") -> None:
     _console(sys.stdout).print(Text(printable(line), style), soft_wrap=True)
 
 
+def program(home: Path | None) -> str:
+    """The start of a command that can be pasted, even if the program is not on the PATH."""
+    name = "pact-connector"
+    if Path(sys.argv[0]).stem == name and not shutil.which(name):
+        name = quoted(sys.argv[0])
+    return f"{name} --home {quoted(home)}" if home else name
+
+
+def hint(text: str) -> str:
+    return in_full(text, program(named_home.get())) if "`" in text else text
+
+
 def say(line: str = "", style: str = "") -> None:
-    _console(sys.stderr).print(Text(printable(line), style), soft_wrap=True)
+    _console(sys.stderr).print(Text(printable(hint(line)), style), soft_wrap=True)
 
 
 def fail(message: str) -> None:

@@ -10,13 +10,16 @@ from starlette.staticfiles import StaticFiles
 
 from connector.console.access import LOOPBACK, SIGN_IN, Gate
 from connector.console.pages import (
+    emissions,
     exchange,
     footprint,
     footprints,
     overview,
     partners,
+    parts,
     quarantine,
     requests,
+    review,
     shares,
     tasks,
     upload,
@@ -28,6 +31,7 @@ from mapping.errors import InputError
 
 _PAGES = (
     *(overview, quarantine, footprints, footprint, upload),
+    *(parts, review, emissions),
     *(partners, shares, requests, exchange, tasks),
 )
 _TITLES = {403: "Not accepted", 404: "Not found", 413: "Too large", 503: "Not available just now"}

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
+from urllib.parse import quote
 
 from starlette.responses import Response
 
@@ -57,7 +58,8 @@ def write_download(
 
 def attachment(content: bytes, name: str) -> Response:
     """Saved, never shown: the bytes may be a partner's."""
-    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    named = f'filename="{name}"' if quote(name) == name else f"filename*=utf-8''{quote(name)}"
+    headers = {"Content-Disposition": f"attachment; {named}"}
     return Response(content, headers=headers, media_type="application/octet-stream")
 
 

@@ -10,10 +10,14 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from starlette.responses import HTMLResponse
 
+from connector.console.chart import spans
+from connector.console.matching import NEVER, meanings
+from connector.console.wording import for_console
 from connector.phrases import counted
 from connector.printable import printable
 from connector.sync import Report
 from mapping.decimals import trimmed
+from mapping.emissions.lines import kilograms
 from mapping.findings import Finding, Severity
 from mapping.footprint import label_of
 from mapping.repeats import Alike
@@ -93,7 +97,14 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-_TEMPLATES.globals.update(address=address, footprint_address=footprint_address)
+_TEMPLATES.globals.update(
+    address=address,
+    footprint_address=footprint_address,
+    spans=spans,
+    meanings=meanings,
+    never=NEVER,
+    day_length=timedelta(days=1),
+)
 _TEMPLATES.filters.update(
     number=_number,
     counted=counted,
@@ -101,6 +112,8 @@ _TEMPLATES.filters.update(
     time=_time,
     relative=_relative,
     label=label_of,
+    advice=for_console,
+    kilograms=kilograms,
     by_row=_by_row,
     as_options=lambda names: [(name, name) for name in names],
 )

@@ -3,7 +3,7 @@
 import logging
 import secrets
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -19,6 +19,7 @@ _AT_ONCE = 4
 class Result:
     template: str
     value: Any
+    warnings: Sequence[str] = ()
 
 
 @dataclass(eq=False)

@@ -1,51 +1,26 @@
-"""Uploaded files: what importing them would do, and then doing exactly that."""
+"""What storing an upload would do, and then doing exactly that."""
 
 import hashlib
-import re
-import shutil
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import IO
 
-from connector.console.scratch import Scratch
-from connector.errors import UsageError
+from connector.console.uploaded import Upload
 from connector.home import Home
 from connector.sync import Report
+from connector.sync.emissions import calculate_emissions
 from connector.sync.own.decide import Change
 from connector.sync.own.importing import Importer
+from connector.sync.parts.listing import import_parts
+from connector.sync.received.files import receive
 from mapping.changes import Difference, HeadlineChange, differences, fingerprint, headline_change
+from mapping.emissions import Inventory
+from mapping.errors import InputError
+from mapping.files import codes
 from mapping.reading import read_inputs
-from mapping.settings import MappingSettings
+from mapping.record import Record
 
 CHANGES_SHOWN = 200
 """Of each outcome."""
-_LONGEST_NAME = 200
-
-
-class Upload:
-    """The files and the options. Neither can change between the preview and the import."""
-
-    def __init__(
-        self, files: Iterable[tuple[str, IO[bytes]]], settings: MappingSettings, any_company: bool
-    ) -> None:
-        self.folder, self._settings, self.any_company = Scratch(), settings, any_company
-        self.names: list[str] = []
-        for given, stream in files:
-            name = _file_name(given)
-            if (self.folder.path / name).exists():
-                raise UsageError(f"Two files are named {name}. Rename one, or leave it out.")
-            with (self.folder.path / name).open("xb") as file:
-                shutil.copyfileobj(stream, file)
-            self.names.append(name)
-        if not self.names:
-            raise UsageError("Choose a file first.")
-
-    def feed(self, importer: Importer) -> None:
-        """As `import_files` does, but with places named as the user knows them."""
-        folder = self.folder.path
-        reading = read_inputs((folder / n for n in self.names), self._settings, within=folder)
-        importer.report.extend(reading.findings)
-        importer.take(reading, reading.withdrawn)
+_UNKNOWN = {codes.UNKNOWN_COLUMN.name, codes.UNKNOWN_TABLE.name, codes.UNREADABLE_INPUT.name}
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,6 +38,12 @@ class Effect:
     report: Report
     changes: dict[str, list[ChangeShown]] = field(default_factory=dict)
     """By outcome."""
+    records: list[Record] = field(default_factory=list)
+    """The first of a supplier's usable footprints."""
+    new_partners: list[str] = field(default_factory=list)
+    inventory: Inventory | None = None
+    unmatched: dict[str, list[str]] = field(default_factory=dict)
+    """Unknown headers, with their first cells."""
     stored: bool = False
     outdated: bool = False
     """It stands in for an earlier preview, which the store no longer bears out."""
@@ -83,10 +64,16 @@ class Effect:
         elif len(shown) < CHANGES_SHOWN:
             shown.append(ChangeShown(change, None, []))
 
+    def note_record(self, record: Record) -> None:
+        self._hash.update(record.source.encode(errors="replace"))
+        if record.footprint and len(self.records) < CHANGES_SHOWN:
+            self.records.append(record)
+
     @property
     def signature(self) -> object:
         report = self.report
-        return self._hash.digest(), report.counts, report.finding_counts, report.gains
+        changes = list(map(str, report.headline_changes))
+        return self._hash.digest(), report.counts, report.finding_counts, report.gains, changes
 
     @property
     def total(self) -> int:
@@ -94,8 +81,17 @@ class Effect:
 
 
 def preview(home: Home, upload: Upload, *, every_finding: bool = False) -> Effect:
+    """Files that mean nothing yet are no failure while their columns can still be matched."""
     effect = Effect(upload, Report("own", every_finding))
-    upload.feed(_importer(home, effect, dry_run=True))
+    try:
+        _run(home, effect, _importer(home, effect, dry_run=True))
+    except InputError as error:
+        effect.report.error, effect.unmatched = str(error), upload.contents().unmatched
+        if not (effect.unmatched or upload.matches):
+            raise
+    else:
+        if any(code in _UNKNOWN for _, code in effect.report.finding_counts):
+            effect.unmatched = upload.contents().unmatched
     return effect
 
 
@@ -109,7 +105,7 @@ def confirm(home: Home, previewed: Effect) -> Effect:
     if again.signature != previewed.signature:
         again.outdated = True
         return again
-    upload.feed(importer)
+    _run(home, effect, importer)
     upload.folder.remove()
     return effect
 
@@ -121,10 +117,29 @@ def _importer(home: Home, effect: Effect, *, dry_run: bool) -> Importer:
     )
 
 
-def _file_name(given: str) -> str:
-    """The name is kept, since it can say which table a file holds. Folders are not."""
-    last = re.split(r"[/\\]", given)[-1]
-    name = "".join(c if c.isprintable() and c != ":" else "_" for c in last).strip(". ")
-    if len(name.encode()) > _LONGEST_NAME:
-        raise UsageError(f"The name {name[:40]}... is too long. Rename the file.")
-    return name or "upload"
+def _run(home: Home, effect: Effect, importer: Importer) -> None:
+    upload, every, dry_run = effect.upload, effect.report.every_finding, not effect.stored
+    paths, settings, folder = upload.paths, upload.settings, upload.folder.path
+    if upload.supplier:
+        effect.report = receive(
+            home,
+            upload.supplier,
+            paths,
+            settings=settings,
+            dry_run=dry_run,
+            every_finding=every,
+            on_record=effect.note_record,
+        )
+    elif upload.period:
+        effect.inventory = calculate_emissions(
+            home, paths, upload.period, mapping=settings, factors=upload.factors, within=folder
+        )
+        effect.report.extend(effect.inventory.findings)
+    elif upload.kind == "parts":
+        effect.report, effect.new_partners = import_parts(
+            home, paths, settings=settings, every_finding=every, dry_run=dry_run, within=folder
+        )
+    else:
+        reading = read_inputs(paths, settings, within=folder)
+        importer.report.extend(reading.findings)
+        importer.take(reading, reading.withdrawn)

@@ -1,10 +1,13 @@
 """What a page gets for one request: the home, the checked form, and ways to answer."""
 
 import secrets
+import threading
 from collections import deque
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Annotated, Any
+from functools import reduce
+from typing import Annotated, Any, TypeVar, cast
+from urllib.parse import quote
 
 from fastapi import Depends, Path, Request, Response
 from starlette.datastructures import FormData
@@ -16,8 +19,12 @@ from connector.console.rendering import render
 from connector.console.tasks import Result, Tasks
 from connector.errors import UsageError
 from connector.home import Home
+from connector.settings.editing import Changes, edited, save_settings
+from connector.store import Transaction
+from connector.store.counters import SHELVES
 from connector.sync.partners import Issued
 
+T = TypeVar("T")
 MOST_FILES = 50
 _NEVER_SHOWN_AGAIN = ("csrf", "client_secret", "ca_pem")
 
@@ -32,6 +39,8 @@ class Notice:
     typed: dict[str, str] = field(default_factory=dict)
     """What a refused form held, to fill it in again."""
     issued: Issued | None = None
+    letter: str = ""
+    """Text to copy into an e-mail."""
     id: str = field(default_factory=lambda: secrets.token_hex(8))
 
 
@@ -41,6 +50,9 @@ class Console:
     keys: Keys = field(default_factory=Keys)
     tasks: Tasks = field(default_factory=Tasks)
     notices: deque[Notice] = field(default_factory=lambda: deque(maxlen=20))
+    results: dict[str, tuple[object, Any]] = field(default_factory=dict)
+    """What is slow to work out, each with all that it depended on."""
+    editing: threading.Lock = field(default_factory=threading.Lock)
 
 
 class Visit:
@@ -54,12 +66,47 @@ class Visit:
         value = (self.form or self.request.query_params).get(name)
         return value.replace("\0", "").strip() if isinstance(value, str) else ""
 
+    def texts(self, name: str) -> list[str]:
+        return [value for value in self.form.getlist(name) if isinstance(value, str)]
+
     def choice(self, name: str, choices: tuple[str, ...]) -> Any:
         """None if it is empty."""
         value = self.text(name)
         if value and value not in choices:
             raise UsageError(f'"{value[:40]}" is not a choice for {name}: {", ".join(choices)}.')
         return value or None
+
+    def sorted(self, rows: Iterable[T], columns: Mapping[str, str]) -> list[T]:
+        """By the column that `order` names, backwards after a `-`. `columns` give attributes."""
+        order = self.text("order")
+        if not (path := columns.get(order.removeprefix("-"))):
+            return list(rows)
+
+        def key(row: T) -> tuple[bool, Any]:
+            value = reduce(
+                lambda it, name: getattr(it, name, None), path.split("."), cast(Any, row)
+            )
+            return value is None, value.casefold() if isinstance(value, str) else value
+
+        return sorted(rows, key=key, reverse=order.startswith("-"))
+
+    def recalled(self, db: Transaction, name: str, work: Callable[[], T]) -> T:
+        """Worked out again once a footprint, a part, a partner or the hour has changed."""
+        basis = (
+            [db.counters.get(shelf) for shelf in SHELVES],
+            [partner.id for partner in db.partners.all()],
+            self.home.settings.review,
+            self.home.clock().timestamp() // 3600,
+        )
+        kept = self.console.results.get(name)
+        if not kept or kept[0] != basis:
+            kept = self.console.results[name] = basis, work()
+        return cast(T, kept[1])
+
+    def change_settings(self, changes: Changes) -> Notice:
+        with self.console.editing:
+            self.home.settings = save_settings(self.home.path, edited(self.home.path, changes))
+        return Notice("It is saved. A running host takes it up when it is next started.")
 
     def page(self, template: str, status: int = 200, /, **values: Any) -> Response:
         wanted, notices = self.request.query_params.get("notice"), self.console.notices
@@ -74,6 +121,8 @@ class Visit:
             csrf=self.console.keys.form,
             running=self.console.tasks.running(),
             notice=notice,
+            page_path=quote(self.request.scope["path"]),
+            query={name: self.text(name) for name in self.request.query_params if name != "notice"},
             typed=notice.typed if notice else {},
             **values,
         )

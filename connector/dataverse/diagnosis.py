@@ -143,7 +143,9 @@ def _options(api: Dataverse, entities: Entities) -> Check:
 def _emissions(api: Dataverse, activity: Entities) -> Check:
     missing = [str(TABLES[name].logical_name) for name in ACTIVITY if name not in activity]
     missing += api.lacks(*(entity.privileges.get("Read") for entity in activity.values()))
-    return _listed("emissions", missing, "Its tables can be read.", "`emissions --dataverse` lacks")
+    return _listed(
+        "emissions", missing, "Its tables can be read.", "Emissions from the live tables lack"
+    )
 
 
 def _listed(name: str, faults: list[str], all_well: str, consequence: str) -> Check:

@@ -9,6 +9,7 @@ from fastapi import FastAPI, Response
 from starlette.concurrency import run_in_threadpool
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from connector.admin.pulse import beat_until
 from connector.home import Home
 from connector.host.api_docs import describe_sign_in
 from connector.host.context import Context
@@ -30,6 +31,7 @@ def create_app(home: Home, *, deliver: bool = True) -> FastAPI:
         if deliver:
             context.courier.start()
             announce_until(stopping, home)
+            pulse = beat_until(stopping, home)
         try:
             yield
         finally:
@@ -37,6 +39,7 @@ def create_app(home: Home, *, deliver: bool = True) -> FastAPI:
             await run_in_threadpool(context.audit.stop)
             if deliver:
                 await run_in_threadpool(context.courier.stop)
+                await run_in_threadpool(pulse.join, 5)
             context.serving.close()
 
     app = FastAPI(

@@ -18,6 +18,7 @@ from pydantic import (
 )
 from pydantic_core import ErrorDetails
 
+from connector.causes import cause_of
 from connector.errors import SettingsError
 from connector.settings.sections import WINDOWS_PATH, Settings
 from mapping.defaults import default_faults
@@ -97,10 +98,8 @@ def _hint(fault: str, text: str) -> str:
 def _explained(detail: ErrorDetails) -> str:
     section, *rest = map(str, detail["loc"] or ("",))
     place = f"[{section}] {'.'.join(rest)}".strip()
-    if detail["type"] == "missing":
-        return f"{place}: it is required."
     if detail["type"] != "extra_forbidden":
-        return f"{place}: {detail['msg'].removeprefix('Value error, ')}."
+        return f"{place}: {cause_of(detail)}."
     model = Settings.model_fields[section].annotation if rest else Settings
     model = next(iter(get_args(model)), model)  # An optional section.
     known = list(getattr(model, "model_fields", ()))

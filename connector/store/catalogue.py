@@ -6,7 +6,20 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any, Literal
 
-from sqlalchemy import ColumnElement, Table, exists, false, func, null, or_, select, true, tuple_
+from sqlalchemy import (
+    ColumnElement,
+    Numeric,
+    Table,
+    cast,
+    exists,
+    false,
+    func,
+    null,
+    or_,
+    select,
+    true,
+    tuple_,
+)
 
 from connector.store.own import PURGED, versions_in
 from connector.store.partners import Partner
@@ -15,7 +28,7 @@ from connector.store.schema import grants, own, partners, received
 from connector.store.selection import granted, not_withheld
 from connector.store.summaries import Summary, received_summary, summary_of
 
-Order = Literal["newest", "name", "expiry"]
+Order = Literal["newest", "name", "expiry", "figure", "place", "company"]
 Validity = Literal["valid", "expiring", "expired"]
 SOON = timedelta(days=90)
 
@@ -36,6 +49,7 @@ class Search:
     validity: Validity | None = None
     """`expiring` (within `SOON`) and `expired` take only active footprints."""
     order: Order = "newest"
+    reverse: bool = False
 
     @property
     def table(self) -> Table:
@@ -60,7 +74,7 @@ class Catalogue(Repository):
         """Starts from a footprint, not from a count, so a new footprint shifts no page."""
         table, edge = search.table, before or after
         keys = _sort_keys(table, search.order)
-        descending = (search.order == "newest") != bool(before)
+        descending = (search.order == "newest") ^ search.reverse ^ bool(before)
         query = _listing(search).where(*self._conditions(search))
         if edge:
             start = self._execute(select(*keys).where(table.c.seq == edge)).first()
@@ -178,8 +192,16 @@ def _has_status(search: Search, status: str) -> ColumnElement[bool]:
 def _sort_keys(table: Table, order: Order) -> list[ColumnElement[Any]]:
     if order == "newest":
         return [table.c.seq]
-    first = func.lower(table.c.product_name) if order == "name" else table.c.valid_until
-    return [first, table.c.seq]
+    # A page starts from its key as it was read, so the key must come back unrounded.
+    number = Numeric(asdecimal=False).with_variant(Numeric(), "postgresql")
+    first: dict[Order, ColumnElement[Any]] = {
+        "name": func.lower(table.c.product_name),
+        "expiry": table.c.valid_until,
+        "figure": cast(func.nullif(table.c.per_unit, ""), number),
+        "place": func.coalesce(table.c.geography, ""),
+        "company": func.lower(table.c.company_name),
+    }
+    return [first[order], table.c.seq]
 
 
 def _listing(search: Search) -> Query:

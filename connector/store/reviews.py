@@ -8,7 +8,7 @@ from sqlalchemy import Connection, select
 
 from connector.store.received import ReceivedFootprint, ReceivedFootprints
 from connector.store.repository import Repository, chunks, columns_for
-from connector.store.schema import received, reviews
+from connector.store.schema import partners, received, reviews
 
 State = Literal["open", "accepted", "rejected"]
 _CURRENT = (received.c.status == "Active") & received.c.superseded_by.is_(None)
@@ -53,6 +53,13 @@ class Reviews(Repository):
         query = _QUERY.join_from(reviews, received).where(reviews.c.state != "accepted")
         rows = self._execute((query.where(_CURRENT) if current else query).order_by(reviews.c.seq))
         return {row.seq: Review(*row) for row in rows}
+
+    def waiting(self) -> list[tuple[int, str, str, list[str]]]:
+        """Those that wait for a decision: `seq`, the sender, the product and the reasons."""
+        query = select(reviews.c.seq, partners.c.name, received.c.product_name, reviews.c.reasons)
+        query = query.select_from(reviews.join(received).join(partners))
+        query = query.where(reviews.c.state == "open", _CURRENT).order_by(reviews.c.seq)
+        return list(self._execute(query).tuples())
 
     def before(self, review: Review) -> ReceivedFootprint | None:
         states = self._received.states(review.before_seq) if review.before_seq else ()

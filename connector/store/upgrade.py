@@ -24,7 +24,9 @@ def upgrade(database: Database, *, create: bool = False) -> None:
         if revision is None and not database.is_sqlite:
             _require_utf8(database, connection)
     if revision is None and not create:
-        raise StoreError(f"Database {database.name} is not a connector's. `init` makes one.")
+        raise StoreError(
+            f"Database {database.name} is not a connector's. `init --name NAME --id ID` makes one."
+        )
     if revision is not None and not re.fullmatch("[0-9]{4}", revision):
         raise StoreError(
             f"Database {database.name} is another program's, and was left as it is. "

@@ -17,6 +17,7 @@ from mapping.emissions.inventory import ACTIVITY_TABLES
 from mapping.errors import InputError
 from mapping.files.inputs import read_contents
 from mapping.files.intake import Contents
+from mapping.files.io.sources import shown_path
 from mapping.files.tables.sheet import Sheet
 from mapping.findings import Finding, errors
 from mapping.footprint import Footprint
@@ -34,25 +35,25 @@ def calculate_emissions(
     mapping: MappingSettings | None = None,
     factors: Path | None = None,
     sheets: Iterable[Sheet] = (),
+    within: Path | None = None,
 ) -> Inventory:
     """Suppliers' footprints come from the store, from `footprints`, and from PACT inputs.
 
     `mapping` takes the place of the home's settings for reading, and `sheets` are more tables.
-    Raises `InputError`.
+    Findings name the files from the folder `within`. Raises `InputError`.
     """
     mapping = mapping or (home.settings.mapping if home else MappingSettings())
-    contents = read_contents(inputs, mapping, sheets=sheets)
+    contents = read_contents(inputs, mapping, within, sheets=sheets)
     if contents.tables.keys().isdisjoint(ACTIVITY_TABLES):
-        raise InputError(_no_activity(inputs, contents))
+        raise InputError(_no_activity([shown_path(it, within) for it in inputs], contents))
     findings = list(contents.findings)
     offers = _from_files(contents, footprints, mapping.for_suppliers(), findings)
     tables = dict(contents.tables)
     if factors:
-        given = read_contents([factors], mapping, expected=FACTORS)
+        given = read_contents([factors], mapping, within, FACTORS)
         if FACTORS not in given.tables:
-            raise InputError(
-                f'{factors}: factors need the columns "Factor ID", "kgCO2e" and "Per".'
-            )
+            named = shown_path(factors, within)
+            raise InputError(f'{named}: factors need the columns "Factor ID", "kgCO2e" and "Per".')
         tables[FACTORS] = given.tables[FACTORS]
         findings += given.findings
     if home is None:
@@ -110,10 +111,10 @@ def _from_files(
     return offers
 
 
-def _no_activity(inputs: Sequence[Path], contents: Contents) -> str:
+def _no_activity(inputs: Sequence[str], contents: Contents) -> str:
     reasons = [str(finding) for finding in errors(contents.findings)[:10]]
     summary = (
-        f"{', '.join(map(str, inputs)) or 'Dataverse'}: there is no fuel use and no purchase. Give "
+        f"{', '.join(inputs) or 'Dataverse'}: there is no fuel use and no purchase. Give "
         "a file or sheet named StationaryCombustion or PurchasedGoodAndService, or a table with "
         "the columns Part number or Product ID, Quantity, Unit and Date."
     )

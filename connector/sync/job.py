@@ -5,6 +5,7 @@ overwrites what a later run stored.
 """
 
 import glob
+import os
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -152,7 +153,9 @@ def _paths(home: Home, source: str) -> list[Path]:
 def _write(home: Home, destination: Destination, every_finding: bool) -> Report:
     """Unless the file is what an earlier run made of the same footprints and settings."""
     path = _located(home, destination.path)
-    report, key = Report(str(path), every_finding), memos.digest_of("destination", str(path))
+    shown = Path(os.path.normpath(path))
+    name = str(shown if shown.resolve() == path.resolve() else path)
+    report, key = Report(name, every_finding), memos.digest_of("destination", str(path))
     options = (destination, vars(home.settings.mapping), home.settings.review.hold, memos.release())
     there = memos.contents([path])
     with home.store.reading() as db:

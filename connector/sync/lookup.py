@@ -26,7 +26,9 @@ def own_footprint(db: Transaction, text: str) -> OwnFootprint:
     if entry is None and len(ids := own_ids(db, text)) == 1:
         entry = db.own.get(ids[0])
     if entry is None and db.own.purged(text):
-        raise UsageError(f"{text} was withdrawn and purged. `audit --footprint` shows who had it.")
+        raise UsageError(
+            f"{text} was withdrawn and purged. `audit --footprint {text}` shows who had it."
+        )
     if entry is None:
         raise UsageError(f"{text} is not the id of one of our own footprints. `list` shows them.")
     return entry

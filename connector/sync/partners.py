@@ -22,7 +22,7 @@ from connector.client.urls import check_url
 from connector.errors import UsageError
 from connector.home import Home
 from connector.keys import hashed, hashed_password, new_secret
-from connector.phrases import counted
+from connector.phrases import counted, quoted
 from connector.store import Transaction
 from connector.store.audit import AuditEntry
 from connector.store.credentials import Credential
@@ -76,7 +76,9 @@ def add_partner(home: Home, name: str, **options: Any) -> Partner:
     values, now = _checked(home, options), home.clock()
     with home.store.writing() as db:
         if (known := db.partners.named(name)) and not known.removed_at:
-            raise UsageError(f'"{known.name}" is a partner already. Change it with `partner set`.')
+            raise UsageError(
+                f'"{known.name}" is a partner already. `partner set --help` says how to change it.'
+            )
         partner = db.partners.get(db.partners.enter(name, now))
         db.partners.update(partner.id, removed_at=None, **values)
         db.audit.add(AuditEntry(now, "partner-added", partner.id, _described(values)))
@@ -200,7 +202,9 @@ def client_for(home: Home, partner: Partner, **options: Any) -> PactClient:
             "--client-secret-stdin": partner.sealed_secret,
         }
         missing = " ".join(option for option, value in given.items() if not value)
-        raise UsageError(f"We cannot call it yet. Run `partner set {partner.name} {missing}`.")
+        raise UsageError(
+            f"We cannot call it yet. Run `partner set {quoted(partner.name)} {missing}`."
+        )
     return PactClient(
         partner.url,
         partner.client_id,

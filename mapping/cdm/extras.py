@@ -75,7 +75,7 @@ PLAIN_COLUMNS = {
 """What a sheet has that was never meant to be CDM. They too are only read."""
 
 LOOSE_HEADLINE = "plain_headline"
-"""Is among a row's headers if the headline figure is under an everyday name."""
+"""Is among a row's headers if the headline figure is under an everyday name, or the user's own."""
 
 
 @cache

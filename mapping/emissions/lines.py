@@ -23,6 +23,11 @@ def rounded(amount: Fraction, places: int = PLACES) -> Decimal:
     return trimmed(Decimal(round(amount * 10**places)).scaleb(-places, EXACT))
 
 
+def kilograms(amount: Fraction, places: int = 3) -> str:
+    """With thousands apart. What is not zero never shows as zero."""
+    return f"{rounded(amount, places) or rounded(amount, 15):,f}"
+
+
 @dataclass(frozen=True, slots=True)
 class Period:
     start: date

@@ -74,7 +74,7 @@ def read_contents(
     contents, joiner = intake.contents, intake.rows.joiner
     contents.tables = joiner.tables()
     contents.findings += joiner.findings
-    contents.withdrawn = joiner.withdrawn
+    contents.withdrawn, contents.unmatched = joiner.withdrawn, intake.rows.unmatched
     return contents
 
 

@@ -37,6 +37,8 @@ class Contents:
     """A PACT list with nothing in it was among the inputs."""
     withdrawn: list[str] = field(default_factory=list)
     """The keys of footprint rows that are not in the tables, and must not stay published."""
+    unmatched: dict[str, list[str]] = field(default_factory=dict)
+    """As `RowReader` gathers them."""
 
 
 class Intake:

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from mapping.changes import differences, fingerprint, headline_change
+from mapping.changes import HeadlineChange, differences, fingerprint, headline_change
 from mapping.footprint import FIELDS, Kind
 from mapping.pact import read_pact
 from mapping.settings import MappingSettings
@@ -68,3 +68,20 @@ def test_a_structure_differs_under_pacts_own_names_with_its_unknown_properties()
     before, after = (read(pcf={"verification": {"providerName": "V", "x": x}}) for x in (1, 2))
     (change,) = differences(before, after)
     assert json.loads(change.after) == {"assurance": True, "providerName": "V", "x": 2}
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        ("Resin: 2 -> 3 [b]", "2", "8.92", "kilogram", "kilogram", "346.0"),
+        ("A\nB", "-0.5", "0", "square meter", "square meter", "100.0"),
+        ("", "1", "1000", "ton kilometer", "cubic meter", None),
+    ],
+)
+def test_a_change_in_words_is_read_back_whole(values):
+    product, before, after, unit_before, unit, percent = values
+    figures = Decimal(before), Decimal(after)
+    change = HeadlineChange(
+        "id", product, *figures, unit_before, unit, percent and Decimal(percent)
+    )
+    assert HeadlineChange.from_text("id", str(change)) == change

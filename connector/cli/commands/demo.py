@@ -1,6 +1,5 @@
 """`demo`."""
 
-import shlex
 import shutil
 import sys
 import tempfile
@@ -20,12 +19,11 @@ from mapping.errors import InputError
 
 if TYPE_CHECKING:
     from connector.demo import Pair
-    from connector.home import Home
     from mapping.settings import MappingSettings
 
 app = typer.Typer()
 _ROWS_SHOWN = 20
-_REST = "`import --dry-run --json` lists them all"
+_REST = "`import FILE --dry-run --json` lists them all"
 
 
 @app.command(rich_help_panel="Testing")
@@ -71,14 +69,6 @@ def _folder() -> Iterator[Path]:
     except (InputError, UsageError):
         shutil.rmtree(folder, ignore_errors=True)
         raise
-
-
-def _command(home: "Home", *arguments: str) -> str:
-    """One that can be pasted, though `make demo` runs a program that is not on the PATH."""
-    program = "pact-connector"
-    if not shutil.which(program) and Path(sys.argv[0]).name == program:
-        program = sys.argv[0]
-    return shlex.join([program, "--home", str(home.path), *arguments])
 
 
 def _step(title: str) -> None:
@@ -149,8 +139,8 @@ def _files(pair: "Pair") -> None:
         reports.show_trouble([written], errors_only=True)
         count = counted(written.counts["new"], "footprint")
         terminal.out(f"{Path(written.name).resolve()}: {count}")
-    terminal.out(f"Look around: {_command(pair.buyer, 'list', '--from', 'all')}")
-    terminal.out(f"In a browser: {_command(pair.buyer, 'console')}")
+    terminal.out(f"Look around: {terminal.program(pair.buyer.path)} list --from all")
+    terminal.out(f"In a browser: {terminal.program(pair.buyer.path)} console")
 
 
 def _emissions(pair: "Pair") -> None:
@@ -176,6 +166,6 @@ def _console(pair: "Pair") -> None:
     from connector.console import open_console
 
     _step("Both hosts keep running, and this is the buyer's console")
-    terminal.out(f"For the supplier's: {_command(pair.supplier, 'console')}")
+    terminal.out(f"For the supplier's: {terminal.program(pair.supplier.path)} console")
     with open_console(pair.buyer, start="/received") as link:
         stay_open(link, launch=sys.stdout.isatty())

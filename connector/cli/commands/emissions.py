@@ -16,6 +16,7 @@ from connector.cli.inputs import (
 )
 from connector.cli.options import Json
 from connector.errors import UsageError
+from connector.phrases import quoted
 from mapping.files.types import TABLE_ENDINGS
 from mapping.findings import Severity
 
@@ -137,9 +138,9 @@ def emissions(
     if inventory.uncovered and not as_json:
         first = "" if uncovered else "add --uncovered FILE, then "
         terminal.say(
-            f"Products to request: {len(inventory.uncovered):,}. To ask for them, {first}run: "
-            f"pact-connector request NAME --products-file {uncovered or 'FILE'} (with a parts "
-            "list, `parts request` asks every supplier)"
+            f"Products to request: {len(inventory.uncovered):,}. With a parts list, "
+            f"`parts request` asks every supplier. To ask one host, {first}run "
+            f"`request NAME --products-file {quoted(uncovered or 'FILE')}`."
         )
     if failed:
         raise typer.Exit(1)

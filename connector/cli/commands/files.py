@@ -138,9 +138,7 @@ def template(
         raise UsageError(f"{output} exists, and may be filled in. Pass --force to replace it.")
     if not source:
         write_template(output)
-        terminal.say(
-            f"Wrote {output}. When a supplier sends it back: pact-connector receive NAME FILE"
-        )
+        terminal.say(f"Wrote {output}. When a supplier sends it back: `receive SUPPLIER FILE`.")
         return
     settings = reading_settings(context.obj, encoding, decimal_mark, date_order)
     rows, findings = form_rows(read_contents([source], settings), source, settings)

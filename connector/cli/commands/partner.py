@@ -1,6 +1,5 @@
 """`partner`."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -10,7 +9,7 @@ from connector.cli import reports, terminal
 from connector.cli.homes import open_home
 from connector.cli.options import Json, Name, duration, read_secret
 from connector.errors import UsageError
-from connector.phrases import counted
+from connector.phrases import counted, quoted
 
 app = typer.Typer()
 partner = typer.Typer(no_args_is_help=True, help="Register partners, and manage credentials.")
@@ -98,11 +97,12 @@ def add_or_set(
         page_size=page_size,
     )
     terminal.say(f"{'Added' if adding else 'Changed'} {saved.name}.")
-    typed = shlex.quote(saved.name)
+    typed = quoted(saved.name)
     if saved.url:
         terminal.say(f"`partner test {typed}` tries the connection.")
     elif adding:
-        terminal.say(f"To let it in: `partner credentials {typed}`, and `share {typed}`.")
+        terminal.say(f"To let a customer in: `partner invite {typed} -o invitation.json`.")
+        terminal.say(f"To store a supplier's file: `receive {typed} FILE`.")
 
 
 def _read_pem(path: Path) -> str:
@@ -194,7 +194,7 @@ def remove(
     if purge:
         terminal.say(f"Removed {name}, and deleted its {counted(deleted, 'footprint')}.")
     else:
-        terminal.say(f"Removed {name}. `list --from {shlex.quote(name)}` still shows what it sent.")
+        terminal.say(f"Removed {name}. `list --from {quoted(name)}` still shows what it sent.")
 
 
 @partner.command()

@@ -1,6 +1,5 @@
 """`parts`."""
 
-import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,7 +9,7 @@ from connector.cli import reports, terminal
 from connector.cli.homes import open_home
 from connector.cli.inputs import DateOrder, DecimalMark, Encoding, reading_settings
 from connector.cli.options import Json
-from connector.phrases import counted
+from connector.phrases import counted, quoted
 
 if TYPE_CHECKING:
     from connector.sync.parts.coverage import Coverage
@@ -105,7 +104,7 @@ def show_coverage(found: "Coverage") -> None:
     spend = "" if by_spend is None else f", and {by_spend}% of the spend"
     terminal.out(f"Covered: {by_part}% of {counted(len(found.parts), 'part')}{spend}.", "bold")
     for it in found.suggestions:
-        command = f"parts link {shlex.quote(it.part)} --footprint {it.footprint}"
+        command = f"`parts link {quoted(it.part)} --footprint {it.footprint}`"
         terminal.say(
             f'{it.supplier} sent "{it.product}", which matches no part. If it is {it.part}: '
             f"{command}"
@@ -170,7 +169,8 @@ def request(
         reports.show_deliveries(deliveries)
         if len(hosts) < len(asked):
             terminal.say(
-                "No e-mail was sent: open each draft and send it. Store the answers with `receive`."
+                "No e-mail was sent: open each draft and send it. "
+                "Store each answer with `receive SUPPLIER FILE`."
             )
     else:
         terminal.say("No part is missing or expiring.")

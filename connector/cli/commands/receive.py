@@ -44,10 +44,8 @@ def receive(
     as_json: Json = False,
 ) -> None:
     """Store a supplier's files as footprints received from it. They are never served."""
-    from connector.sync.received.codes import OTHER_COMPANY
-    from connector.sync.received.files import receive
-    from mapping.files.excel.report import for_the_sender, write_report
-    from mapping.findings import Severity
+    from connector.sync.received.files import for_its_sender, receive
+    from mapping.files.excel.report import write_report
 
     check_report(report_file, inputs)
     home = open_home(context)
@@ -58,10 +56,7 @@ def receive(
             home, partner, inputs, settings=settings, dry_run=dry_run, every_finding=every
         )
     if report_file:
-        # Another company's name is no business of this one's.
-        theirs = (it for it in report.findings if it.code != OTHER_COMPANY.name)
-        told = (it for it in theirs if it.severity is not Severity.NOTE)
-        write_report(map(for_the_sender, told), report_file, inputs)
+        write_report(for_its_sender(report), report_file, inputs)
         terminal.say(f"Wrote {report_file}.")
     if as_json:
         terminal.out_json(report.as_json() | {"dry_run": dry_run})

@@ -170,7 +170,7 @@ def _send(home: "Home", requests: list["Request"], as_json: bool) -> None:
             terminal.out(f"Request {request.id} ({request.wanted}): {request.state}.{reason}")
     if delivery.error:
         terminal.fail(f"{delivery.partner}: {delivery.error}")
-        terminal.say("It is in the outbox: `serve`, `push` and `sync` will try again.")
+        terminal.say("It is in the outbox. The running host tries again, and so does `sync`.")
     elif not as_json and any(request.state == "waiting" for request in requests):
-        terminal.say("The answer comes to `serve`, and `status` will show it.")
+        terminal.say("The answer comes to our running host, and `status` will show it.")
     reports.finish(not delivery.error and not delivery.refused)

@@ -99,7 +99,9 @@ def _print(found: "History") -> None:
         terminal.out("Findings", "bold")
     for finding in found.entry.findings:
         field = f'"{finding.field}": ' if finding.field else ""
-        terminal.out(f"{finding.severity}: {field}{finding.message} [{finding.code}]")
+        terminal.out(
+            f"{finding.severity}: {field}{terminal.hint(finding.message)} [{finding.code}]"
+        )
 
 
 def _print_steps(title: str, steps: list["Step"], this: str | None) -> None:

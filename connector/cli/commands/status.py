@@ -37,23 +37,26 @@ def status(
         terminal.out_json({f.name: getattr(now, f.name) for f in fields(now)} | {"concerns": needs})
     elif check:
         for line in needs or ["Nothing needs a person."]:
-            terminal.out(line)
+            terminal.out(terminal.hint(line))
     if check or as_json:
         return finish(not (check and needs))
     terminal.out(f"{home.settings.company.name}, at {home.settings.host.url}", "bold")
+    terminal.out(f"The host is {'running' if now.host_running else 'not running'}.")
     active, deprecated = now.own.get("Active", 0), now.own.get("Deprecated", 0)
     terminal.out(f"Own footprints: {active:,} active, {deprecated:,} deprecated")
     if not now.partners:
-        terminal.out("No partners yet. Add one with `partner add NAME`.")
+        terminal.out(terminal.hint("No partners yet. Add one with `partner add NAME`."))
     _section(
-        "Needs a person (`status --check` lists all)", ["What"], [[text] for text in needs[:20]]
+        "Needs a person (`status --check` lists all)",
+        ["What"],
+        [[terminal.hint(text)] for text in needs[:20]],
     )
     if now.misread:
         terminal.out()
         terminal.out("Misread by an earlier release", "bold")
     for each in now.misread:
         whose = f"from {each['partner']}" if each["partner"] else "ours"
-        terminal.out(f"{each['id']} ({each['product']}, {whose}): {each['message']}")
+        terminal.out(f"{each['id']} ({each['product']}, {whose}): {terminal.hint(each['message'])}")
     _section(
         "Partners",
         [
@@ -70,7 +73,11 @@ def status(
         [
             [
                 *(p.name, p.visible, p.received, p.quarantined, p.waiting, p.failed),
-                *(when(p.pulled_at) or "never", health[p.name].word, health[p.name].detail),
+                *(
+                    when(p.pulled_at) or "never",
+                    health[p.name].word,
+                    terminal.hint(health[p.name].detail),
+                ),
             ]
             for p in now.partners
         ],
@@ -98,7 +105,7 @@ def status(
         ],
     )
     _section(
-        "Requests that wait for us (`inbox`)",
+        "Requests that wait for us (`inbox list`)",
         ["No.", "Partner", "For", "Held until"],
         [[r["id"], r["partner"], r["wanted"], when(r["held_until"])] for r in now.inbox],
     )
@@ -125,7 +132,9 @@ def status(
 @app.command(rich_help_panel="Exchange")
 def quarantine(
     context: typer.Context,
-    number: Annotated[int, typer.Argument(min=1, max=2**62, help="As `status` lists it.")],
+    number: Annotated[
+        int, typer.Argument(metavar="NUMBER", min=1, max=2**62, help="As `status` lists it.")
+    ],
 ) -> None:
     """Print a partner's unusable footprint as it came, and why it was refused."""
     with open_home(context).store.reading() as db:
@@ -139,4 +148,4 @@ def quarantine(
 def _section(title: str, headers: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
     if rows:
         terminal.out()
-        terminal.out_table(headers, rows, title)
+        terminal.out_table(headers, rows, terminal.hint(title))

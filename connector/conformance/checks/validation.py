@@ -2,6 +2,7 @@
 
 from pydantic import ValidationError
 
+from connector.causes import cause_of
 from mapping.codes import (
     EMPTY_DROPPED,
     PLACE_NARROWED,
@@ -45,7 +46,7 @@ def violation(document: bytes, version: Version) -> str | None:
     except ValidationError as error:
         first = error.errors()[0]
         place = ".".join(map(str, first["loc"]))
-        return f'"{place}": {first["msg"]}.' if place else f"{first['msg']}."
+        return f'"{place or "the footprint"}": {cause_of(first)}.'
     return None
 
 

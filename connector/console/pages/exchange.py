@@ -2,6 +2,7 @@
 
 from fastapi import APIRouter, Response
 
+from connector.admin.upkeep import after_sync
 from connector.console.rendering import address
 from connector.console.tasks import Result
 from connector.console.visit import Visiting
@@ -15,10 +16,15 @@ router = APIRouter()
 @router.post("/sync")
 def sync_now(visit: Visiting) -> Response:
     home, name = visit.home, visit.text("partner")
+
+    def run() -> Result:
+        result = sync(home, [name] if name else [])
+        return Result("synced.html", result, after_sync(home, result))
+
     return visit.start(
         f"Syncing with {name}" if name else "Syncing",
         address("partners", name) if name else "/",
-        lambda: Result("synced.html", sync(home, [name] if name else [])),
+        run,
         key=f"sync {name}",
     )
 

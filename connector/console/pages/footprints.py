@@ -1,6 +1,6 @@
 """The lists of own and received footprints, and downloading what they show."""
 
-from typing import get_args
+from typing import Any, get_args
 
 from fastapi import APIRouter, Response
 
@@ -77,16 +77,20 @@ def _filters(visit: Visit) -> dict[str, str]:
 def _search(visit: Visit, db: Transaction) -> Search:
     received, name = _side(visit) == "received", visit.text("partner")
     unshared = name == _NOBODY and not received
+    status = visit.choice("status", ("Active", "Deprecated", "any")) or "Active"
+    orders = (*get_args(Order), *(f"-{name}" for name in get_args(Order)))
+    order: Any = visit.choice("order", orders) or "newest"
     return Search(
         now=visit.home.clock(),
         received=received,
         words=search_words(visit.text("q")),
         partner=find_partner(db, name, removed=True) if name and not unshared else None,
         unshared=unshared,
-        status=visit.choice("status", ("Active", "Deprecated")),
+        status=None if status == "any" else status,
         place=visit.text("place")[:_LONGEST_SEARCH] or None,
         validity=visit.choice("validity", get_args(Validity)),
-        order=visit.choice("order", get_args(Order)) or "newest",
+        order=order.removeprefix("-"),
+        reverse=order.startswith("-"),
     )
 
 

@@ -1,43 +1,44 @@
 """The overview."""
 
-from dataclasses import replace
-from typing import Any
-
 from fastapi import APIRouter, Response
 
+from connector.admin.backup import mark_restored
+from connector.admin.concerns import concerns
 from connector.admin.health import healths
+from connector.admin.movers import LATELY, largest_changes
 from connector.admin.status import status
-from connector.console.visit import Visiting
-from connector.store.catalogue import SOON, Search
+from connector.console.attention import needs
+from connector.console.pages.parts import Tally, covered
+from connector.console.visit import Notice, Visiting
+from connector.store.catalogue import Search
 
 router = APIRouter()
-_SHOWN = 6
+_CHANGES_SHOWN = 8
 
 
 @router.get("/")
 def overview(visit: Visiting) -> Response:
-    state, now = status(visit.home), visit.home.clock()
-    ours = Search(now=now, validity="expiring", order="expiry")
-    sides = {"footprints": ours, "received": replace(ours, received=True)}
-    with visit.home.store.reading() as db:
-        count, page = db.catalogue.count, db.catalogue.page
-        expiring = {name: count(side) for name, side in sides.items()}
-        expired = {name: count(replace(side, validity="expired")) for name, side in sides.items()}
-        soonest = [s for n in sides if expiring[n] for s in page(sides[n], _SHOWN).summaries]
-        partners, received = healths(db, state, now), sum(db.received.counts().values())
-    return visit.page(
-        "overview.html",
-        status=state,
-        partners=partners,
-        received=received,
-        expiring=expiring,
-        expired=expired,
-        soonest=sorted(soonest, key=lambda summary: summary.valid_until)[:_SHOWN],
-        soon=SOON.days,
-        changes=[_with_text(change) for change in reversed(state.changes)],
-    )
+    home, now = visit.home, visit.home.clock()
+    state = status(home)
+    with home.store.reading() as db:
+        partners = healths(db, state, now)
+        expired = {
+            side: db.catalogue.count(Search(now=now, received=theirs, validity="expired"))
+            for side, theirs in (("footprints", False), ("received", True))
+        }
+        return visit.page(
+            "overview.html",
+            status=state,
+            needs=needs(concerns(home, db), state, partners, expired),
+            parts=Tally.of("", covered(visit, db).parts),
+            changes=visit.recalled(db, "changes", lambda: largest_changes(db, now, _CHANGES_SHOWN)),
+            days=LATELY.days,
+            partners=partners,
+            received=sum(db.received.counts().values()),
+        )
 
 
-def _with_text(change: dict[str, Any]) -> dict[str, Any]:
-    """The page links to the footprint, so the text need not end in its id."""
-    return change | {"text": change["detail"].removesuffix(f" [{change['id']}]")}
+@router.post("/caught-up")
+def caught_up(visit: Visiting) -> Response:
+    mark_restored(visit.home, False)
+    return visit.tell("/", Notice("The home counts as up to date again."))

@@ -1,23 +1,34 @@
 """Partners: registering them, how we call them, and what they sign in with."""
 
+from pathlib import Path
+
 from fastapi import APIRouter, HTTPException, Response
+from starlette.datastructures import UploadFile
 
 from connector.admin.health import healths
+from connector.admin.invitations import invite, obstacles, read_invitation
 from connector.admin.status import status
+from connector.console.downloads import Download, attachment
+from connector.console.pages.footprints import search_words
 from connector.console.rendering import address
 from connector.console.visit import Notice, Visiting
+from connector.errors import UsageError
+from connector.store.catalogue import Search
 from connector.sync import partners
 
 router = APIRouter(prefix="/partners")
 _TEXTS = ("url", "client_id", "auth_url", "scope", "audience", "resource")
-_SHARES_SHOWN = 200
+_SHARES_SHOWN, _PRODUCTS_OFFERED = 200, 15
 
 
 @router.get("")
 def listing(visit: Visiting) -> Response:
     state = status(visit.home)
     with visit.home.store.reading() as db:
-        return visit.page("partners.html", partners=healths(db, state, visit.home.clock()))
+        found = healths(db, state, visit.home.clock())
+    columns = {"name": "partner.name", "health": "word", "sync": "status.pull_succeeded_at"}
+    columns |= {"received": "status.received", "visible": "status.visible"}
+    return visit.page("partners.html", partners=visit.sorted(found, columns), status=state)
 
 
 @router.post("")
@@ -39,8 +50,16 @@ def one(visit: Visiting, name: str) -> Response:
                 shares = db.shares.of(health.partner)
                 latest = shares[-_SHARES_SHOWN:]
                 named = db.own.by_ids(each.value for each in latest if each.kind == "footprint")
+                words = search_words(visit.text("q"))
+                search = Search(now=visit.home.clock(), status="Active", words=words)
                 return visit.page(
-                    "partner.html", health=health, shares=shares, latest=latest, named=named
+                    "partner.html",
+                    health=health,
+                    shares=shares,
+                    latest=latest,
+                    named=named,
+                    products=db.catalogue.page(search, _PRODUCTS_OFFERED),
+                    obstacles=obstacles(visit.home),
                 )
     raise HTTPException(404, f'There is no partner named "{name}".')
 
@@ -70,6 +89,38 @@ def credentials(visit: Visiting, name: str) -> Response:
         return Notice(f"Give these to {name} now. The secret cannot be shown again.", issued=issued)
 
     return visit.attempt(address("partners", name), issue)
+
+
+@router.post("/{name}/invitation")
+def invitation(visit: Visiting, name: str) -> Response:
+    def write() -> Response:
+        with visit.home.store.reading() as db:
+            partners.find_partner(db, name)
+        file = Download("invitation.json")
+        invite(visit.home, name, file.path)
+        return attachment(file.path.read_bytes(), file.name)
+
+    return visit.attempt(address("partners", name), write)
+
+
+@router.post("/{name}/invited")
+def invited(visit: Visiting, name: str) -> Response:
+    def save() -> Notice:
+        file = visit.form.get("invitation")
+        if not isinstance(file, UploadFile) or not file.filename:
+            raise UsageError("Choose the invitation first.")
+        given = read_invitation(Path(file.filename), file.file.read())
+        partners.change_partner(
+            visit.home,
+            name,
+            url=given.url,
+            client_id=given.client_id,
+            client_secret=given.client_secret,
+            ca_pem=given.certificate or "",
+        )
+        return Notice("The connection was saved. Test it, and then sync.")
+
+    return visit.attempt(address("partners", name), save)
 
 
 @router.post("/{name}/revoke")

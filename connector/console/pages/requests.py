@@ -9,10 +9,11 @@ from fastapi import APIRouter, HTTPException, Response
 
 from connector.console.pages.footprints import search_words
 from connector.console.tasks import Result
-from connector.console.visit import Number, Visit, Visiting
+from connector.console.visit import Notice, Number, Visit, Visiting
 from connector.errors import UsageError
 from connector.store import Transaction
 from connector.store.catalogue import Search
+from connector.store.partners import Partner
 from connector.store.requests import Request
 from connector.sync import ask, push
 from connector.sync.events import answering
@@ -20,7 +21,7 @@ from mapping.pact.criteria import Criteria
 
 router = APIRouter(prefix="/requests")
 _REMEMBERED = timedelta(days=30)
-_OFFERED = 25
+_OFFERED, _PRODUCTS_OF_A_SUPPLIER = 25, 100
 
 
 @router.get("")
@@ -31,7 +32,7 @@ def listing(visit: Visiting) -> Response:
             "requests.html",
             theirs=db.requests.listed(incoming=True, answered_since=since),
             ours=db.requests.listed(incoming=False, answered_since=since),
-            suppliers=[partner.name for partner in db.partners.all() if partner.url],
+            suppliers={it.name: _products(visit, db, it) for it in db.partners.all() if it.url},
             days=_REMEMBERED.days,
         )
 
@@ -39,10 +40,22 @@ def listing(visit: Visiting) -> Response:
 @router.post("")
 def request_one(visit: Visiting) -> Response:
     def store() -> Request:
-        wanted = Criteria(product_ids=(visit.text("product"),))
-        return ask(visit.home, visit.text("partner"), [wanted], visit.text("comment"))[0]
+        partner, product = visit.text("partner"), visit.text("product")
+        if picked := visit.text("picked"):
+            partner, _, product = picked.partition(":")
+        wanted = Criteria(product_ids=(product,))
+        return ask(visit.home, partner, [wanted], visit.text("comment"))[0]
 
     return _send(visit, "/requests", store)
+
+
+@router.post("/hold")
+def hold(visit: Visiting) -> Response:
+    def save() -> Notice:
+        days = visit.choice("days", ("0", "7", "14", "30"))
+        return visit.change_settings({("requests", "hold"): f"{days}d"} if days else {})
+
+    return visit.attempt("/requests", save)
 
 
 @router.get("/{number}")
@@ -70,7 +83,7 @@ def one(visit: Visiting, number: Number) -> Response:
 @router.post("/{number}/fulfil")
 def fulfil(visit: Visiting, number: Number) -> Response:
     def store() -> Request:
-        ids = [value for value in visit.form.getlist("footprint") if isinstance(value, str)]
+        ids = visit.texts("footprint")
         if not ids:
             raise UsageError("Tick at least one footprint to answer with.")
         return answering.fulfil(visit.home, str(number), ids)
@@ -99,6 +112,13 @@ def _send(visit: Visit, back: str, store: Callable[[], Request]) -> Response:
         )
 
     return visit.attempt(back, begin)
+
+
+def _products(visit: Visit, db: Transaction, partner: Partner) -> dict[str, str]:
+    """The names of those that it sent last, by id. Its page under Parts asks for the others."""
+    search = Search(now=visit.home.clock(), received=True, partner=partner)
+    sent = db.catalogue.page(search, _PRODUCTS_OF_A_SUPPLIER).summaries
+    return {each.product_ids[0]: each.product_name for each in reversed(sent)}
 
 
 def _found(visit: Visit, db: Transaction, words: tuple[str, ...]) -> list[str]:

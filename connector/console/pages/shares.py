@@ -21,8 +21,10 @@ router = APIRouter(prefix="/partners/{name}")
 def add(visit: Visiting, name: str) -> Response:
     def begin() -> Notice:
         value = visit.text("what")
+        if ticked := visit.texts("product"):
+            return _told(name, share(visit.home, name, products=ticked), "more")
         if not (value or visit.text("everything")):
-            raise UsageError("Give a part number or a footprint's id.")
+            raise UsageError("Tick a product, or give a part number or a footprint's id.")
         wanted: dict[str, Any] = (
             _named(_kind_of(visit, value), value) if value else {"everything": True}
         )

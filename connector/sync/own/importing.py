@@ -171,9 +171,9 @@ class Importer:
             whose = f'Its company is "{name}", and ours is "{self._ours}"'
         field = "companyName" if footprint and footprint.origin != "cdm" else "company"
         message = (
-            f"{whose}, so it was skipped. If a supplier sent it, store it with `receive PARTNER "
-            "FILE`. "
-            "To publish it to our customers as ours, pass --any-company."
+            f"{whose}, so it was skipped. If a supplier sent it, store it with "
+            "`receive PARTNER FILE`. To publish it to our customers as ours, pass --any-company, "
+            "or set any_company under [sync]."
         )
         return codes.NOT_OURS.at(record.source, field, message)
 

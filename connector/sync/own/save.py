@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from connector.phrases import quoted
 from connector.store import Transaction
 from connector.store.partners import Partner
 from connector.sync import codes
@@ -56,6 +57,6 @@ def _warn_of_lost_shares(
         if earlier in seen and later not in seen:
             message = (
                 f"The product ids have changed, so {partner.name} sees only the deprecated "
-                f"footprint. To go on sharing: `share {partner.name} --footprint {later}`."
+                f"footprint. To go on sharing: `share {quoted(partner.name)} --footprint {later}`."
             )
             report.add(codes.SHARE_LOST.at(plan.added[later].source, "productIds", message))

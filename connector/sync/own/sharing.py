@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from connector.errors import UsageError
 from connector.home import Home
+from connector.phrases import quoted
 from connector.store import Transaction
 from connector.store.audit import AuditEntry
 from connector.store.partners import Partner
@@ -129,7 +130,8 @@ def _sees_product(db: Transaction, partner: Partner, urn: str) -> list[int]:
 
 def _other_share(db: Transaction, partner: Partner, kind: ShareKind, value: str) -> str:
     if partner.sees_all:
-        return "its share of everything. Run `unshare --all`, then share what it should see"
+        command = f"`unshare {quoted(partner.name)} --all`"
+        return f"its share of everything. Run {command}, then share what it should see"
     seq = _sees_product(db, partner, value)[0] if kind == "product" else own_or_purged(db, value)[0]
     other = db.shares.covering(partner, seq)[0]
     return f"its share of {other.kind} {other.value}"

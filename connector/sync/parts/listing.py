@@ -16,6 +16,7 @@ from mapping.cdm.codes import INVALID
 from mapping.cdm.read_parts import TABLE, read_parts
 from mapping.errors import InputError
 from mapping.files.inputs import read_contents
+from mapping.files.io.sources import shown_path
 from mapping.identifiers import code_key
 from mapping.parts import Part
 from mapping.settings import MappingSettings
@@ -30,18 +31,20 @@ def import_parts(
     settings: MappingSettings | None = None,
     whole: bool = False,
     every_finding: bool = False,
+    dry_run: bool = False,
+    within: Path | None = None,
 ) -> tuple[Report, list[str]]:
     """Also gives the new partners' names. If the list is `whole`, parts that it lacks are removed.
 
     An empty cell leaves a stored value as it is, so a list with few columns loses nothing.
     """
     settings, report = settings or home.settings.mapping, Report("parts", every_finding)
-    contents = read_contents(paths, settings, expected=TABLE)
+    contents = read_contents(paths, settings, within, TABLE)
     if TABLE not in contents.tables:
-        named = ", ".join(map(str, paths))
+        named = ", ".join(shown_path(path, within) for path in paths)
         raise InputError(f'{named}: a parts list needs the columns "Part number" and "Supplier".')
     report.extend(contents.findings)
-    with home.store.writing() as db:
+    with home.store.trying() if dry_run else home.store.writing() as db:
         suppliers = _Suppliers(home, db)
         stored = {(it.partner_id, code_key(it.number)): it for it in db.parts.all()}
         saved: dict[tuple[int, str], Part] = {}

@@ -55,7 +55,7 @@ def request_parts(home: Home, names: Sequence[str], folder: Path) -> list[Asked]
         ]
         with home.store.writing() as db:
             partner = db.partners.get(waiting[0].part.partner_id)
-            if partner.url and partner.client_id and partner.sealed_secret:
+            if can_be_called(partner):
                 asked.append(Asked(supplier, parts, _ask_host(home, db, partner, waiting)))
             else:
                 asked.append(Asked(supplier, parts, 0, *_write_draft(home, waiting, folder)))
@@ -63,6 +63,10 @@ def request_parts(home: Home, names: Sequence[str], folder: Path) -> list[Asked]
                 if not standing.asked_at:
                     db.parts.update(standing.part, asked_at=found.now)
     return asked
+
+
+def can_be_called(partner: Partner) -> bool:
+    return bool(partner.url and partner.client_id and partner.sealed_secret)
 
 
 def _ask_host(home: Home, db: Transaction, partner: Partner, waiting: list[Standing]) -> int:

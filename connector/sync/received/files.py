@@ -1,7 +1,7 @@
 """Receive: a supplier's files are stored as if they had been pulled."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
@@ -21,7 +21,9 @@ from mapping.cdm.related import name_folded
 from mapping.changes import fingerprint
 from mapping.checking import lacking_for_pact
 from mapping.errors import InputError
+from mapping.files.excel.report import for_the_sender
 from mapping.files.io.sources import disk_folder, file_source
+from mapping.findings import Finding, Severity
 from mapping.footprint import Footprint
 from mapping.reading import Reading, read_inputs
 from mapping.record import READER_REVISION, Record
@@ -36,8 +38,12 @@ def receive(
     settings: MappingSettings | None = None,
     dry_run: bool = False,
     every_finding: bool = False,
+    on_record: Callable[[Record], None] | None = None,
 ) -> Report:
-    """In the order given, so a later file corrects an earlier one. Raises `InputError`."""
+    """In the order given, so a later file corrects an earlier one. Raises `InputError`.
+
+    `on_record` is given each record that arrived, usable or not.
+    """
     with home.store.reading() as db:
         partner = find_partner(db, name)
     report = Report(partner.name, every_finding)
@@ -49,8 +55,17 @@ def receive(
         sets = [inbox.read(paths)]
     with home.store.trying() if dry_run else home.store.writing() as db:
         for files, reading in sets:
-            inbox.store(db, files, reading)
+            for arrival in inbox.store(db, files, reading):
+                if on_record:
+                    on_record(arrival.record)
     return report
+
+
+def for_its_sender(report: Report) -> Iterator[Finding]:
+    """What the supplier can mend. Another company's name is no business of this one's."""
+    for finding in report.findings:
+        if finding.code != codes.OTHER_COMPANY.name and finding.severity is not Severity.NOTE:
+            yield for_the_sender(finding)
 
 
 def contents_of(paths: Sequence[Path]) -> dict[str, bytes]:
@@ -88,7 +103,7 @@ class FileInbox:
         within = paths[0].parent if len({path.parent for path in paths}) == 1 else None
         return contents_of(paths), read_inputs(paths, self._settings, within=within)
 
-    def store(self, db: Transaction, files: dict[str, bytes], reading: Reading) -> None:
+    def store(self, db: Transaction, files: dict[str, bytes], reading: Reading) -> list[Arrival]:
         partner, now = self._partner, self._home.clock().replace(microsecond=0)
         new = {n: it for n, it in files.items() if db.received.reading_of(partner.id, it) is None}
         self._report.extend(reading.findings)
@@ -126,6 +141,7 @@ class FileInbox:
         for name, content in new.items():
             detail = f"{name}, SHA-256 {hashlib.sha256(content).hexdigest()}"
             db.audit.add(AuditEntry(now, "file-received", partner.id, detail))
+        return arrivals
 
     def _answered(self, reading: Reading) -> Iterator[Record]:
         for record in reading.without_rivals():

@@ -11,6 +11,7 @@ from connector.client.errors import BadReply, OutOfTime
 from connector.client.listing import Page
 from connector.errors import ConnectorError, PartnerError, StoreError
 from connector.home import Home
+from connector.phrases import quoted
 from connector.store.encoding import digest
 from connector.store.partners import Bookmark, Partner
 from connector.store.received import Known
@@ -117,7 +118,7 @@ class _Pull:
                     other = 2 if version == 3 else 3
                     self.problems.append(
                         f"If it offers only v{other}, run "
-                        f"`partner set {self._partner.name} --pact {other}`."
+                        f"`partner set {quoted(self._partner.name)} --pact {other}`."
                     )
 
     def _pages(self, client: PactClient, version: Version) -> Iterator[Page]:

@@ -3,7 +3,7 @@
 from collections import Counter
 from sys import intern
 
-from connector.phrases import counted
+from connector.phrases import counted, quoted
 from connector.sync.received import codes
 from mapping import jsontext
 from mapping.findings import Finding
@@ -51,7 +51,7 @@ class LeftBehind:
         message = (
             f"v3 was taken for {counted(self._footprints, 'footprint')} that it also gives in v2, "
             f"with values that v3 has no place for. These are not stored: {values}. To take v2 "
-            f"instead, run `partner set {partner} --pact 2`."
+            f"instead, run `partner set {quoted(partner)} --pact 2`."
         )
         return [codes.V2_LEFT_BEHIND.at(partner, "", message)]
 

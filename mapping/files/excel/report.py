@@ -9,7 +9,7 @@ from pathlib import Path, PurePath
 from mapping.files.excel.template import form_targets
 from mapping.files.excel.writer import new_book
 from mapping.files.io.atomic import replacing
-from mapping.findings import Finding, Severity
+from mapping.findings import Finding, Severity, without_advice
 
 _HEADERS = {
     "File": 22,
@@ -25,7 +25,6 @@ _PLACE = re.compile(
     re.DOTALL,
 )
 _COLOURS = {Severity.ERROR: "#F8D0CC", Severity.WARNING: "#FFF0C2"}
-_ALTERNATIVE = re.compile(r",? or [^.]*\[mapping.*")
 _MAX_ROWS = 1_000_000
 
 
@@ -74,9 +73,6 @@ def _split(source: str) -> tuple[str, ...]:
 
 def for_the_sender(finding: Finding) -> Finding:
     """Without the advice that speaks of our settings and commands, which a supplier has not."""
-    sentences = (
-        _ALTERNATIVE.sub(".", it) for it in re.split(r"(?<=\.) (?=[A-Z`])", finding.message)
-    )
-    message = " ".join(it for it in sentences if not re.search(r"\[mapping|`|--[a-z]|pact_", it))
+    message = without_advice(finding.message, r"\[mapping|`|--[a-z]|pact_")
     field = next((h for h, it in form_targets().items() if it.column.name == finding.field), None)
-    return replace(finding, message=message or finding.message, field=field or finding.field)
+    return replace(finding, message=message, field=field or finding.field)

@@ -47,6 +47,10 @@ def fill_sheet(
         check_limit(sheet.source, max(len(row) for _, row in top), limits.MAX_COLUMNS, "columns")
         sheet.is_laid_out = True
         start, across = find_header([row for _, row in top], knows)
+        if not across:
+            # With no name known, the header is the first row that is wider than a title.
+            widths = [len({cell for cell in row if not is_empty(cell)}) for _, row in top]
+            start = next(n for n, width in enumerate(widths) if width * 2 > max(widths))
         name_column, down = find_names([row for _, row in top], knows)
         if down > max(2, across) and any(len(row) > name_column + 1 for _, row in top):
             top += islice(filled, limits.MAX_COLUMNS)

@@ -3,10 +3,13 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
 from functools import lru_cache
+from itertools import islice
 
 from mapping.cdm.columns import Table, Type
 from mapping.cdm.extras import LOOSE_HEADLINE, columns_for
+from mapping.cdm.figures import HEADLINE
 from mapping.cdm.rows import Cell, Row, Values
+from mapping.cdm.schema import TABLES
 from mapping.files import codes
 from mapping.files.cells.values import Percent
 from mapping.files.tables.cell_reader import CellTrouble, is_percentage, read_cell
@@ -25,6 +28,7 @@ from mapping.settings import MappingSettings
 
 _CellReader = Callable[[str, object], Cell | None]
 _STYLED = (Type.DECIMAL, Type.INTEGER, Type.DATE, Type.TIME)
+_ROWS_SAMPLED = 20
 _HEADLINES = columns_for("pcf_excluding_biogenic")
 _POINTING = {
     LISTS["identifier"]: "sustainabilityproduct",
@@ -41,14 +45,16 @@ class RowReader:
         self, settings: MappingSettings, findings: list[Finding], expected: str | None = None
     ) -> None:
         self.vocabulary = Vocabulary(settings, expected)
-        self.joiner = Joiner()
+        self.joiner, self._wanted = Joiner(), TABLES.get(expected or "", FOOTPRINTS)
         self._settings, self._findings = settings, findings
         self._reported: set[tuple[str, str]] = set()
+        self.unmatched: dict[str, list[str]] = {}
+        """The headers that mean nothing here, each with its first few cells."""
 
     def read(self, source: str, sheets: Sequence[Sheet]) -> bool:
         """Whether any of the sheets is known to be a CDM table, used here or not."""
         style = Style(self._settings)
-        known = []
+        known, unknown = [], list[Sheet]()
         for sheet in sheets:
             if table := self.vocabulary.recognise(sheet):
                 targets = self._targets(table, sheet)
@@ -60,10 +66,17 @@ class RowReader:
                 known.append((table, sheet, targets, units))
             else:
                 self._findings.append(codes.UNKNOWN_TABLE.at(sheet.source, "", _unknown(sheet)))
+                unknown += [] if sheet.declared else [sheet]
+        for sheet in () if any(table is self._wanted for table, *_ in known) else unknown:
+            for header in sheet.headers:
+                if not self.vocabulary.target(self._wanted, header):
+                    self._keep_unmatched(sheet, header)
         for table, sheet, targets, units in known:
             headers = {t.column.name: h.strip() for h, t in reversed(targets.items()) if not t.link}
             if loose := next((h for h, target in targets.items() if target.is_loose), None):
                 headers[LOOSE_HEADLINE] = loose
+            elif HEADLINE in headers and self.vocabulary.is_set(table, headers[HEADLINE]):
+                headers[LOOSE_HEADLINE] = headers[HEADLINE]
             self.joiner.add_table(table.name)
             read = _cell_reader(sheet, targets, style)
             others = {h: self._meaning(table, sheet, h) for h in sheet.headers if h not in targets}
@@ -131,6 +144,7 @@ class RowReader:
         if header in sheet.unnamed:
             message = "It has no header, so its cells were not used."
         else:
+            self._keep_unmatched(sheet, header)
             near = self.vocabulary.nearest(table, header)
             message = (
                 f"This is not a column of {table.name}, so it was not used. "
@@ -138,6 +152,12 @@ class RowReader:
                 + "Rename it, or say what it means under [mapping.columns]."
             )
         self._findings.append(codes.UNKNOWN_COLUMN.at(sheet.source, header.strip(), message))
+
+    def _keep_unmatched(self, sheet: Sheet, header: str) -> None:
+        cells = (line.cells.get(header) for line in islice(sheet.lines, _ROWS_SAMPLED))
+        samples = dict.fromkeys(str(cell)[:60] for cell in cells if cell is not None)
+        if header not in sheet.unnamed:
+            self.unmatched.setdefault(header.strip(), list(samples)[:3])
 
 
 def _unattached(table: Table, row: Row) -> Iterator[Finding]:

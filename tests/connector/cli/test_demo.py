@@ -44,7 +44,7 @@ def test_the_demos_hints_can_be_followed_where_the_program_is_not_on_the_path(
     outcome = run("demo", FIXTURES / "demo")
     (home,) = tmp_path.glob("pact-demo-*/buyer")
     assert f"In a browser: .venv/bin/pact-connector --home {home} console" in outcome.out
-    assert "`import --dry-run --json` lists" in outcome.err and "; --json" not in outcome.err
+    assert " import FILE --dry-run --json` lists" in outcome.err and "; --json" not in outcome.err
 
 
 def test_a_demo_of_an_unreadable_file_leaves_nothing_behind(tmp_path):

@@ -159,7 +159,7 @@ def test_a_mistake_exits_2_and_says_what_to_do(pair, tmp_path):
         (["share", "buyer"], "Say what"),
         (["request", "buyer"], "Say what to ask for"),
         (["request", "buyer", "--product", "urn:x:1", "--valid-on", "May"], "validOn is 'May'"),
-        (["inbox", "fulfil", "7"], "`inbox list`"),
+        (["inbox", "fulfil", "7"], " inbox list`"),
         (["sync", "--every", "often"], "not a length of time"),
         (["quarantine", "7"], "no number 7"),
     ):
@@ -173,7 +173,7 @@ def test_without_a_home_commands_point_to_init_and_a_failed_init_leaves_none(tmp
     assert run(*home, "init", "--name", "X", "--id", "urn:").code == 2
     assert run(*home, "init", "--name", "X", "--id", "urn:x:1", "--database", "mysql://x").code == 2
     outcome = run(*home, "list")
-    assert outcome.code == 2 and "pact-connector init" in outcome.err
+    assert outcome.code == 2 and f"`pact-connector --home {home[1]} init --name" in outcome.err
 
 
 def test_a_request_that_the_supplier_will_not_take_gives_exit_1(pair):
@@ -198,11 +198,11 @@ def test_a_quiet_sync_still_reports_a_footprint_altered_under_its_id(pair, tmp_p
 def test_commands_with_nothing_to_show_say_so(pair):
     supplier, buyer = pair
     supplier("share", "buyer", "--all"), buyer("pull")
-    assert "`list --from all` shows the received ones" in buyer("list").err
+    assert " list --from all` shows the received ones" in buyer("list").err
     supplier("partner", "set", "buyer", "--no-pull"), supplier("push")
     synced = supplier("sync")
     assert (synced.out, synced.err) == ("Nothing is due, and no partner is pulled.\n", "")
 
 
 def test_a_suggested_command_quotes_the_partners_name(company):
-    assert "`partner credentials 'Kiln & Co'`" in company("us")("partner", "add", "Kiln & Co").err
+    assert ' partner invite "Kiln & Co" -o' in company("us")("partner", "add", "Kiln & Co").err

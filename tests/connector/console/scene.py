@@ -10,6 +10,8 @@ from connector.fixtures import FIXTURES
 from connector.sync import ask, import_files, pull, push
 from connector.sync.own.sharing import share
 from connector.sync.partners import add_partner, change_partner
+from connector.sync.parts.listing import import_parts
+from connector.sync.received.files import receive
 from mapping.pact.criteria import Criteria
 from tests.network import document, numbered, product
 
@@ -75,3 +77,55 @@ def busy_company(network, us, text="Epoxy resin"):
     push(us.home)
     pull(us.home)
     return customer
+
+
+PARTS = """\
+Material;Vendor;Description;Annual spend;Email
+R-1;Kiln & Co;Resin;600;
+H-2;Kiln & Co;Hardener blue;200;sales@kiln.example
+R-1;Müller GmbH;Resin;100;
+F-3;Müller GmbH;Filler;100;
+"""
+PURCHASES = """\
+Part number,Supplier,Quantity,Unit,Date,Spend
+R-1,Kiln & Co,100,kg,2026-02-01,600
+R-1,Müller GmbH,2,t,2026-03-31,300
+F-3,Müller GmbH,5,kg,2026-03-01,100
+"""
+SHEET = """\
+Klimadaten unserer Produkte;;;;;
+;;;;;
+Sachnr;Benennung;Gebinde;Klimawert;Stand;Bearbeiter
+R-1;Harz;kg;2,5;2025;AB
+H-2;Härter;t;1250,5;2025;AB
+""".encode("cp1252")
+MEANT = {
+    "Sachnr": "Your part number",
+    "Benennung": "Product or item",
+    "Gebinde": "Unit",
+    "Klimawert": "PCF excluding biogenic (kgCO2e)",
+    "Stand": "Year",
+    "Bearbeiter": "-",
+}
+
+
+def answer(*rows):
+    """A supplier's own sheet: a part number, a name and a figure in each row."""
+    lines = (f"{number},{name},kg,{figure},2025\n" for number, name, figure in rows)
+    return "Part number,Product,Unit,PCF (kg CO2e per kg),Year\n" + "".join(lines)
+
+
+def buyer_by_mail(us):
+    """Both suppliers have answered for R-1, and then Kiln's figure has risen by 346%."""
+    folder = us.network.folder
+    (folder / "parts.csv").write_text(PARTS, "utf-8")
+    import_parts(us.home, [folder / "parts.csv"])
+    for supplier, rows in [
+        ("Kiln & Co", [("R-1", "Resin", "2"), ("K-77", "Hardener blue 5", "4")]),
+        ("Müller GmbH", [("R-1", "Harz", "3.2")]),
+        ("Müller GmbH", [("R-1", "Harz", "3")]),
+        ("Kiln & Co", [("R-1", "Resin", "8.92")]),
+    ]:
+        us.network.clock.advance(minutes=1)
+        (folder / "answer.csv").write_text(answer(*rows), "utf-8")
+        assert receive(us.home, supplier, [folder / "answer.csv"]).ok

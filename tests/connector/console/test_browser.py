@@ -6,7 +6,15 @@ import pytest
 from playwright.sync_api import expect
 
 from connector.console import open_console
-from tests.connector.console.scene import busy_company, sample_files
+from tests.connector.console.scene import (
+    MEANT,
+    PARTS,
+    PURCHASES,
+    SHEET,
+    busy_company,
+    buyer_by_mail,
+    sample_files,
+)
 from tests.network import document, numbered
 
 
@@ -29,6 +37,25 @@ def press(page, name):
 
 def shows(page, text):
     expect(page.get_by_role("main")).to_contain_text(text, timeout=30_000)
+
+
+def attach(page, label, name, content):
+    file = {"name": name, "mimeType": "text/csv", "buffer": content}
+    page.get_by_label(label).set_input_files(file)
+
+
+def follow(page, name):
+    page.get_by_role("link", name=name, exact=True).first.click()
+
+
+def calculated(page):
+    page.goto("/emissions")
+    attach(page, "Purchases and fuel use", "ledger.csv", PURCHASES.encode())
+    page.get_by_label("First day").fill("2026-01-01")
+    page.get_by_label("Last day").fill("2026-12-31")
+    press(page, "Calculate")
+    shows(page, "In all scopes")
+    return page.url
 
 
 def tab_to(page, text):
@@ -66,7 +93,7 @@ def test_search_and_download(us, page):
     page.get_by_role("link", name="Our footprints", exact=True).click()
     page.get_by_role("searchbox").fill("glue")
     press(page, "Search")
-    shows(page, "1 footprint found")
+    shows(page, "1 current footprint found")
     page.get_by_label("Format of the download").select_option(label="PACT v3 JSON")
     press(page, "Download")
     with page.expect_download() as download:
@@ -91,6 +118,9 @@ def test_no_page_is_wider_than_a_narrow_window_whatever_a_partner_wrote(network,
     busy_company(network, us, "<em>" + "W" * 300)
     paths = ["/", "/footprints", "/received", "/upload", "/partners", "/partners/customer"]
     paths += ["/requests", "/requests/1", "/quarantine/1", f"/footprints/{numbered(1)}"]
+    buyer_by_mail(us)
+    paths += ["/parts?q=r", "/parts/Kiln & Co", "/part?number=R-1&supplier=supplier", "/review"]
+    paths += ["/emissions", calculated(page)]
     page.goto("/")
     press(page, "Sync now")
     shows(page, "Finished, with problems")
@@ -101,3 +131,54 @@ def test_no_page_is_wider_than_a_narrow_window_whatever_a_partner_wrote(network,
             page.set_viewport_size({"width": width, "height": 700})
             assert page.evaluate("document.documentElement.scrollWidth") <= width, (path, width)
         assert page.locator("em").count() == 0
+
+
+def test_from_a_parts_list_by_e_mail_to_a_total(us, page):
+    follow(page, "Upload the list of what you buy")
+    attach(page, "Files", "parts.csv", PARTS.encode())
+    press(page, "Check the upload")
+    press(page, "Confirm 4 changes")
+    follow(page, "See the parts")
+    follow(page, "Müller GmbH")
+    with page.expect_download() as download:
+        press(page, "Download the e-mail")
+    assert download.value.suggested_filename == "Müller GmbH.eml"
+    follow(page, "Upload its answer")
+    attach(page, "Files", "daten.csv", SHEET)
+    press(page, "Check the upload")
+    for header, meaning in MEANT.items():
+        page.get_by_label(header).select_option(meaning)
+    press(page, "Show the result")
+    press(page, "Confirm 2 changes")
+    shows(page, "Imported")
+    calculated(page)
+    shows(page, "5,000 kgCO₂e")  # 2 t of R-1 at 2.5.
+
+
+def test_a_rise_is_found_from_the_overview_and_rejected(us, page):
+    buyer_by_mail(us)
+    page.goto("/")
+    rise, fall = (page.locator("#changes .badge").nth(place) for place in (0, 1))
+    colour = "each => getComputedStyle(each).color"
+    assert rise.evaluate(colour) != fall.evaluate(colour)
+    follow(page, "Review it")
+    page.get_by_label("Or give a reason").fill("Please check the unit.")
+    press(page, "Reject Resin")
+    shows(page, "Send this to Kiln & Co")
+
+
+def test_no_printed_page_names_two_partners(network, us, page):
+    busy_company(network, us)
+    buyer_by_mail(us)
+    names = ("Kiln", "Müller", "customer.test", "supplier.test")
+    ours = f"/footprints/{numbered(2)}"
+    paths = ["/", "/received", "/parts", "/part?number=R-1", "/review", "/upload", "/partners"]
+    paths += ["/requests", "/partners/Kiln & Co", "/parts/Kiln & Co", ours, calculated(page)]
+    page.emulate_media(media="print")
+    printed = {}
+    for path in paths:
+        page.goto(path)
+        page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+        printed[path] = [name for name in names if name in page.inner_text("body")]
+    about_one = ("/review", "/partners/Kiln & Co", "/parts/Kiln & Co")
+    assert printed == {path: ["Kiln"] if path in about_one else [] for path in paths}

@@ -50,6 +50,8 @@ def test_every_word_is_found_literally_in_any_letter_case(us):
     [
         ("newest", [[5, 4], [3, 2], [1]]),
         ("name", [[2, 3], [5, 1], [4]]),
+        ("figure", [[1, 2], [3, 4], [5]]),
+        ("place", [[1, 2], [3, 4], [5]]),
         ("expiry", [[4, 1], [2, 5], [3]]),
     ],
 )

@@ -5,7 +5,7 @@ from itertools import product
 
 import pytest
 
-from connector.console.chart import chart_of
+from connector.console.chart import Span, chart_of
 from connector.console.downloads import DOWNLOADS
 from connector.fixtures import FIXTURES
 from connector.sync import export, pull
@@ -24,25 +24,32 @@ def saved(operator, page):
 
 
 def test_empty_pages_say_what_to_do_next(operator):
-    assert operator.open("/").link("Upload your footprints") == "/upload"
-    assert operator.open("/footprints").link("Upload a file") == "/upload"
+    assert operator.open("/").link("Upload your footprints") == "/upload?whose=ours"
+    assert operator.open("/footprints").link("Upload a file") == "/upload?whose=ours"
     assert operator.open("/received").link("Go to the partners") == "/partners"
     assert "Add your first partner" in operator.open("/partners").text
     assert "first give its address under Partners" in operator.open("/requests").text
     assert "No partner has an address yet" in operator.press("/", "Sync now").text
 
 
-def test_the_overview_counts_what_needs_attention(network, us, operator):
-    busy_company(network, us)
-    page = operator.open("/")
-    assert "1 Requests waiting 1 Failed deliveries 1 In quarantine 2 About to expire" in page.text
-    assert "customer https://customer.test Healthy just now 0 2" in page.text
-    assert "Kiln & Co https://gone.test Sync failed" in page.text
-    assert "Needs a look 1 footprint in quarantine." in page.text
-    assert "Hardener H-5 Ours 1 Jul 2026" in page.text
-    assert "1 footprint found" in operator.open(page.link("1 received expiring")).text
-    network.clock.advance(days=8)
-    assert "customer https://customer.test Out of date" in operator.open("/").text
+def test_a_list_is_sorted_by_its_columns_both_ways(us, operator):
+    def named(number, name, total):
+        pcf = {"pcfExcludingBiogenicUptake": total, "fossilGhgEmissions": total}
+        return document(number, productNameCompany=name, pcf=pcf)
+
+    us.publish(named(1, "Nine", "180"), named(2, "Ten", "200"), named(3, "Half", "10"))
+    rising = operator.open(operator.open("/footprints").link("kgCO₂e"))
+    falling = operator.open(rising.link("kgCO₂e"))
+    assert re.findall("Nine|Ten|Half", rising.text) == ["Half", "Nine", "Ten"]
+    assert re.findall("Nine|Ten|Half", falling.text) == ["Ten", "Nine", "Half"]
+
+
+def test_a_data_sheet_is_downloaded_from_a_footprints_page(us, operator):
+    us.publish(document(1))
+    link = operator.open(f"/footprints/{numbered(1)}").link("Download a data sheet")
+    reply = operator.client.get(link)
+    assert reply.headers["content-disposition"].endswith('.html"')
+    assert "Epoxy resin ER-20" in reply.text
 
 
 def test_a_quarantined_document_is_shown_with_its_reasons_and_saved_as_it_came(
@@ -60,7 +67,11 @@ def test_a_quarantined_document_is_shown_with_its_reasons_and_saved_as_it_came(
 def test_paging_keeps_the_search(us, operator):
     us.publish(document(1), *(document(n, productNameCompany=f"Glue {n}") for n in range(2, 54)))
     first = operator.open("/footprints", q="glue")
-    assert "52 footprints found" in first.text and first.link("Glue 4") and not first.link("Glue 3")
+    assert (
+        "52 current footprints found" in first.text
+        and first.link("Glue 4")
+        and not first.link("Glue 3")
+    )
     second = operator.open(first.link("Next"))
     assert second.link("Glue 3") and second.link("Glue 2")
     assert not second.link("Epoxy resin ER-20") and not second.link("Next")
@@ -74,7 +85,7 @@ def test_a_download_is_what_export_writes(network, us, operator, tmp_path):
         _, to, ending = DOWNLOADS[key]
         expected = tmp_path / f"expected{ending}"
         export(us.home, to, expected, partner="all" if side == "received" else None)
-        page = operator.press(f"/{side}", "Download", format=key)
+        page = operator.press(f"/{side}?status=any", "Download", format=key)
         assert saved(operator, page) == expected.read_bytes(), (side, key)
 
 
@@ -114,7 +125,7 @@ def test_a_footprint_shows_what_changed_who_may_see_it_and_who_fetched_it(networ
     us.app.state.context.audit.flush()
     old = operator.open(FIRST)
     text = operator.open(old.link("Open its successor")).text
-    assert "2.5 → 2.75 kgCO₂e per kilogram +10.0%" in text and "Fossil emissions 2.5 2.75" in text
+    assert "2.5 → 2.75 kgCO₂e per kilogram ▲ +10.0%" in text and "Fossil emissions 2.5 2.75" in text
     assert "Who may see it customer Through a share of the product" in text
     assert "Who fetched it customer First on 1 Jun 2026, 12:00 UTC" in text
     assert "[totals-disagree]" in text
@@ -154,8 +165,7 @@ def chart_for(**pcf):
 def test_uptake_is_drawn_to_the_left_of_zero_on_the_same_scale():
     chart = chart_for(biogenicCO2Uptake="-12.5", pcfIncludingBiogenicUptake="37.5")
     fossil, uptake = chart.groups["By origin"]
-    assert chart.axis == 20
-    assert (fossil.left, fossil.width, uptake.left, uptake.width) == (20, 80, 0, 20)
+    assert (fossil.span, uptake.span) == (Span(20, 80, axis=20), Span(0, 20, axis=20))
     assert (uptake.per_unit, uptake.whole) == (Decimal("-0.625"), Decimal("-12.5"))
     assert chart.zeros == ["land_use_change_emissions"]
 
@@ -165,7 +175,7 @@ def test_a_footprint_of_zero_has_totals_and_no_bars():
     chart = chart_for(
         **dict.fromkeys((*names, "aircraftGhgEmissions", "packagingGhgEmissions"), "0")
     )
-    assert [bar.width for bars in chart.groups.values() for bar in bars] == [0, 0]
+    assert [bar.span.width for bars in chart.groups.values() for bar in bars] == [0, 0]
 
 
 def test_a_sync_that_failed_is_not_shown_as_the_last_sync(network, us, operator):
@@ -184,7 +194,10 @@ def test_a_received_footprint_with_a_successor_is_not_listed_as_active(network, 
     add_partner(us.home, "kiln", **serve_list(network, "kiln", document(1), successor))
     add_partner(us.home, "mill", **serve_list(network, "mill", document(1)))
     pull(us.home)
-    kiln, mill = (operator.open("/received", partner=name).text for name in ("kiln", "mill"))
+    kiln, mill = (
+        operator.open("/received", partner=name, status="any").text for name in ("kiln", "mill")
+    )
+    assert "Replaced" not in operator.open("/received").text
     assert re.findall("2029 (Active|Replaced)", kiln) == ["Active", "Replaced"]
     assert re.findall("2029 (Active|Replaced)", mill) == ["Active"]
 
@@ -197,9 +210,9 @@ def test_a_partners_change_links_to_its_footprint(network, us, operator):
     serve_list(network, "kiln", document(1), document(2, comment="Reworded"), successor)
     pull(us.home)
     page = operator.open("/")
-    changed = page.link("A [b]: 2.5 -> 2.75 kgCO2e per kilogram (+10.0%)")
+    changed = page.link("A [b]")
     assert changed == f"/received/kiln/{numbered(3)}"
-    assert page.link(f"{numbered(2)}: comment") == f"/received/kiln/{numbered(2)}"
+    assert page.link("Compare") == f"/received/kiln/{numbered(2)}"
 
 
 def test_a_value_that_a_form_drops_is_shown_as_left_out(us, operator):

@@ -1,3 +1,4 @@
+import json
 import re
 import threading
 
@@ -97,7 +98,7 @@ def test_an_unclear_share_shares_nothing(us, operator, what):
     us.publish(document(1))
     buyer = us.visitor("buyer")
     page = operator.press(BUYER, "Share", what=what)
-    assert ("div", {"class": "notice bad", "role": "alert"}) in page.tags
+    assert ("div", {"class": "notice names bad", "role": "alert"}) in page.tags
     assert seen_by(buyer) == []
 
 
@@ -124,13 +125,13 @@ def test_a_rejection_that_cannot_be_sent_waits_and_is_sent_later(network, custom
     page = operator.press("/requests/1", "Reject the request", reason="Not before May.")
     assert "The answer is stored, but the call to customer failed" in page.text
     network.down.clear()
-    assert "customer: 1 sent" in operator.press("/", "Try them now").text
+    assert "customer: 1 sent" in operator.press("/", "Try").text
     assert "Not before May." in answer_to(customer).reason and customer.received() == {}
 
 
 def test_a_delivery_that_was_given_up_can_be_tried_again(network, us, operator):
     busy_company(network, us)
-    operator.press("/", "Try them now")
+    operator.press("/", "Try")
     assert "0 Failed deliveries" in (text := operator.open("/").text) and "Retrying" in text
 
 
@@ -161,7 +162,7 @@ def test_shares_are_listed_by_product_name_and_link_only_to_what_is_shared(us, o
     share(us.home, "buyer", products=[product(1)], footprints=[numbered(2)])
     page = operator.open(BUYER)
     assert page.link("Glue") == f"/footprints/{numbered(2)}"
-    assert "1 footprint found" in operator.open(page.link(product(1))).text
+    assert "1 current footprint found" in operator.open(page.link(product(1))).text
 
 
 @pytest.mark.parametrize("what", ["Glue", "not:a urn"])
@@ -195,3 +196,42 @@ def test_a_footprint_and_a_partner_can_be_taken_back(network, us, customer, oper
     assert (
         "What it sent was deleted" in operator.press("/partners/customer", "Delete for good").text
     )
+
+
+def test_ticked_products_are_shared_and_no_others(us, operator):
+    us.publish(document(1), document(2), document(3))
+    buyer = us.visitor("buyer")
+    page = operator.open(BUYER)
+    offered = [it["value"] for _, it in page.tags if it.get("name") == "product"]
+    assert offered == [product(3), product(2), product(1)]
+    operator.press(page, "Let it see", product=offered[:2])
+    assert sorted(seen_by(buyer)) == [2, 3]
+
+
+def test_an_invitation_is_downloaded_and_taken_up(us, operator):
+    us.knows("buyer"), us.knows("mirror")
+    us.publish(document(1))
+    operator.press(BUYER, "Share everything")
+    invitation = operator.send(BUYER, "Download an invitation").content
+    files = {"invitation": ("invitation.json", invitation)}
+    page = operator.press("/partners/mirror", "Use the invitation", files)
+    assert json.loads(invitation)["client_secret"] not in page.reply.text
+    operator.press(page, "Sync now")
+    assert list(us.received()) == [numbered(1)]
+    wrong = operator.press(
+        "/partners/mirror", "Use the invitation", {"invitation": ("a.pdf", b"x")}
+    )
+    assert "a.pdf is not an invitation" in wrong.text
+
+
+def test_how_long_requests_wait_is_set_by_a_button(us, operator):
+    operator.press("/requests", "Save", days="14")
+    assert us.start().home.settings.requests.hold.days == 14
+
+
+def test_a_known_product_is_picked_to_ask_for(network, us, operator):
+    busy_company(network, us)
+    picked = f"supplier:{product(12)}"
+    assert ("option", {"value": picked}) in operator.open("/requests").tags
+    page = operator.press("/requests", "Ask for its latest", picked=picked)
+    assert "Request made" in page.text and product(12) in page.text

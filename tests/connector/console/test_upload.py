@@ -37,7 +37,7 @@ def test_the_preview_shows_changed_figures_and_who_will_see_them(us, operator):
     us.knows("buyer")
     operator.press("/partners/buyer", "Share everything")
     page = operator.upload(as_file(costing("40"), document(2, status="Deprecated")))
-    assert "Changed 2.5 → 2 kgCO₂e per kilogram -20.0%" in page.text
+    assert "Changed 2.5 → 2 kgCO₂e per kilogram ▼ -20.0%" in page.text
     assert "Fossil emissions 2.5 2" in page.text and "1 Changed 1 Deprecated" in page.text
     assert "buyer will see 1 new footprint." in page.text
 

@@ -1,5 +1,6 @@
 """Uses the console over HTTP as a browser would: by the links and forms that its pages hold."""
 
+import re
 from html.parser import HTMLParser
 
 import httpx
@@ -23,6 +24,10 @@ class Page(HTMLParser):
         elif tag == "input" and attributes["type"] != "file":
             if attributes["type"] != "checkbox" or "checked" in attributes:
                 self.forms[-1]["fields"][attributes["name"]] = attributes.get("value", "on")
+        elif tag == "select":
+            self._select = attributes["name"]
+        elif tag == "option" and "selected" in attributes:
+            self.forms[-1]["fields"][self._select] = attributes["value"]
         elif tag == "button":
             self._button = attributes.get("aria-label", "")
         elif tag == "a":
@@ -64,14 +69,22 @@ class Visitor:
         return self._settled(self.client.get(path, params=query or None))
 
     def press(self, page, button, files=None, **fields):
+        return self._settled(self.send(page, button, files, **fields))
+
+    def send(self, page, button, files=None, **fields):
+        """Gives the reply as it is, which may be a file."""
         form = (self.open(page) if isinstance(page, str) else page).form(button)
         assert form, f"There is no button {button}"
-        data = form["fields"] | fields
-        return self._settled(self.client.post(form["action"], data=data, files=files))
+        return self.client.post(form["action"], data=form["fields"] | fields, files=files)
 
     def upload(self, files, **options):
         parts = [("files", (name, content)) for name, content in files.items()]
         return self.press("/upload", "Check the upload", parts, **options)
+
+    def match(self, page, meant):
+        headers = re.findall(r'for="column\d+">([^<]*)', page.reply.text)
+        chosen = {f"column{number}": meant[header] for number, header in enumerate(headers)}
+        return self.press(page, "Show the result", **chosen)
 
     def _settled(self, reply):
         while "refresh" in reply.headers:
