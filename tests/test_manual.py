@@ -1,26 +1,27 @@
 """The manual's examples work, its links lead somewhere, and its generated pages are current."""
 
 import importlib
-import os
 import re
 import shlex
-import shutil
-import signal
-import subprocess
-import sys
-from contextlib import suppress
 from pathlib import Path
 
 import pytest
 import typer
 
 from connector.cli.app import app
-from connector.host.server import listen
+from connector.fixtures import export_fixtures
 from connector.settings.loading import parse_settings
 from tools.command_reference import commands
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("fixtures/**/README.md")]
+PAGES = [
+    ROOT / "README.md",
+    *sorted(ROOT.glob("docs/**/*.md")),
+    *ROOT.glob("fixtures/**/README.md"),
+]
+EXAMPLES = re.findall(
+    r"(?s)```python\n(.*?)```\s*```text\n(.*?)```", (ROOT / "docs" / "python.md").read_text("utf-8")
+)
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
@@ -35,33 +36,16 @@ def test_a_generated_page_is_current(tool):
     assert module.PAGE.read_text("utf-8") == module.page(), "Run: make docs"
 
 
-@pytest.mark.skipif(not (shutil.which("bash") and shutil.which("curl")), reason="needs bash, curl")
-def test_the_quick_start_runs_as_written_and_prints_what_it_shows(tmp_path):
-    page = ROOT / "docs" / "quickstart.md"
-    with listen() as listener:
-        port = listener.getsockname()[1]
-    script = "\n".join(["set -euo pipefail", *blocks(page, "sh"), "wait"]).replace(
-        "8443", str(port)
-    )
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    with (tmp_path / "log").open("w") as log:
-        shell = subprocess.Popen(
-            ["bash", "-c", script],
-            cwd=tmp_path,
-            env=os.environ | {"PATH": path},
-            stdout=log,
-            stderr=log,
-            start_new_session=True,
-        )
-        try:
-            code = shell.wait(600)
-        finally:
-            with suppress(ProcessLookupError):
-                os.killpg(shell.pid, signal.SIGKILL)
-    printed = (tmp_path / "log").read_text()
-    assert code == 0, printed
-    for line in "".join(blocks(page, "output")).splitlines():
-        assert " ".join(line.split()) in " ".join(printed.split())
+def test_every_python_example_shows_its_output():
+    assert len(EXAMPLES) == len(blocks(ROOT / "docs" / "python.md", "python")) > 0
+
+
+@pytest.mark.parametrize(("code", "output"), EXAMPLES, ids=range(len(EXAMPLES)))
+def test_a_python_example_prints_what_it_shows(code, output, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    export_fixtures(Path("samples"))
+    exec(code, {})
+    assert capsys.readouterr().out == output
 
 
 def test_the_conformance_kit_s_example_runs():
@@ -73,7 +57,7 @@ def test_the_conformance_kit_s_example_runs():
 @each_page
 def test_each_command_that_a_page_shows_exists_with_those_options(page):
     known = dict(commands(typer.main.get_command(app)))
-    text = "".join(blocks(page, "sh", "console", "ini")).replace("\\\n", " ")
+    text = "".join(blocks(page, "sh", "console", "ini", "text")).replace("\\\n", " ")
     for line in re.findall(
         r"(?m)(?:^|[$|] |/)pact-connector (?:--home \S+ )?([a-z][^|&>\n]*)", text
     ):
@@ -102,4 +86,5 @@ def test_links_lead_to_a_page_and_a_heading(page):
 
 def test_the_readme_names_every_page():
     readme = (ROOT / "README.md").read_text("utf-8")
-    assert [p.name for p in ROOT.glob("docs/*.md") if f"(docs/{p.name})" not in readme] == []
+    pages = (page.relative_to(ROOT).as_posix() for page in ROOT.glob("docs/**/*.md"))
+    assert [page for page in pages if not re.search(rf"\({page}[)#]", readme)] == []

@@ -49,7 +49,8 @@ def _default(field):
         return "required"
     value = field.get_default(call_default_factory=True)
     if isinstance(value, timedelta):
-        value = f"{value // timedelta(hours=1)}h" if value else "0"
+        minutes = value // timedelta(minutes=1)
+        value = f"{minutes}m" if minutes % 60 else f"{minutes // 60}h" if value else "0"
     return "" if value in (None, (), {}, []) else f"`{json.dumps(value, default=str)}`"
 
 

@@ -33,10 +33,15 @@ class Concern:
 def concerns(home: Home, db: Transaction) -> list[Concern]:
     steps = (it for it in db.notices.all().values() if it.standing and it.key.startswith(STEP))
     reviews = (
-        Concern(f"flagged {seq}", f"{partner}'s {product} looks wrong. {reason} See `review list`.")
+        Concern(f"flagged {seq}", _flagged(partner, product, reason))
         for seq, partner, product, (reason, *_) in db.reviews.waiting()
     )
     return [*(Concern(it.key, it.text) for it in steps), *reviews, *conditions(home, db)]
+
+
+def _flagged(partner: str, product: str, reason: str) -> str:
+    why = reason.removeprefix(f"{product}: ")
+    return f"{product} from {partner} looks wrong. {why} See `review list`."
 
 
 def conditions(home: Home, db: Transaction) -> Iterator[Concern]:

@@ -53,7 +53,7 @@ def _judge(
     if partner.revoked_at:
         return "warn", "Access revoked", "It is sent nothing until it has new credentials."
     if not partner.url and not status.can_sign_in:
-        return "plain", "Not connected", "Give its address, or issue credentials for it."
+        return "plain", "Not connected", "It can send files, or be given an address or credentials."
     if pulls and not status.pulled_at:
         return "plain", "Not synced yet", ""
     if pulls and status.pulled_at and now - status.pulled_at > RECENT:

@@ -106,6 +106,13 @@ def _news(db: Transaction) -> Iterator[tuple[str, str]]:
             yield f"{action} {after} {number:09}", text
 
 
+def send_trial(home: Home) -> list[str | None]:
+    """For each address, why it was not reached. Nothing is stored."""
+    trial = [Notice("trial", "This is a test. Notices will arrive here.", home.clock())]
+    urls = (secret.get_secret_value() for secret in home.settings.notify.urls)
+    return [_send(url, home.settings.company.name, trial) for url in urls]
+
+
 def _send(url: str, company: str, notices: list[Notice]) -> str | None:
     try:
         from apprise import Apprise, NotifyFormat

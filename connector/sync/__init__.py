@@ -10,10 +10,26 @@ if TYPE_CHECKING:
     from connector.sync.exporting import export
     from connector.sync.job import sync
     from connector.sync.own.importing import import_files
+    from connector.sync.own.sharing import share, unshare
+    from connector.sync.partners import add_partner, issue_credentials
+    from connector.sync.received.files import receive
     from connector.sync.received.pulling import pull
     from connector.sync.reports import Report
 
-__all__ = ["Report", "ask", "export", "import_files", "pull", "push", "sync"]
+__all__ = [
+    "Report",
+    "add_partner",
+    "ask",
+    "export",
+    "import_files",
+    "issue_credentials",
+    "pull",
+    "push",
+    "receive",
+    "share",
+    "sync",
+    "unshare",
+]
 
 _MODULES = {
     "ask": "events.asking",
@@ -22,6 +38,11 @@ _MODULES = {
     "sync": "job",
     "import_files": "own.importing",
     "pull": "received.pulling",
+    "share": "own.sharing",
+    "unshare": "own.sharing",
+    "add_partner": "partners",
+    "issue_credentials": "partners",
+    "receive": "received.files",
     "Report": "reports",
 }
 __getattr__ = names_from(__name__, _MODULES)

@@ -41,7 +41,9 @@ def check(
     resource: Annotated[str | None, typer.Option(help="To give the token endpoint.")] = None,
     only: Annotated[
         list[str] | None,
-        typer.Option(metavar="ID", help="Run only this check, or those like `v3.filter.*`."),
+        typer.Option(
+            metavar="ID", help="Run only this check, or those like `v3.filter.*`. Repeatable."
+        ),
     ] = None,
     max_footprints: Annotated[
         int, typer.Option(metavar="N", min=2, help="Read no list further than this.")

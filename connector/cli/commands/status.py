@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import fields
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -11,6 +11,9 @@ from connector.cli.homes import open_home
 from connector.cli.options import Json
 from connector.cli.reports import finish, when
 from connector.errors import UsageError
+
+if TYPE_CHECKING:
+    from connector.home import Home
 
 app = typer.Typer()
 
@@ -22,6 +25,9 @@ def status(
     check: Annotated[
         bool, typer.Option("--check", help="Say only what needs a person, and exit 1 if any does.")
     ] = False,
+    trial: Annotated[
+        bool, typer.Option("--test-notice", help="Only send a test to each address for notices.")
+    ] = False,
 ) -> None:
     """Show the health of partners, the outbox, requests and the quarantine."""
     from connector.admin.concerns import concerns
@@ -29,6 +35,8 @@ def status(
     from connector.admin.status import status
 
     home = open_home(context)
+    if trial:
+        return _test_notice(home)
     now = status(home)
     with home.store.reading() as db:
         health = {each.partner.name: each for each in healths(db, now, home.clock())}
@@ -143,6 +151,16 @@ def quarantine(
         raise UsageError(f"The quarantine has no number {number}. `status` lists what it has.")
     terminal.show_findings(held.findings, rest="the console lists them all")
     terminal.out_document(held.document)
+
+
+def _test_notice(home: "Home") -> None:
+    from connector.admin.notices import send_trial
+
+    if not (troubles := send_trial(home)):
+        raise UsageError("No address is set. Give one as urls under [notify] in connector.toml.")
+    for number, trouble in enumerate(troubles, 1):
+        terminal.out(f"Address {number}: {trouble or 'The test was sent.'}")
+    finish(not any(troubles))
 
 
 def _section(title: str, headers: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

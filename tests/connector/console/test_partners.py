@@ -132,7 +132,7 @@ def test_a_rejection_that_cannot_be_sent_waits_and_is_sent_later(network, custom
 def test_a_delivery_that_was_given_up_can_be_tried_again(network, us, operator):
     busy_company(network, us)
     operator.press("/", "Try")
-    assert "0 Failed deliveries" in (text := operator.open("/").text) and "Retrying" in text
+    assert "Not delivered" not in (text := operator.open("/").text) and "Retrying" in text
 
 
 def test_we_can_ask_a_supplier(network, customer, operator):
