@@ -97,6 +97,12 @@ def code_key(text: str) -> str:
     return text.zfill(14) if is_gtin(text) else " ".join(text.split()).casefold()
 
 
+def bare_code(product_id: str) -> str:
+    """The part number or barcode in a URN that was made from one. Any other is left as it is."""
+    made = _MADE.match(product_id)
+    return unquote(product_id[made.end() :]) if made else product_id
+
+
 def is_buyers_code(product_id: str) -> bool:
     return bool(re.search(":buyer-(?:assigned|id):", product_id, re.IGNORECASE))
 

@@ -34,7 +34,8 @@ class Alike:
     @property
     def elsewhere(self) -> str:
         """Such as `row 3, row 4, ...`. The file is named where it is not the last example's."""
-        file = self.examples[-1].source.rsplit(" ", 2)[0] + " "
+        source = self.examples[-1].source
+        file = re.sub(r"(?:[a-z]+ [0-9A-Z]+|\S+)$", "", source)
         places = [place.removeprefix(file) for place in dict.fromkeys(self.places) if place]
         return ", ".join(places + ["..."] * (bool(places) and self.more > len(self.places)))
 

@@ -6,6 +6,7 @@ from datetime import date, datetime, timedelta
 
 from connector.admin import certificates
 from connector.admin.health import pull_failure
+from connector.admin.pulse import host_has_stopped
 from connector.home import Home
 from connector.phrases import counted
 from connector.store import Transaction
@@ -31,12 +32,18 @@ class Concern:
 
 
 def concerns(home: Home, db: Transaction) -> list[Concern]:
-    steps = (it for it in db.notices.all().values() if it.standing and it.key.startswith(STEP))
+    notices = db.notices.all().values()
+    steps = (it for it in notices if it.standing and it.key.startswith(STEP))
     reviews = (
         Concern(f"flagged {seq}", _flagged(partner, product, reason))
         for seq, partner, product, (reason, *_) in db.reviews.waiting()
     )
-    return [*(Concern(it.key, it.text) for it in steps), *reviews, *conditions(home, db)]
+    found = [*(Concern(it.key, it.text) for it in steps), *reviews, *conditions(home, db)]
+    addresses = len(set(home.settings.notify.urls))
+    if any(len(it.told) < addresses and not it.claimed_at for it in notices):
+        text = "A notice could not be sent, and is kept. `status --test-notice` tries each address."
+        found.append(Concern("unsent", text))
+    return found
 
 
 def _flagged(partner: str, product: str, reason: str) -> str:
@@ -49,6 +56,10 @@ def conditions(home: Home, db: Transaction) -> Iterator[Concern]:
     now = home.clock()
     if db.counters.get("restored"):
         yield Concern("restored", RESTORED)
+    if host_has_stopped(home, db) and any(
+        db.credentials.of_partner(it.id, now) for it in db.partners.all()
+    ):
+        yield Concern("stopped", STOPPED, "Our host is running again.")
     yield from _of_partners(db, now)
     for job in db.outbox.failed():
         yield Concern(
@@ -70,6 +81,7 @@ def conditions(home: Home, db: Transaction) -> Iterator[Concern]:
     yield from _expiring(db, now)
 
 
+STOPPED = "Our host is not running, so partners cannot call us. Start it with `serve`."
 RESTORED = (
     "This home was restored from a backup. Repeat each unshare, revocation and withdrawal made "
     "since, and import all files again. Then run `restored --caught-up`."

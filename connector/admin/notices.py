@@ -12,7 +12,7 @@ from datetime import timedelta
 
 from connector.admin.concerns import STEP, Concern, conditions
 from connector.home import Home
-from connector.phrases import counted, in_full
+from connector.phrases import counted, in_full, quoted
 from connector.printable import printable
 from connector.store import Transaction
 from connector.store.notices import Notice
@@ -49,7 +49,7 @@ def notify(home: Home, steps: Iterable[Concern] | None = None) -> list[str]:
     for number, (digest, url) in enumerate(urls.items(), 1):
         if not (untold := [it for it in due if digest not in it.told]):
             continue
-        if trouble := _send(url, home.settings.company.name, untold):
+        if trouble := _send(home, url, untold):
             troubles.append(f"[notify] urls, number {number}: {trouble} The notice is kept.")
         else:
             for it in untold:
@@ -110,10 +110,10 @@ def send_trial(home: Home) -> list[str | None]:
     """For each address, why it was not reached. Nothing is stored."""
     trial = [Notice("trial", "This is a test. Notices will arrive here.", home.clock())]
     urls = (secret.get_secret_value() for secret in home.settings.notify.urls)
-    return [_send(url, home.settings.company.name, trial) for url in urls]
+    return [_send(home, url, trial) for url in urls]
 
 
-def _send(url: str, company: str, notices: list[Notice]) -> str | None:
+def _send(home: Home, url: str, notices: list[Notice]) -> str | None:
     try:
         from apprise import Apprise, NotifyFormat
     except ImportError:
@@ -122,9 +122,13 @@ def _send(url: str, company: str, notices: list[Notice]) -> str | None:
     channel, lines = Apprise(), list(_lines(notices))
     if not channel.add(url):
         return "It is not an address that Apprise knows."
+    company, program = (
+        home.settings.company.name,
+        f"pact-connector --home {quoted(home.path.resolve())}",
+    )
     title = f"{printable(company)}: {counted(len(lines), 'notice')} on product footprints"
-    sent = channel.notify(in_full("\n".join(lines)), title, body_format=NotifyFormat.TEXT)
-    return None if sent else "It did not take the message."
+    sent = channel.notify(in_full("\n".join(lines), program), title, body_format=NotifyFormat.TEXT)
+    return None if sent else "It did not take the message. Check its server, port and password."
 
 
 def _lines(notices: list[Notice]) -> Iterator[str]:

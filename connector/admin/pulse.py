@@ -20,7 +20,7 @@ def beat_until(stopping: threading.Event, home: Home) -> threading.Thread:
         while not stopping.is_set():
             note(int(home.clock().timestamp()))
             stopping.wait(_INTERVAL)
-        note(0)
+        note(1)
 
     thread = threading.Thread(target=run, name="pulse", daemon=True)
     thread.start()
@@ -29,3 +29,8 @@ def beat_until(stopping: threading.Event, home: Home) -> threading.Thread:
 
 def host_is_running(home: Home, db: Transaction) -> bool:
     return home.clock().timestamp() - db.counters.get("host") < 3 * _INTERVAL
+
+
+def host_has_stopped(home: Home, db: Transaction) -> bool:
+    """Not if it has never run."""
+    return bool(db.counters.get("host")) and not host_is_running(home, db)

@@ -1,12 +1,15 @@
 """What needs a person, the worst first, each with the page or the button that deals with it."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from connector.admin.concerns import Concern
+from connector.admin.concerns import STOPPED, Concern
 from connector.admin.health import Health
 from connector.admin.status import Status
 from connector.console.rendering import address, footprint_address
+from connector.phrases import counted
+from connector.sync.parts.coverage import Coverage
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,11 +26,12 @@ class Kind:
 KINDS = {
     "restored": Kind("Restored", "bad", "I have caught up", "/caught-up", posts=True),
     "misread": Kind("Misread", "bad", "Open it"),
-    "step": Kind("Sync failed", "bad", "Sync again", "/sync", posts=True),
+    "step": Kind("Last sync", "bad", "Sync again", "/sync", posts=True),
     "failing": Kind("Sync failed", "bad", "Open the partner", "/partners/{}"),
     "flagged": Kind("Looks wrong", "bad", "Review it", "/review"),
     "given-up": Kind("Not delivered", "bad", "Try again", "/deliveries/retry", posts=True),
     "stopped": Kind("Host stopped", "bad"),
+    "unsent": Kind("Notice unsent", "bad"),
     "certificate": Kind("Certificate", "warn"),
     "pinned": Kind("Certificate", "warn", "Open the partner", "/partners/{}"),
     "request": Kind("Request", "warn", "Answer it", "/requests/{}"),
@@ -37,13 +41,15 @@ KINDS = {
     "retrying": Kind("Retrying", "warn", "Try now", "/deliveries/retry", posts=True),
     "stale": Kind("Out of date", "warn", "Sync now", "/sync", posts=True),
     "unanswered": Kind("No answer", "warn", "See the request", "/requests/{}"),
+    "silent": Kind("No answer", "warn", "Remind it"),
     "expired": Kind("Expired", "warn", "See them"),
     "expiring": Kind("Expiring", "warn", "See them"),
     "secret": Kind("Old secret", "warn", "Open the partner", "/partners/{}"),
 }
 # fmt: on
 """In their order of gravity."""
-_STOPPED = "Partners cannot call us. Whoever looks after this machine starts it with `serve`."
+_PATIENCE = 14
+"""Days for which a supplier may leave our form unanswered."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,15 +59,26 @@ class Need:
 
 
 def needs(
-    concerns: Sequence[Concern], state: Status, partners: Sequence[Health], expired: dict[str, int]
+    concerns: Sequence[Concern],
+    state: Status,
+    partners: Sequence[Health],
+    expired: dict[str, int],
+    parts: Coverage,
 ) -> dict[Kind, list[Need]]:
     """`expired` counts the active footprints past their end, by the path of their list."""
     found: dict[str, dict[Need, None]] = {name: {} for name in KINDS}
     for concern in concerns:
         found[concern.kind][Need(concern.text, _target(concern))] = None
-    for name, text, target in _others(state, partners, expired):
+    for name, text, target in (*_others(state, partners, expired), *_silent(parts)):
         found[name][Need(text, target or KINDS[name].target)] = None
     return {KINDS[name]: list(each) for name, each in found.items() if each}
+
+
+def _silent(parts: Coverage) -> Iterator[tuple[str, str, str]]:
+    late = (it for it in parts.parts if it.asked_at and (it.waited(parts.now) or 0) > _PATIENCE)
+    for supplier, count in Counter(it.part.supplier for it in late).items():
+        text = f"{supplier} has left {counted(count, 'part')} open for over {_PATIENCE} days."
+        yield "silent", text, address("parts", supplier)
 
 
 def _target(concern: Concern) -> str:
@@ -76,7 +93,7 @@ def _others(
 ) -> Iterator[tuple[str, str, str]]:
     """Those that fail no scheduled check, and are told by no notice."""
     if not state.host_running and any(partner.can_sign_in for partner in state.partners):
-        yield "stopped", _STOPPED, ""
+        yield "stopped", STOPPED, ""
     for it in state.misread:
         target = footprint_address(it["id"], it["partner"])
         yield "misread", f"{it['product']}: {it['message']}", target

@@ -37,6 +37,8 @@ class Download:
     name: str
     report: Report | None = None
     """For footprints. Those that were written count as `new`."""
+    scope: str = ""
+    """Whose eyes it is for."""
     folder: Scratch = field(default_factory=Scratch)
 
     @property

@@ -20,6 +20,7 @@ from mapping.decimals import trimmed
 from mapping.emissions.lines import kilograms
 from mapping.findings import Finding, Severity
 from mapping.footprint import label_of
+from mapping.identifiers import bare_code
 from mapping.repeats import Alike
 
 _SPANS = (
@@ -112,6 +113,7 @@ _TEMPLATES.filters.update(
     time=_time,
     relative=_relative,
     label=label_of,
+    code=bare_code,
     advice=for_console,
     kilograms=kilograms,
     by_row=_by_row,

@@ -44,6 +44,8 @@ class Effect:
     inventory: Inventory | None = None
     unmatched: dict[str, list[str]] = field(default_factory=dict)
     """Unknown headers, with their first cells."""
+    edition: object = None
+    """Of the store, when the work began."""
     stored: bool = False
     outdated: bool = False
     """It stands in for an earlier preview, which the store no longer bears out."""

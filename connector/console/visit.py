@@ -90,14 +90,14 @@ class Visit:
 
         return sorted(rows, key=key, reverse=order.startswith("-"))
 
+    def edition(self, db: Transaction) -> object:
+        """Differs once a footprint, a decision, a part or a partner has changed."""
+        counts = [db.counters.get(shelf) for shelf in SHELVES]
+        return counts, [it.id for it in db.partners.all()], self.home.settings.review
+
     def recalled(self, db: Transaction, name: str, work: Callable[[], T]) -> T:
-        """Worked out again once a footprint, a part, a partner or the hour has changed."""
-        basis = (
-            [db.counters.get(shelf) for shelf in SHELVES],
-            [partner.id for partner in db.partners.all()],
-            self.home.settings.review,
-            self.home.clock().timestamp() // 3600,
-        )
+        """Worked out again with each edition, and each hour."""
+        basis = self.edition(db), self.home.clock().timestamp() // 3600
         kept = self.console.results.get(name)
         if not kept or kept[0] != basis:
             kept = self.console.results[name] = basis, work()

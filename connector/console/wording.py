@@ -12,11 +12,11 @@ _REWORDED = {
     r"with --encoding": _OPTIONS,
     r"pass --any-company.*\[sync\]": f"tick the box {_OPTIONS}",
     r"store it with `receive [^`]*`": "upload it as that supplier's file",
-    r"say what (it means|yours mean) under \[mapping.columns\]": "match the columns in an upload",
+    r"say what (it means|they mean) under \[mapping.columns\]": "match the columns in an upload",
     r"Or pass --factors": "Or upload your factors too",
     r"is taken from \[mapping.defaults\]": "is taken from our settings",
 }
-_HAS_A_PAGE = r"`(inbox|list|partner|parts|push|restored|review|share|show|status|sync|unshare)\b"
+_HAS_A_PAGE = r"`(inbox|list|partner|parts|push|restored|review|share|show|status`|sync|unshare)"
 
 
 def for_console(message: object) -> str:

@@ -17,7 +17,7 @@ SHELVES: dict[Shelf, set[str]] = {
 Name = Literal["runs", "noticed", "restored", "writings", "host", Shelf]
 """`noticed` is the last audit entry that was looked at for notices. `restored` is 1 or 0.
 `writings` counts the destinations that were written. `host` is the Unix time of the running
-host's last sign of life, and 0 once it has stopped."""
+host's last sign of life, and 1 once it has stopped."""
 
 
 class Counters(Repository):

@@ -9,7 +9,8 @@ from pathlib import Path
 from connector.home import Home
 from connector.store import Transaction
 from connector.store.sources import name_key
-from connector.sync.received.codes import LOOKS_WRONG
+from connector.sync.received.codes import LOOKS_WRONG, SET_ASIDE
+from mapping.decimals import plain
 from mapping.documents import read_document
 from mapping.emissions import Inventory, Offer, Period, calculate
 from mapping.emissions.fallback import TABLE as FACTORS
@@ -59,6 +60,7 @@ def calculate_emissions(
     if home is None:
         return calculate(tables, period, offers, mapping=mapping, findings=findings)
     with home.store.reading() as store:
+        findings += _set_aside(store, home.settings.review.hold)
         return calculate(
             tables,
             period,
@@ -69,6 +71,19 @@ def calculate_emissions(
             parts=store.parts.all(),
             findings=findings,
         )
+
+
+def _set_aside(store: Transaction, hold: bool) -> Iterator[Finding]:
+    """So that an auditor sees which figures a person has kept out, and why."""
+    reviews = store.reviews.unaccepted(current=True)
+    for seq, entry in store.received.by_seqs(
+        n for n in reviews if reviews[n].withholds(hold)
+    ).items():
+        it, review = entry.footprint, reviews[seq]
+        figure = f"{plain(it.per_unit(it.pcf_excluding_biogenic))} kgCO2e per {it.declared_unit}"
+        fate = "was rejected" if review.state == "rejected" else "is held for review"
+        message = f"{it.product_name} at {figure} {fate}, and is in no total. "
+        yield SET_ASIDE.at(f"{entry.partner} {it.id}", "", message + " ".join(review.reasons))
 
 
 def _received(store: Transaction, hold: bool) -> Iterator[Offer]:

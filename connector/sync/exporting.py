@@ -1,6 +1,6 @@
 """Stored footprints to files."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from connector.store.received import ReceivedFootprint
 from connector.store.repository import chunks
 from connector.sync.partners import find_partner
 from connector.sync.reports import Report
+from mapping.codes import NOT_IN_VERSION
 from mapping.documents import read_document
 from mapping.findings import Finding, errors
 from mapping.footprint import Footprint, Version
@@ -58,7 +59,7 @@ def export(
             counting = db.reviews.counting(home.settings.review.hold)
             entries = counting.among(db.received.footprints(partner_id_of(db, partner)))
         elif viewer:
-            entries = _shown_to(db, looking := find_partner(db, viewer), to)
+            entries = _shown_to(db, looking := find_partner(db, viewer), to, tell)
 
         def items() -> Iterator[Outgoing]:
             for entry in entries:
@@ -80,7 +81,9 @@ def export(
     return written
 
 
-def _shown_to(db: Transaction, viewer: Partner, to: FormatName) -> Iterator[Published]:
+def _shown_to(
+    db: Transaction, viewer: Partner, to: FormatName, tell: Callable[[list[Finding]], None]
+) -> Iterator[Published]:
     """Each is read back from what is served, since the store may hold more than that."""
     if viewer.revoked_at:
         raise UsageError(f"{viewer.name}'s access is revoked, so the host would show it nothing.")
@@ -92,6 +95,12 @@ def _shown_to(db: Transaction, viewer: Partner, to: FormatName) -> Iterator[Publ
             body = next(bodies, None)
             if body and (served := read_document(body, "", MappingSettings()).footprint):
                 yield replace(entry, footprint=served)
+            elif not body:
+                message = (
+                    f"PACT v{wanted[0]} cannot express {entry.footprint.product_name}, so it is "
+                    f"left out. Write v{min(entry.bodies, default=3)} for it."
+                )
+                tell([NOT_IN_VERSION.at(entry.footprint.id, "", message)])
 
 
 def _versions(to: FormatName) -> list[Version]:

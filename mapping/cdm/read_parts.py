@@ -1,5 +1,6 @@
 """The rows of a parts list."""
 
+import re
 from collections.abc import Iterator
 
 from mapping.cdm import codes
@@ -14,6 +15,8 @@ from mapping.parts import Part
 from mapping.settings import MappingSettings
 
 TABLE = "Parts"
+_DECIMAL_COMMA = re.compile(r"^(0|\d+(?!,\d{3}(?!\d))),(?=\d)")
+"""Not that of `1,250 kg`, which has two readings."""
 
 
 def read_parts(
@@ -28,6 +31,7 @@ def read_parts(
             if column not in cells.values and column not in cells.unreadable:
                 cells.add(codes.MISSING, column, "it is empty. Fill it, or remove the row.")
         if size := cells.get("size"):
+            size = _DECIMAL_COMMA.sub(r"\1.", size)
             try:
                 units.measure(size)
             except UnitError:

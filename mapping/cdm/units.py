@@ -273,6 +273,9 @@ def _multiple(text: str) -> Measure | None:
     return measure.times(Decimal(match[1])) if measure else None
 
 
+_LENGTHS = {"m", "meter", "metre", "lfm", "km", "cm", "ft", "foot", "feet"}
+
+
 def _why_not(name: str) -> str:
     for form in _forms(name):
         if form in AMBIGUOUS:
@@ -281,6 +284,12 @@ def _why_not(name: str) -> str:
                 f'"{name}" could be {meanings}. '
                 f'Write a unit such as "{instead}", or set it under [mapping.units].'
             )
+    if not _LENGTHS.isdisjoint(_forms(name)):
+        return (
+            f'"{name}" is a length, and PACT has no such unit. State the footprint for a kilogram. '
+            f'For purchases, give the part the unit "{name}" and a "Size of one" in the parts '
+            'list, such as "0.21 kg".'
+        )
     return (
         f'"{name}" is not a known unit. Say what it is under [mapping.units], such as '
         f'"{name}" = "25 kg", or give its Unit row a base unit and a conversion factor.'

@@ -9,6 +9,7 @@ from mapping.changes import field_text
 from mapping.decimals import trimmed
 from mapping.footprint import FIELDS, Audit, Field, Footprint, Group, Kind
 from mapping.formats import Format
+from mapping.identifiers import bare_code
 from mapping.output import Outgoing, Translated, Writer
 from mapping.places import country_facts
 from mapping.settings import MappingSettings
@@ -86,6 +87,8 @@ def _text(it: Footprint, field: Field) -> str | None:
     value = getattr(it, field.name)
     if not (text := field_text(it, field)):
         return None
+    if field.name == "product_ids":
+        return ", ".join(sorted(map(bare_code, value)))
     if field.name == "rules":
         return "; ".join(name for rule in value for name in rule.names)
     if field.name == "factor_sources":

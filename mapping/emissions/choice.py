@@ -54,7 +54,11 @@ class Chooser:
         if named:
             return Choice(best, f"The row names it, and it {why}.")
         if chosen is current and not self._same_period_first:
-            return Choice(best, f"None is valid on {day}, and {offer} {why}.", codes.SAME_PERIOD)
+            return Choice(
+                best,
+                f"{offer} {why}, and no earlier footprint is valid on that day.",
+                codes.SAME_PERIOD,
+            )
         latest = ", with the latest reference period" if len(chosen) > 1 else ""
         return Choice(best, f"It {why}{latest}.")
 

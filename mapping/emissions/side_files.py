@@ -108,6 +108,11 @@ def _sheets(
         ["To before", period.end],
         ["Rows outside the period", inventory.outside],
         ["Primary data share of purchases", breakdown.primary_data_share],
+        *(
+            [f"Percent of the spend covered{f' in {currency}' if currency else ''}", percent]
+            for currency, percent in breakdown.percent_of_spend.items()
+        ),
+        ["A footprint's period", "Both its first day and its last are included."],
         ["A line", "kgCO2e is quantity x kgCO2ePerUnit x shareInPeriod, or spend x its factor."],
     ]
     yield "About", ["What", "Value"], about

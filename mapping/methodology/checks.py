@@ -209,6 +209,10 @@ def _check_v2_totals(it: Footprint, report: _Report) -> None:
     fossil = (it.fossil_emissions, removals)
     if it.fossil_emissions is not None and _compare(excluding, fossil) < 0:
         _disagree(report, "pcf_excluding_biogenic", excluding, "its fossil part", fossil)
+    has_no_uptake = it.biogenic_uptake is None and it.biogenic_carbon_content == 0
+    floor = (excluding, removals)
+    if including is not None and has_no_uptake and _compare(including, floor) < 0:
+        _disagree(report, "pcf_including_biogenic", including, "the other total", floor)
     if including is None or it.biogenic_uptake is None:
         return
     # v2 does not say how much of each land figure is CO2, so only bounds can be checked.

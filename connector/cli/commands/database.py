@@ -51,8 +51,9 @@ def restored(
 
     mark_restored(open_home(context), not caught_up)
     terminal.say(
-        f"From now on, a new row's footprint {'takes' if caught_up else 'never takes'} the row's "
-        "own id."
+        "The restore is finished. The home counts as up to date."
+        if caught_up
+        else "The home counts as restored until you run `restored --caught-up`."
     )
 
 

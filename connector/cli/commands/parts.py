@@ -109,6 +109,14 @@ def show_coverage(found: "Coverage") -> None:
             f'{it.supplier} sent "{it.product}", which matches no part. If it is {it.part}: '
             f"{command}"
         )
+    suggested = {it.footprint for it in found.suggestions}
+    waiting = {it.part.supplier for it in found.parts if not it.footprint}
+    for spare in found.unmatched:
+        if spare.partner in waiting and spare.id not in suggested:
+            terminal.say(
+                f'{spare.partner} sent "{spare.product_name}", which matches no part. To link it: '
+                f"`parts link PART --footprint {spare.id}`"
+            )
 
 
 @parts.command()

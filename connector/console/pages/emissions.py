@@ -6,7 +6,7 @@ from connector.console.downloads import Download
 from connector.console.pages.tasks import result_of
 from connector.console.tasks import Result
 from connector.console.uploads import Effect
-from connector.console.visit import Visiting
+from connector.console.visit import Notice, Visiting
 from mapping.emissions.side_files import write_details
 
 router = APIRouter(prefix="/emissions")
@@ -19,9 +19,12 @@ def form(visit: Visiting) -> Response:
 
 @router.post("/{task_id}/workbook")
 def workbook(visit: Visiting, task_id: str) -> Response:
-    inventory = result_of(visit, task_id, Effect).inventory
-    if inventory is None:
+    effect = result_of(visit, task_id, Effect)
+    if (inventory := effect.inventory) is None:
         raise HTTPException(404, "Nothing was calculated, so there is no workbook.")
+    with visit.home.store.reading() as db:
+        if effect.edition != visit.edition(db):
+            return visit.tell(f"/tasks/{task_id}", Notice("No workbook was written.", "bad"))
 
     def write() -> Result:
         details = Download(f"emissions-{inventory.period.start}.xlsx")

@@ -3,6 +3,7 @@
 from typing import Any, get_args
 
 from fastapi import APIRouter, Response
+from starlette.responses import RedirectResponse
 
 from connector.console.downloads import DOWNLOADS, matching, write_download
 from connector.console.rendering import address
@@ -54,9 +55,25 @@ def download(visit: Visiting) -> Response:
         with home.store.reading() as db:
             stem = f"{side}-{search.now:%Y-%m-%d}"
             written = write_download(matching(db, search), key, stem, home.settings.mapping)
+        written.scope = _scope(search)
         return Result("download.html", written)
 
     return visit.start("Writing the file", address(side, **_filters(visit)), write)
+
+
+def _scope(search: Search) -> str:
+    if search.received:
+        return "They are suppliers' figures, so send it to no partner."
+    if search.partner:
+        return f"They are all shared with {search.partner.name}."
+    return "They were chosen whoever may see them. A file for a customer is on its partner page."
+
+
+@router.post("/footprints/search")
+@router.post("/received/search")
+def find(visit: Visiting) -> Response:
+    """The filters share a form with the download, which so gets them as they stand on screen."""
+    return RedirectResponse(address(_side(visit), **_filters(visit)), 303)
 
 
 def search_words(text: str) -> tuple[str, ...]:

@@ -21,7 +21,7 @@ def overview(visit: Visiting) -> Response:
     home, now = visit.home, visit.home.clock()
     state = status(home)
     with home.store.reading() as db:
-        partners = healths(db, state, now)
+        partners, parts = healths(db, state, now), covered(visit, db)
         expired = {
             side: db.catalogue.count(Search(now=now, received=theirs, validity="expired"))
             for side, theirs in (("footprints", False), ("received", True))
@@ -29,8 +29,8 @@ def overview(visit: Visiting) -> Response:
         return visit.page(
             "overview.html",
             status=state,
-            needs=needs(concerns(home, db), state, partners, expired),
-            parts=Tally.of("", covered(visit, db).parts),
+            needs=needs(concerns(home, db), state, partners, expired, parts),
+            parts=Tally.of("", parts.parts),
             changes=visit.recalled(db, "changes", lambda: largest_changes(db, now, _CHANGES_SHOWN)),
             days=LATELY.days,
             partners=partners,

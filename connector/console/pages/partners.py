@@ -8,13 +8,14 @@ from starlette.datastructures import UploadFile
 from connector.admin.health import healths
 from connector.admin.invitations import invite, obstacles, read_invitation
 from connector.admin.status import status
-from connector.console.downloads import Download, attachment
+from connector.console.downloads import DOWNLOADS, Download, attachment
 from connector.console.pages.footprints import search_words
 from connector.console.rendering import address
+from connector.console.tasks import Result
 from connector.console.visit import Notice, Visiting
 from connector.errors import UsageError
 from connector.store.catalogue import Search
-from connector.sync import partners
+from connector.sync import Report, export, partners
 
 router = APIRouter(prefix="/partners")
 _TEXTS = ("url", "client_id", "auth_url", "scope", "audience", "resource")
@@ -60,6 +61,7 @@ def one(visit: Visiting, name: str) -> Response:
                     named=named,
                     products=db.catalogue.page(search, _PRODUCTS_OFFERED),
                     obstacles=obstacles(visit.home),
+                    formats=DOWNLOADS,
                 )
     raise HTTPException(404, f'There is no partner named "{name}".')
 
@@ -89,6 +91,26 @@ def credentials(visit: Visiting, name: str) -> Response:
         return Notice(f"Give these to {name} now. The secret cannot be shown again.", issued=issued)
 
     return visit.attempt(address("partners", name), issue)
+
+
+@router.post("/{name}/download")
+def download(visit: Visiting, name: str) -> Response:
+    """A data sheet is for people, who want only the current figures. Software needs the rest."""
+    key = visit.choice("format", tuple(DOWNLOADS)) or "datasheet"
+    _, to, ending = DOWNLOADS[key]
+    with visit.home.store.reading() as db:
+        name = partners.find_partner(db, name).name
+
+    def write() -> Result:
+        stem = f"for {partners.file_name(name)} {visit.home.clock():%Y-%m-%d}"
+        file = Download(stem + ending, report := Report(name), f"It has only what {name} may see.")
+        written = export(
+            visit.home, to, file.path, report=report, viewer=name, active=key == "datasheet"
+        )
+        report.counts.update({"new": written.count, "refused": written.refused})
+        return Result("download.html", file)
+
+    return visit.start("Writing the file", address("partners", name), write)
 
 
 @router.post("/{name}/invitation")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from decimal import Decimal
 from pathlib import Path
 from typing import Self
@@ -24,6 +25,7 @@ from connector.sync.partners import find_partner
 from connector.sync.parts.coverage import Coverage, Standing, State, counts, coverage, shares
 from connector.sync.parts.listing import link_part
 from connector.sync.parts.requesting import can_be_called, request_parts
+from mapping.footprint import Footprint
 from mapping.identifiers import code_key
 
 router = APIRouter()
@@ -85,7 +87,11 @@ def of_supplier(visit: Visiting, name: str) -> Response:
         total=len(listed),
         open=sum(standing.is_open for standing in standings),
         has_host=can_be_called(partner),
-        suggestions=[it for it in found.suggestions if it.supplier == partner.name],
+        suggested={
+            it.footprint: it.part for it in found.suggestions if it.supplier == partner.name
+        },
+        unmatched=[it for it in found.unmatched if it.partner == partner.name],
+        lacking=[it.part for it in standings if not it.footprint][:_SHOWN],
     )
 
 
@@ -140,7 +146,7 @@ def one(visit: Visiting) -> Response:
         standings=standings,
         footprints=footprints,
         bars=spans(figures) if comparable and len(figures) > 1 else {},
-        periods={(it.reference_start, it.reference_end) for it in footprints.values()},
+        periods={_months_of(it) for it in footprints.values()},
         linking=linking,
         offered=offered,
     )
@@ -157,6 +163,12 @@ def link(visit: Visiting) -> Response:
         return Notice(f"{number} is {'linked' if chosen else 'no longer linked'}.")
 
     return visit.attempt(address("parts", supplier), save)
+
+
+def _months_of(footprint: Footprint) -> tuple[str, str]:
+    """Some end a year on 31 December and some on 1 January."""
+    start, end = footprint.reference_start, footprint.reference_end - timedelta(days=2)
+    return f"{start + timedelta(days=1):%Y-%m}", f"{end:%Y-%m}"
 
 
 def _narrowed(visit: Visit, standings: list[Standing]) -> list[Standing]:

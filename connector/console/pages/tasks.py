@@ -26,7 +26,9 @@ def task_page(visit: Visiting, task_id: str) -> Response:
     if task.result is None:
         title = f"{task.title} did not work"
         return visit.page("problem.html", title=title, message=task.error, back=task.back)
-    return visit.page(task.result.template, task=task, result=task.result.value)
+    with visit.home.store.reading() as db:
+        edition = visit.edition(db)
+    return visit.page(task.result.template, task=task, result=task.result.value, edition=edition)
 
 
 @router.get("/tasks/{task_id}/file")

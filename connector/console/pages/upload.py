@@ -104,6 +104,11 @@ def match(visit: Visiting, task_id: str) -> Response:
     return visit.attempt(f"/tasks/{task_id}", begin)
 
 
+@router.post("/{task_id}/again")
+def again(visit: Visiting, task_id: str) -> Response:
+    return _check(visit, _open(visit, task_id).upload)
+
+
 @router.post("/{task_id}/remember")
 def remember(visit: Visiting, task_id: str) -> Response:
     def save() -> Notice:
@@ -190,9 +195,12 @@ def _start_of(kind: str) -> str:
 
 
 def _check(visit: Visit, upload: Upload) -> Response:
+    with visit.home.store.reading() as db:
+        edition = visit.edition(db)
+
     def check() -> Result:
         try:
-            return _result(uploads.preview(visit.home, upload))
+            return _result(replace(uploads.preview(visit.home, upload), edition=edition))
         except Exception:
             upload.folder.remove()
             raise

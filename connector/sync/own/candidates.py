@@ -31,12 +31,16 @@ class Candidate:
         return source.fingerprint in prints and self.footprint.status == source.status
 
 
+def name_in_lieu(footprint: Footprint) -> str:
+    """What a row's id comes from stands in for the name that it lacks."""
+    period = f"{footprint.reference_start.date()} {footprint.reference_end.date()}"
+    return f"{footprint.product_name} {period} {footprint.geography}"
+
+
 def candidate_of(record: Record, footprint: Footprint, prepared: Prepared) -> Candidate:
     name, origin = record.name, record.identity.origin if record.identity else None
     if not (name or origin or record.keyed):
-        # What the row's id comes from stands in for the name that it lacks.
-        period = f"{footprint.reference_start.date()} {footprint.reference_end.date()}"
-        name = f"{footprint.product_name} {period} {footprint.geography}"
+        name = name_in_lieu(footprint)
     printed, first_release, edition = prepared
     labels = name_key(name), name_key(origin)
     return Candidate(record, footprint, printed, *labels, edition, first_release)

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from connector.store.sources import Source
-from connector.sync.own.candidates import Candidate
+from connector.store.sources import Source, name_key
+from connector.sync.own.candidates import Candidate, name_in_lieu
 from connector.sync.own.stored import Stored
 from mapping.cdm.related import name_folded
 
@@ -26,6 +26,10 @@ def identify(
         # A row's id is made from its name, so the row that has the id had the name.
         if source is own or (source.name == candidate.name and is_free(source))
     ]
+    if not named:
+        # A row that gains a name or an origin id is still the same row.
+        unnamed = name_key(name_in_lieu(footprint))
+        named = [it for it in stored.of_product(footprint) if it.name == unnamed and is_free(it)]
     found = _by_origin(candidate, own, named, stored, is_free) if candidate.origin else named
     preferences: tuple[Callable[[Source], bool], ...] = (
         lambda source: source.has_place_and_period_of(footprint),

@@ -163,15 +163,17 @@ class Importer:
         if self._any_company or owner is None or record.company in ("unit", "absent"):
             return None
         name, ids = owner
+        fill_in = ""
         if record.company == "blank" and footprint:
-            whose = "It names no company, so it may be a supplier's"
+            whose = "It names no company and may be a supplier's"
+            fill_in = f' If it is ours, write "{self._ours}" as its company.'
         elif name_folded(name) == self._our_name or any(u.casefold() in self._our_ids for u in ids):
             return None
         else:
             whose = f'Its company is "{name}", and ours is "{self._ours}"'
         field = "companyName" if footprint and footprint.origin != "cdm" else "company"
         message = (
-            f"{whose}, so it was skipped. If a supplier sent it, store it with "
+            f"{whose}, so it was skipped.{fill_in} If a supplier sent it, store it with "
             "`receive PARTNER FILE`. To publish it to our customers as ours, pass --any-company, "
             "or set any_company under [sync]."
         )

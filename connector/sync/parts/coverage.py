@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from decimal import Decimal
 from difflib import get_close_matches
@@ -29,6 +29,8 @@ class Standing:
     footprint: Summary | None
     asked_at: datetime | None
     """Since when we have waited. None if we have not asked since the last answer."""
+    flagged: bool = False
+    """Whether its footprint waits for a decision."""
 
     @property
     def is_open(self) -> bool:
@@ -51,6 +53,8 @@ class Coverage:
     now: datetime
     parts: list[Standing] = field(default_factory=list)
     suggestions: list[Suggestion] = field(default_factory=list)
+    unmatched: list[Summary] = field(default_factory=list)
+    """The first of each supplier's active footprints that are for no part."""
 
     def by_supplier(self) -> dict[str, list[Standing]]:
         groups = groupby(self.parts, lambda standing: standing.part.supplier)
@@ -87,11 +91,9 @@ def shares(standings: Sequence[Standing]) -> tuple[Decimal | None, Decimal | Non
 def coverage(home: Home, db: Transaction, *, suggest: bool = True) -> Coverage:
     result = Coverage(home.clock())
     reviews = db.reviews.unaccepted(current=True)
-    withheld = {
-        (entry.partner, entry.footprint.id): reviews[seq]
-        for seq, entry in db.received.by_seqs(reviews).items()
-        if reviews[seq].withholds(home.settings.review.hold)
-    }
+    entries = db.received.by_seqs(reviews)
+    flagged = {(it.partner, it.footprint.id): reviews[seq] for seq, it in entries.items()}
+    withheld = {key: it for key, it in flagged.items() if it.withholds(home.settings.review.hold)}
     stand_ins = db.reviews.counting(home.settings.review.hold).stand_ins.values()
     serving = {(entry.partner, entry.footprint.id) for entry in stand_ins}
     for partner_id, parts in groupby(db.parts.all(), lambda part: part.partner_id):
@@ -108,11 +110,15 @@ def coverage(home: Home, db: Transaction, *, suggest: bool = True) -> Coverage:
                 or (it.status == "Active" and it.id not in doubted)
             ]
             held = [it for it in found if it.id in doubted and doubted[it.id].state == "open"]
-            standings.append(_standing(part, usable, held, result.now))
+            standing = _standing(part, usable, held, result.now)
+            review = standing.footprint and flagged.get((part.supplier, standing.footprint.id))
+            is_open = review and review.state == "open"
+            standings.append(replace(standing, flagged=True) if is_open else standing)
         result.parts += standings
         if suggest:
             spare = [it for it in summaries if it.id not in used and it.status == "Active"]
-            result.suggestions += _suggestions(standings, spare[:_SUGGESTED_FOR_A_SUPPLIER])
+            result.unmatched += (spare := spare[:_SUGGESTED_FOR_A_SUPPLIER])
+            result.suggestions += _suggestions(standings, spare)
     return result
 
 

@@ -120,7 +120,9 @@ def write_form(home: Home, waiting: list[Standing], path: Path) -> None:
 
 def email_draft(home: Home, waiting: list[Standing], form: Path) -> bytes:
     us, parts = " ".join(home.settings.company.name.split()), [it.part for it in waiting]
-    first_asked = min((it.asked_at for it in waiting if it.asked_at), default=None)
+    # A draft that is made again within a day has probably not been sent yet.
+    asked = (it.asked_at for it in waiting if it.asked_at and it.waited(home.clock()))
+    first_asked = min(asked, default=None)
     lines = [" ".join(f"- {it.number} {it.description or ''}".split()) for it in parts]
     if len(lines) > _LISTED_IN_THE_MAIL:
         lines[_LISTED_IN_THE_MAIL:] = [f"- and {len(lines) - _LISTED_IN_THE_MAIL:,} more"]

@@ -26,6 +26,7 @@ REREAD = Code(
     "An earlier release misread a partner's footprint. It was put right from the kept document.",
 )
 LOOKS_WRONG = Code("looks-wrong", WARNING, "A received footprint was flagged for review.")
+SET_ASIDE = Code("set-aside", Severity.NOTE, "A held or rejected footprint is in no total.")
 OTHER_COMPANY = Code(
     "other-company", WARNING, "A partner's file names another company than its earlier ones did."
 )
@@ -33,6 +34,4 @@ UNANSWERED = Code("part-unanswered", WARNING, "A returned form has no figure for
 PACT_NEEDS = Code(
     "pact-would-need", WARNING, "A supplier's row counts, but lacks what PACT would need besides."
 )
-STRAY_FILE = Code(
-    "drop-folder-stray", WARNING, "Something in the drop folder is in no partner's subfolder."
-)
+STRAY_FILE = Code("drop-folder-stray", WARNING, "Something in the drop folder was not read.")

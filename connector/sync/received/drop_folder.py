@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from connector.home import Home
+from connector.phrases import quoted
 from connector.store.partners import Partner
 from connector.sync.partners import file_name
 from connector.sync.received import codes
@@ -20,12 +21,19 @@ def receive_dropped(home: Home, folder: Path, every_finding: bool = False) -> li
         partners = {file_name(it.name).casefold(): it for it in db.partners.all()}
     strays, reports = Report(str(folder), every_finding), []
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        if not folder.exists():
+            folder.mkdir(parents=True, exist_ok=True)
+            message = (
+                "It did not exist, and was made. If files are saved elsewhere, correct its path."
+            )
+            strays.add(codes.STRAY_FILE.at(str(folder), "", message))
         for path in _listed(folder):
             if path.is_dir() and (partner := partners.get(path.name.casefold())):
                 reports.append(_receive(home, partner, path, every_finding))
             else:
                 message = "It was not read. Put files into a subfolder that has a partner's name."
+                if path.is_dir():
+                    message += f" For a new supplier, run `partner add {quoted(path.name)}`."
                 strays.add(codes.STRAY_FILE.at(str(path), "", message))
     except OSError as error:
         strays.error = f"{error.filename}: {error.strerror}."

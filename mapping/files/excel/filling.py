@@ -31,7 +31,10 @@ def form_rows(
         related = Related(tables)
         for row in tables.get(FOOTPRINTS.name, ()):
             findings += row.findings
-            rows.append(_filled(row, related, findings))
+            rows.append(filled := _filled(row, related, findings))
+            if not any("company" in name for name in row.headers) and not filled["Company"]:
+                # `import` takes a table with no such column as ours, and skips an empty cell.
+                filled["Company"] = settings.company_name
     if not rows:
         raise InputError("\n".join([f"{source}: it holds no footprints.", *map(str, findings[:5])]))
     return rows, findings

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
 from mapping.cdm.columns import Column, Table, Type
+from mapping.cdm.extras import PLAIN_COLUMNS
 from mapping.cdm.figures import HEADLINE
 from mapping.cdm.schema import TABLES
 from mapping.errors import InputError
@@ -118,9 +119,11 @@ class Vocabulary:
     def nearest(self, table: Table, header: str) -> str | None:
         """In the header's own kind of name."""
         names = column_names(table.name, self._prefix)
-        for near in get_close_matches(simplified(header[:100]), names, 1, 0.5):
+        for near in get_close_matches(simplified(header[:100]), names, 1, 0.7):
             column = names[near]
             spellings = (column.name, column.logical_name)
+            if column.name in PLAIN_COLUMNS:
+                return column.aliases[0]
             return next((name for name in spellings if simplified(name) == near), column.display)
         return None
 

@@ -155,7 +155,11 @@ class RowReader:
 
     def _keep_unmatched(self, sheet: Sheet, header: str) -> None:
         cells = (line.cells.get(header) for line in islice(sheet.lines, _ROWS_SAMPLED))
-        samples = dict.fromkeys(str(cell)[:60] for cell in cells if cell is not None)
+        samples = dict.fromkeys(
+            str(cell).removesuffix(".0" * isinstance(cell, float))[:60]
+            for cell in cells
+            if cell is not None
+        )
         if header not in sheet.unnamed:
             self.unmatched.setdefault(header.strip(), list(samples)[:3])
 
@@ -179,7 +183,8 @@ def _unknown(sheet: Sheet) -> str:
     shown = ", ".join(f'"{header.strip()[:40]}"' for header in sheet.headers[:4])
     return (
         f"Neither its name nor its columns ({shown}) are those of a known CDM table. "
-        "Use CDM's column names, or say what yours mean under [mapping.columns]."
+        'A sheet of footprints needs at least the headers "Product", "Unit" and "PCF (kg CO2e)". '
+        "Rename yours, or say what they mean under [mapping.columns]."
     )
 
 

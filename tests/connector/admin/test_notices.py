@@ -1,13 +1,17 @@
+import json
 import sys
 import threading
 
 import httpx
 import pytest
 
+from connector.admin.backup import mark_restored
 from connector.admin.concerns import concerns
 from connector.admin.notices import notify
+from connector.admin.pulse import beat_until
 from connector.admin.upkeep import after_sync
 from connector.host import herald
+from connector.settings.sections import NotifySettings
 from connector.sync import push, sync
 from connector.sync.own.sharing import share
 from connector.sync.partners import change_partner, issue_credentials
@@ -210,3 +214,62 @@ def test_a_year_of_daily_syncs(network, mail):
     # The log keeps the two changes and the one flag.
     assert sizes[364] - sizes[30] == 3
     assert rows(buyer.home, "SELECT last_at - first_at FROM fetches") == [(364 * 86_400 * 10**6,)]
+
+
+def test_a_test_notice_says_which_address_took_it(tmp_path, monkeypatch, mail):
+    home = ("--home", tmp_path)
+    run(*home, "init", "--name", "Us", "--id", "DE1")
+    assert "No address is set" in run(*home, "status", "--test-notice").err
+    monkeypatch.setenv("PACT_CONNECTOR_NOTIFY__URLS", f"{mail.url} nosuch://x")
+    tried = run(*home, "status", "--test-notice")
+    assert tried.code == 1 and tried.out.splitlines() == [
+        "Address 1: The test was sent.",
+        "Address 2: It is not an address that Apprise knows.",
+    ]
+
+
+def test_a_host_that_has_stopped_needs_a_person_if_a_partner_could_call_it(buyer):
+    stopping = threading.Event()
+    stopping.set()
+    beat_until(stopping, buyer.home).join()
+    assert needs(buyer) == []
+    buyer.visitor("customer")
+    assert [text[:23] for text in needs(buyer)] == ["Our host is not running"]
+
+
+def test_each_trouble_in_the_drop_folder_is_told_with_its_place(network, mail):
+    settings = f'[sync]\ndrop_folder = "drop"\n[notify]\nurls = ["{mail.url}"]'
+    us = network.company("us", settings)
+    us.knows("Kiln")
+    job(us)
+    assert "It did not exist, and was made" in needs(us)[0]
+    for name in ("Kiln", "Smith & Jones"):
+        (us.home.path / "drop" / name).mkdir()
+        sheet = "Product,Unit,PCF (kg CO2e),Year\nResin,kg,soon,2025\n"
+        (us.home.path / "drop" / name / "a.csv").write_text(sheet)
+    job(us)
+    told = " ".join(needs(us))
+    assert "a.csv row 2" in told and '`partner add "Smith & Jones"`' in told
+
+
+def test_a_large_change_of_our_own_is_told_once(network, mail):
+    settings = f'[sync]\nsources = "../us.json"\n[notify]\nurls = ["{mail.url}"]'
+    us = network.company("us", settings)
+    us.publish(resin(1, 50))
+    (network.folder / "us.json").write_text(json.dumps(resin(1, 50_000)))
+    job(us)
+    assert [text for text in needs(us) if "of ours changed" in text and "2.5 -> 2500" in text]
+    job(us)
+    assert needs(us) == []
+
+
+def test_a_notice_that_waits_fails_the_check_and_names_the_home(network, buyer, mail):
+    mark_restored(buyer.home, True)
+    working = buyer.home.settings.notify
+    buyer.home.settings.notify = NotifySettings(urls=["nosuch://x"])
+    job(buyer)
+    assert "A notice could not be sent" in needs(buyer)[-1]
+    buyer.home.settings.notify = working
+    job(buyer)
+    assert len(needs(buyer)) == 1
+    assert f"--home {buyer.home.path.resolve()} restored" in "".join(mail.take())

@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from connector.console import open_console
+from connector.sync.own.sharing import share
 from tests.connector.console.scene import (
     MEANT,
     PARTS,
@@ -182,3 +183,19 @@ def test_no_printed_page_names_two_partners(network, us, page):
         printed[path] = [name for name in names if name in page.inner_text("body")]
     about_one = ("/review", "/partners/Kiln & Co", "/parts/Kiln & Co")
     assert printed == {path: ["Kiln"] if path in about_one else [] for path in paths}
+
+
+def test_a_download_follows_the_filters_on_screen_and_a_partners_file_its_shares(us, page):
+    us.publish(document(1), document(2, productNameCompany="Secret glue"))
+    us.knows("buyer")
+    share(us.home, "buyer", footprints=[numbered(1)])
+    page.goto("/footprints")
+    page.get_by_label("Shared with").select_option("buyer")
+    press(page, "Download")
+    shows(page, "It holds 1 footprint. They are all shared with buyer.")
+    page.goto("/partners/buyer")
+    press(page, "Download a file to send it")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Save for buyer").click()
+    sheet = download.value.path().read_text("utf-8")
+    assert "Epoxy resin" in sheet and "Secret glue" not in sheet

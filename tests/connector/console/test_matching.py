@@ -66,6 +66,7 @@ def test_our_own_sheet_goes_on_in_the_template_with_its_figures(us, operator):
     content = operator.client.get(ready.link("Save footprints.xlsx")).content
     rows = list(openpyxl.load_workbook(io.BytesIO(content)).worksheets[0].values)
     assert (rows[1][0], rows[1][2], rows[1][4]) == ("Harz", "R-1", 2.5)
+    assert rows[1][7] == us.home.settings.company.name
 
 
 @pytest.mark.parametrize("whose", ["supplier", "supplier:Nobody", "ours:Kiln", "theirs"])

@@ -30,7 +30,9 @@ def test_what_needs_a_person_comes_first_and_the_worst_of_it_on_top(network, us,
 def test_a_failing_step_of_a_sync_stays_on_the_overview(us, operator):
     us.home.settings.sync = us.home.settings.sync.model_copy(update={"sources": ("gone.xlsx",)})
     operator.press("/", "Sync now")
-    assert re.search("Sync failed Reading the source .*gone.xlsx", operator.open("/").text)
+    assert re.search(
+        "Last sync Importing our own footprints failed: .*gone.xlsx", operator.open("/").text
+    )
 
 
 def test_a_rise_and_a_fall_differ_and_the_largest_comes_first(us, operator):

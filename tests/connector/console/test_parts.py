@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from connector.settings.loading import load_settings
-from tests.connector.console.scene import PARTS, PURCHASES, buyer_by_mail
+from tests.connector.console.scene import PARTS, PURCHASES, answer, buyer_by_mail
 
 KILN = "/parts/Kiln%20%26%20Co"
 
@@ -39,7 +39,7 @@ def test_downloading_the_e_mail_asks_for_the_open_parts_of_that_supplier_alone(b
 
 
 def test_a_footprint_is_linked_from_a_suggestion_or_a_list_and_unlinked(buyer, operator):
-    assert "2 answered 0 waiting 0 missing" in operator.press(KILN, "Link it to H-2").text
+    assert "2 answered 0 waiting 0 missing" in operator.press(KILN, "Link Hardener blue 5").text
     ended = operator.press("/part?number=h-2", "End the link")
     assert "1 answered 0 waiting 1 missing" in ended.text
     choices = operator.open(ended.link("Link a footprint"))
@@ -109,3 +109,43 @@ def test_a_ledgers_own_headers_are_matched(buyer, operator):
 
 def test_a_period_backwards_is_refused(buyer, operator):
     assert "first day and its last" in calculate(operator, last="2025-01-01").text
+
+
+def test_totals_from_before_a_decision_give_no_workbook(buyer, operator):
+    old = calculate(operator)
+    operator.press("/review", "Reject Resin", reason="Too high.")
+    stale = operator.press(old, "The auditor's workbook")
+    assert "No workbook was written" in stale.text and not stale.form("The auditor's")
+    fresh = operator.press(stale, "Calculate again")
+    assert "In all scopes 6,200 kgCO₂e" in fresh.text
+    assert re.search("Resin at 8.92 kgCO2e per kilogram was rejected.* Too high.", fresh.text)
+
+
+def test_a_draft_is_a_reminder_only_from_the_next_day(network, buyer, operator):
+    operator.send(KILN, "Download the form")
+    assert b"Subject: Carbon" in operator.send(KILN, "Download the e-mail").content
+    network.clock.advance(days=15)
+    assert b"Subject: Reminder" in operator.send(KILN, "Download the e-mail").content
+    assert "Kiln & Co has left 1 part open for over 14 days" in operator.open("/").text
+
+
+def test_a_footprint_like_no_part_is_offered_too_and_a_flagged_one_is_marked(buyer, operator):
+    sent = {"a.csv": answer(("Z-9", "Kreide", "0.1")).encode()}
+    operator.press(operator.upload(sent, whose="supplier:Müller GmbH"), "Confirm")
+    assert "2 answered" in operator.press("/parts/Müller GmbH", "Link Kreide", number="F-3").text
+    assert operator.open("/part", number="R-1").text.count("It looks wrong") == 1
+
+
+@pytest.mark.parametrize(
+    ("size", "total"), [("0,21 kg", "630"), ("0,210 kg", "630"), ("1,5 kg", "4,500")]
+)
+def test_goods_by_the_metre_go_through_their_size(buyer, operator, size, total):
+    ledger = "Part number,Supplier,Quantity,Unit,Date\nR-1,Müller GmbH,1000,m,2026-02-01\n"
+    assert '"Size of one"' in calculate(operator, ledger).text
+    parts = "Part number;Supplier;Unit;Size of one\nR-1;Müller GmbH;m;{}\n"
+    unclear = operator.upload({"p.csv": parts.format("1,250 kg").encode()}, whose="parts")
+    assert "1 Refused" in unclear.text
+    operator.press(
+        operator.upload({"p.csv": parts.format(size).encode()}, whose="parts"), "Confirm"
+    )
+    assert f"In all scopes {total} kgCO₂e" in calculate(operator, ledger).text

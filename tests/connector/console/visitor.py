@@ -30,6 +30,8 @@ class Page(HTMLParser):
             self.forms[-1]["fields"][self._select] = attributes["value"]
         elif tag == "button":
             self._button = attributes.get("aria-label", "")
+            if "formaction" in attributes:
+                self.forms.append(self.forms[-1] | {"action": attributes["formaction"]})
         elif tag == "a":
             self._link = [attributes["href"], ""]
             self.links.append(self._link)
