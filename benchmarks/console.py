@@ -1,5 +1,6 @@
 """Times the console's pages at 10,000 and 100,000 footprints: `python -m benchmarks.console`."""
 
+import gc
 import json
 import statistics
 import tempfile
@@ -101,6 +102,7 @@ def milliseconds(count, paths):
 
 
 def main():
+    gc.set_threshold(100_000)  # As the command does.
     paths = ["/", "/partners", f"/footprints/{key(500)}", f"/received/supplier/{key(500)}"]
     paths += [AFTER_A_CHANGE, "/parts", "/parts/supplier?order=figure", "/part?number=P-500"]
     paths += ["/review", "/partners/supplier", "/requests"]

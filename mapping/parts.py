@@ -49,7 +49,8 @@ class SuppliersRange(Generic[T]):
             has_ours = any(map(is_buyers_code, footprint.product_ids))
             for urn in footprint.product_ids:
                 kinds = ["ours"] if is_buyers_code(urn) else ["theirs", *["ours"] * (not has_ours)]
-                for key in (("urn", urn.casefold()), *((kind, code_key(urn)) for kind in kinds)):
+                code = code_key(urn)
+                for key in (("urn", urn.casefold()), *((kind, code) for kind in kinds)):
                     self._by_code.setdefault(key, []).append(footprint)
 
     def of(self, part: Part) -> list[T]:

@@ -1,13 +1,12 @@
 """Timestamps as PACT writes them: ISO 8601, in UTC."""
 
 import re
-from datetime import UTC, datetime, time, timedelta
+from datetime import UTC, datetime, timedelta
 
 _EXTENDED = re.compile(
     r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d(?::?\d\d)?)?)?"
 )
 _MINUTE = timedelta(minutes=1)
-_OFFSETS = range(-12 * 60, 14 * 60 + 1, 15)
 """Those that the world's time zones may have, in minutes."""
 
 
@@ -26,19 +25,6 @@ def parse_time(text: str) -> datetime:
 def utc_offset(text: str) -> int:
     """In minutes, of a text that `parse_time` takes."""
     return (datetime.fromisoformat(text.strip().upper()).utcoffset() or timedelta()) // _MINUTE
-
-
-def offset_of_day(day: datetime, moment: datetime) -> int | None:
-    """In minutes, a zone in which the moment is on the day that starts at `day`, if there is one.
-
-    The first or last second of a day in UTC is taken to be meant in UTC.
-    """
-    if moment.time().replace(microsecond=0) in (time(), time(23, 59, 59)):
-        return 0 if moment.date() == day.date() else None
-    since = moment - day
-    fitting = [it for it in _OFFSETS if timedelta() <= since + it * _MINUTE < timedelta(days=1)]
-    # A local midnight is likelier than any other time of day.
-    return min(fitting, key=lambda it: (since != -it * _MINUTE, abs(it)), default=None)
 
 
 def format_time(moment: datetime) -> str:

@@ -175,7 +175,7 @@ def test_the_index_lists_every_file():
 def test_every_rule_that_a_document_can_break_has_a_case():
     raised = {finding["code"] for case in FOOTPRINTS for finding in case["findings"]}
     raised |= {code for case in CONVERSIONS for code in case["codes"]}
-    from_settings_or_api = {"bad-default", "default-used", "pact-other-version"}
+    from_settings_or_api = {"bad-default", "default-used", "pact-other-version", "custom-factors"}
 
     defined = {
         code.name

@@ -68,7 +68,7 @@ def _choose_home(
         gc.set_threshold(100_000)
 
 
-_SERVERS = ("serve", "console", "sandbox")
+_SERVERS = ("serve", "sandbox")
 _MODULES = (
     *("files", "emissions"),
     *("init", "footprints", "show"),

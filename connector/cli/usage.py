@@ -1,7 +1,7 @@
 """`--help` and refused arguments, without Python's types or pydantic's wording."""
 
 from inspect import cleandoc
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 import typer
 from typer.core import TyperCommand, TyperGroup
@@ -12,7 +12,8 @@ from connector.causes import cause_of
 def choices_of(annotation: Any) -> list[str]:
     if isinstance(annotation, str):
         return [annotation]
-    return [choice for each in get_args(annotation) for choice in choices_of(each)]
+    parts = () if get_origin(annotation) is dict else get_args(annotation)
+    return [choice for each in parts for choice in choices_of(each)]
 
 
 def described(parameter: Any) -> tuple[str, str]:

@@ -109,8 +109,11 @@ def _others(
     for event in state.event_warnings:
         yield "doubtful", f"{event.partner}: {event.warning}", address("partners", event.partner)
     for each in partners:
-        if name := {"Retrying": "retrying", "Out of date": "stale"}.get(each.word):
-            yield name, f"{each.partner.name}: {each.detail}", ""
+        if each.word == "Out of date":
+            yield "stale", f"{each.partner.name}: {each.detail}", ""
+    for job in state.outbox:
+        if job["state"] == "due" and job["error"]:
+            yield "retrying", f"A delivery to {job['partner']} waits. {job['error']}", ""
     for side, count in expired.items():
         if count:
             whose = "received" if side == "received" else "of ours"

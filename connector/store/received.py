@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from sys import intern
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from sqlalchemy import and_, bindparam, func, select
 
@@ -85,6 +85,19 @@ class Known(bytes):
     @property
     def digest(self) -> bytes:
         return self[9:]
+
+
+class Products(NamedTuple):
+    """A footprint, as far as a part is matched by it."""
+
+    seq: int
+    id: str
+    product_ids: list[str]
+    active: bool
+    superseded_by: str | None
+
+
+_SUMMARIES = select(received, partners.c.name).join_from(received, partners)
 
 
 class ReceivedFootprints(Repository):
@@ -215,9 +228,19 @@ class ReceivedFootprints(Repository):
         return map(_entry, self._stream(_of(_CURRENT, partner_id), received.c.seq))
 
     def summaries(self, partner_id: int | None = None) -> Iterator[Summary]:
-        query = select(received, partners.c.name).join_from(received, partners)
-        for row in self._stream(_of(query, partner_id), received.c.seq):
+        for row in self._stream(_of(_SUMMARIES, partner_id), received.c.seq):
             yield received_summary(row, row.name)
+
+    def products(self, partner_id: int) -> Iterator[Products]:
+        """Far quicker than `summaries`."""
+        c = received.c
+        query = select(c.seq, c.id, c.product_ids, c.status, c.superseded_by)
+        for seq, key, urns, status, later in self._stream(_of(query, partner_id), c.seq, 5000):
+            yield Products(seq, key, urns.split("\n"), status == "Active" and not later, later)
+
+    def summaries_of(self, seqs: Iterable[int]) -> dict[int, Summary]:
+        rows = self._where_in(_SUMMARIES, received.c.seq, seqs)
+        return {row.seq: received_summary(row, row.name) for row in rows}
 
     def ids(self) -> Iterator[tuple[str, str]]:
         """Pairs of partner name and footprint id."""

@@ -1,7 +1,7 @@
 """What is taken out of a footprint for listing and searching."""
 
 import hashlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
@@ -38,17 +38,17 @@ class Summary:
 
 
 def received_summary(row: AnyRow, partner: str) -> Summary:
-    summary = summary_of(row, [row.version])
-    status = "Deprecated" if row.superseded_by else row.status
-    return replace(
-        summary, status=status, partner=partner, listed=row.listed, superseded_by=row.superseded_by
-    )
+    later = row.superseded_by
+    theirs = {"partner": partner, "listed": row.listed, "superseded_by": later}
+    return summary_of(row, [row.version], "Deprecated" if later else None, **theirs)
 
 
-def summary_of(row: AnyRow, versions: list[Version]) -> Summary:
+def summary_of(
+    row: AnyRow, versions: list[Version], status: str | None = None, **theirs: Any
+) -> Summary:
     return Summary(
         row.id,
-        row.status,
+        status or row.status,
         row.company_name,
         row.product_name,
         row.product_ids.split("\n"),
@@ -59,6 +59,7 @@ def summary_of(row: AnyRow, versions: list[Version]) -> Summary:
         row.valid_until,
         row.stored_at,
         versions,
+        **theirs,
     )
 
 

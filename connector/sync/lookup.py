@@ -103,7 +103,7 @@ def suppliers_products(known: Iterable[str]) -> Callable[[str], tuple[str, ...]]
 
 
 def known_products(db: Transaction, partner_id: int) -> Iterator[str]:
-    return (urn for summary in db.received.summaries(partner_id) for urn in summary.product_ids)
+    return (urn for each in db.received.products(partner_id) for urn in each.product_ids)
 
 
 def typed_product(code: str, domain: str | None) -> str:

@@ -12,11 +12,11 @@ import typer
 from pydantic import BaseModel
 
 from connector.cli.app import app
+from connector.cli.usage import choices_of
 from connector.conformance.checks import CHECKS
 from connector.conformance.faults import FAULTS
 from connector.settings.sections import Settings
 from tools.command_reference import commands
-from tools.settings_reference import literal_choices
 
 _ROUTINE = FunctionType | MethodType
 _IN_THE_MANUAL = (
@@ -113,7 +113,7 @@ def _options(command):
                 "required": parameter.required,
                 "flag": getattr(parameter, "is_flag", False),
                 "many": bool(parameter.multiple or parameter.nargs == -1),
-                "choices": literal_choices(parameter.type_descriptor.annotation),
+                "choices": choices_of(parameter.type_descriptor.annotation),
                 "default": None if parameter.default is None else str(parameter.default),
             }
     return described
@@ -127,7 +127,7 @@ def settings(model=Settings, path=""):
         default = None if field.is_required() else field.get_default(call_default_factory=True)
         described[name] = {
             "required": field.is_required(),
-            "choices": literal_choices(field.annotation),
+            "choices": choices_of(field.annotation),
             "default": None if inner or default is None else str(default),
         }
         for each in inner:

@@ -1,7 +1,7 @@
 """Which parts have a footprint, and which footprints have no part."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from decimal import Decimal
@@ -97,11 +97,9 @@ def coverage(home: Home, db: Transaction, *, suggest: bool = True) -> Coverage:
     stand_ins = db.reviews.counting(home.settings.review.hold).stand_ins.values()
     serving = {(entry.partner, entry.footprint.id) for entry in stand_ins}
     for partner_id, parts in groupby(db.parts.all(), lambda part: part.partner_id):
-        summaries = list(db.received.summaries(partner_id))
-        offered, used, standings = SuppliersRange(summaries), set[str](), []
-        for part in parts:
-            found = offered.of(part)
-            used.update(summary.id for summary in found)
+        matches, spare = _matches(db, partner_id, parts)
+        standings = []
+        for part, found in matches:
             doubted = {it.id: r for it in found if (r := withheld.get((part.supplier, it.id)))}
             usable = [
                 it
@@ -116,10 +114,23 @@ def coverage(home: Home, db: Transaction, *, suggest: bool = True) -> Coverage:
             standings.append(replace(standing, flagged=True) if is_open else standing)
         result.parts += standings
         if suggest:
-            spare = [it for it in summaries if it.id not in used and it.status == "Active"]
-            result.unmatched += (spare := spare[:_SUGGESTED_FOR_A_SUPPLIER])
+            result.unmatched += spare
             result.suggestions += _suggestions(standings, spare)
     return result
+
+
+def _matches(
+    db: Transaction, partner_id: int, parts: Iterable[StoredPart]
+) -> tuple[list[tuple[StoredPart, list[Summary]]], list[Summary]]:
+    """Each part with its footprints, and the first active footprints that are for none."""
+    sent = list(db.received.products(partner_id))
+    offered = SuppliersRange(sent)
+    matches = [(part, [it.seq for it in offered.of(part)]) for part in parts]
+    used = {seq for _, seqs in matches for seq in seqs}
+    spare = [it.seq for it in sent if it.active and it.seq not in used][:_SUGGESTED_FOR_A_SUPPLIER]
+    summaries = db.received.summaries_of([*used, *spare])
+    found = [(part, [summaries[seq] for seq in seqs]) for part, seqs in matches]
+    return found, [summaries[seq] for seq in spare]
 
 
 def _standing(

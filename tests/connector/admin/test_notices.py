@@ -137,13 +137,13 @@ def test_a_notice_that_cannot_be_sent_fails_no_sync_and_shows_no_secret(tmp_path
     monkeypatch.setitem(sys.modules, "apprise", None)
     assert "pact-connector[notify]" in run(*home, "sync").err
     checked = run(*home, "status", "--check", "--json")
-    assert (checked.code, len(checked.json["concerns"])) == (1, 1)
+    assert (checked.code, len(checked.json["concerns"])) == (1, 2)
 
 
 def test_a_failing_step_needs_a_person_until_a_run_gets_past_it(network):
     us = network.company("us", '[sync]\nsources = ["ours.json"]')
     job(us), notify(us.home)
-    assert ["Reading the source" in text for text in needs(us)] == [True]
+    assert ["our own footprints failed" in text for text in needs(us)] == [True]
     us.publish(resin(1, 50))
     (network.folder / "us.json").replace(us.home.path / "ours.json")
     job(us)

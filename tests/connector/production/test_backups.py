@@ -113,7 +113,7 @@ def test_a_switch_is_refused_while_the_old_database_is_open(busy, tmp_path):
     run("--home", busy.home.path, "backup", tmp_path / "small")
     with Home.open(tmp_path / "small"):
         outcome = run("--home", tmp_path / "small", "copy-database", "sqlite:///b.db", "--switch")
-    assert (outcome.code, "Stop `serve`" in outcome.err) == (2, True)
+    assert (outcome.code, "Stop the host" in outcome.err) == (2, True)
 
 
 @pytest.mark.parametrize(
