@@ -7,7 +7,6 @@ _EXTENDED = re.compile(
     r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d(?::?\d\d)?)?)?"
 )
 _MINUTE = timedelta(minutes=1)
-"""Those that the world's time zones may have, in minutes."""
 
 
 def parse_time(text: str) -> datetime:
