@@ -59,7 +59,7 @@ class Reviews(Repository):
         query = select(reviews.c.seq, partners.c.name, received.c.product_name, reviews.c.reasons)
         query = query.select_from(reviews.join(received).join(partners))
         query = query.where(reviews.c.state == "open", _CURRENT).order_by(reviews.c.seq)
-        return list(self._execute(query).tuples())
+        return list(self._execute(query))
 
     def before(self, review: Review) -> ReceivedFootprint | None:
         states = self._received.states(review.before_seq) if review.before_seq else ()

@@ -6,6 +6,8 @@ from connector.store.sources import Source, name_key
 from connector.sync.own.candidates import Candidate, name_in_lieu
 from connector.sync.own.stored import Stored
 from mapping.cdm.related import name_folded
+from mapping.changes import headline_change
+from mapping.footprint import Footprint
 
 
 def identify(
@@ -27,9 +29,8 @@ def identify(
         if source is own or (source.name == candidate.name and is_free(source))
     ]
     if not named:
-        # A row that gains a name or an origin id is still the same row.
-        unnamed = name_key(name_in_lieu(footprint))
-        named = [it for it in stored.of_product(footprint) if it.name == unnamed and is_free(it)]
+        alike = filter(is_free, stored.of_product(footprint))
+        named = [source for source in alike if _was_unnamed(footprint, source, stored)]
     found = _by_origin(candidate, own, named, stored, is_free) if candidate.origin else named
     preferences: tuple[Callable[[Source], bool], ...] = (
         lambda source: source.has_place_and_period_of(footprint),
@@ -39,6 +40,20 @@ def identify(
     for preferred in preferences:
         found = list(filter(preferred, found)) or found
     return found
+
+
+def _was_unnamed(footprint: Footprint, source: Source, stored: Stored) -> bool:
+    """A row with no name stays the same row if it gains one, or if its product is only renamed."""
+    if source.name == name_key(name_in_lieu(footprint)):
+        return True
+    before = entry.footprint if (entry := stored.entries.get(source.id)) else None
+    return (
+        before is not None
+        and source.name == name_key(name_in_lieu(before))
+        and source.has_place_and_period_of(footprint)
+        and set(before.product_ids) == set(footprint.product_ids)
+        and not headline_change(before, footprint)
+    )
 
 
 def _by_origin(

@@ -39,6 +39,13 @@ def test_a_row_that_gains_a_name_is_the_same_row(us):
     assert (changed["new"], changed["changed"]) == (0, 1)
 
 
+def test_a_product_that_is_only_renamed_gets_a_successor(us):
+    us.take(row())
+    assert us.take(row().replace("Regranulat", "PE regranulate"))["changed"] == 1
+    assert us.take(row().replace("Regranulat", "PE regranulate"))["unchanged"] == 1
+    assert us.take(row("0.641").replace("Regranulat", "Green regranulate"))["new"] == 1
+
+
 def test_a_named_variant_beside_the_unnamed_row_is_another_footprint(us):
     us.take(row())
     taken = us.take(row("0.641", "Green power"), row())
